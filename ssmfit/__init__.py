@@ -1,0 +1,1 @@
+"""Fit stochastic tree-growth models to real trees."""

@@ -1,0 +1,117 @@
+"""The `kernel` decorator: numba compilation with a cache that is always writable and current.
+
+numba's own cache notices an edit only in the file that defines a function, although the machine
+code holds its callees from other files too. Each kernel is therefore cached in a folder named
+after the contents of every file that it can reach.
+"""
+
+import getpass
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.core.dispatcher import Dispatcher
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+Record = Any
+"""One element of a structured array; inside a kernel its fields are attributes."""
+
+Records = Any
+"""A one-dimensional structured array."""
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use, and keep the machine code for later runs."""
+    return _compile(function)
+
+
+def leaf_kernel(function: Function) -> Function:
+    """A `kernel` that creates no array, and so can do without reference counting.
+
+    Counting references to the arguments costs more than the work of a small function.
+    """
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    root = cache_folder()
+    config: Any = numba.config
+    previous = config.CACHE_DIR
+    if root is not None:
+        config.CACHE_DIR = str(root / _fingerprint(function.__module__))
+    try:
+        jit = numba.njit(
+            cache=root is not None, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
+        return cast(Function, jit(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+@cache
+def _fingerprint(module_name: str) -> str:
+    """A digest of this file, the module's source, and those of the kernels it has imported."""
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    digest.update(Path(str(module.__file__)).read_bytes())
+    imported = {v.py_func.__module__ for v in vars(module).values() if isinstance(v, Dispatcher)}
+    for name in sorted(imported - {module_name}):
+        digest.update(_fingerprint(name).encode())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first usable one of NUMBA_CACHE_DIR, the user's cache and a private temporary folder."""
+    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
+        if os.environ.get(name) and _usable(folder := Path(os.environ[name], "ssmfit")):
+            return folder
+    try:
+        if _usable(folder := Path.home() / ".cache" / "ssmfit"):
+            return folder
+    except RuntimeError:  # The user has no home.
+        pass
+    user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
+    folder = Path(tempfile.gettempdir(), f"ssmfit-{user}")
+    return folder if _usable(folder) else None
+
+
+def _usable(folder: Path) -> bool:
+    """Whether we can write here and nobody else can: the cache holds code that will be run."""
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        status = folder.stat()
+    except OSError:
+        return False
+    return not hasattr(os, "getuid") or (
+        status.st_uid == os.getuid() and not status.st_mode & 0o022
+    )
+
+
+class _Announcer(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self.pending = [announce]
+
+    def on_start(self, _: event.Event) -> None:
+        while self.pending:
+            self.pending.pop()()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+@contextmanager
+def announcing(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once, if anything has to be compiled rather than read from the cache."""
+    with event.install_listener("numba:compile", _Announcer(announce)):
+        yield

@@ -1,0 +1,53 @@
+"""The errors and the warning that ssmfit raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+Place = tuple[str | int, ...]
+"""The keys and list positions that lead to a value in a YAML document."""
+
+
+class SsmfitError(Exception):
+    """Something went wrong, and the message says all that the user needs."""
+
+
+class InputError(SsmfitError, ValueError):
+    """A file, an option or an argument is wrong."""
+
+
+class SettingError(InputError):
+    """One value of an experiment or model is wrong; `place` lets the caller find its line."""
+
+    def __init__(self, message: str, *place: str | int) -> None:
+        super().__init__(message)
+        self.place: Place = place
+
+    def under(self, *prefix: str | int) -> "SettingError":
+        """The same error, seen from further out in the document."""
+        return SettingError(str(self), *prefix, *self.place)
+
+
+class GrowthError(SsmfitError):
+    """This tree died, or outgrew the limit on segments. Another seed may well succeed.
+
+    `progress` is the share of its life that the tree completed, from 0 to 1. It gives an
+    optimiser a slope to climb where every tree fails.
+    """
+
+    def __init__(self, message: str, progress: float = 0.0) -> None:
+        super().__init__(message)
+        self.progress = progress
+
+
+class SsmfitWarning(UserWarning):
+    """Something was repaired, left out, or deserves a second look."""
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
+    """Say that `name` is not a valid `kind`, and offer the nearest one that is."""
+    choices = list(valid)
+    if not choices:
+        return f"unknown {kind} '{name}'; there is none to choose from here"
+    close = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
+    hint = f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(choices)}"
+    return f"unknown {kind} '{name}'; {hint}"

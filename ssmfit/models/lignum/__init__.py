@@ -1,0 +1,15 @@
+"""Stochastic LIGNUM (Potapov et al. 2016): a Scots pine that grows on its carbon balance."""
+
+from ssmfit.models.lignum.growth import grow
+from ssmfit.models.lignum.parameters import PARAMETERS, PRESETS, propose
+from ssmfit.models.model import ModelType, year_by_year
+
+MODEL = ModelType(
+    name="lignum",
+    summary="Conifer with a straight stem, grown on its carbon balance (Potapov et al. 2016)",
+    parameters=PARAMETERS,
+    grow=grow,
+    propose=propose,
+    presets=PRESETS,
+    timeline=year_by_year,
+)

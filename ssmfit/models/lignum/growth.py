@@ -1,0 +1,100 @@
+"""LIGNUM's yearly loop."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ssmfit.compiled import Records, kernel
+from ssmfit.errors import GrowthError
+from ssmfit.models.lignum.branches import bend_branches, shed_branches
+from ssmfit.models.lignum.carbon import allocate_growth, intercept_light, net_production, thicken
+from ssmfit.models.lignum.collisions import drop_colliding
+from ssmfit.models.lignum.parameters import PARAMETERS
+from ssmfit.models.lignum.segments import SEGMENT, begin_shoot, remove_doomed, with_room
+from ssmfit.models.lignum.shoots import extend_shoots, flush_buds, give_size
+from ssmfit.models.model import Values, runaway
+from ssmfit.randomness.distributions import draw
+from ssmfit.randomness.parameters import SamplerTable
+from ssmfit.tree import Tree
+from ssmfit.tree.vectors import UP
+
+ALIVE, STARVED, NO_SHOOTS, OVERSPENT, RUNAWAY, GIANT = range(6)
+_CAUSES = {
+    STARVED: "respiration exceeded photosynthesis",
+    NO_SHOOTS: "no bud had the light to make a shoot",
+    OVERSPENT: "its production could not replace the sapwood that it lost",
+    GIANT: "its shoots grew impossibly long",
+}
+LONGEST_SHOOT = 100.0  # m
+
+_SAMPLERS = SamplerTable(PARAMETERS)
+
+
+def grow(values: Values, rng: Generator, max_segments: int) -> Tree:
+    thresholds = np.array(values["bud_thresholds"], np.float64)
+    segments, fate = _live(_SAMPLERS.pack(values), thresholds, max_segments, rng)
+    year = int(segments["age"][0])
+    if fate == RUNAWAY:
+        raise runaway(max_segments, year / values["years"])
+    if fate != ALIVE:
+        raise GrowthError(f"the tree died in year {year}: {_CAUSES[fate]}", year / values["years"])
+    return Tree(
+        parent=segments["parent"],
+        start=np.column_stack([segments[name] for name in ("x", "y", "z")]),
+        axis=np.column_stack([segments[name] for name in ("axis_x", "axis_y", "axis_z")]),
+        length=segments["length"],
+        radius=segments["radius"],
+        order=segments["order"],
+        foliage=segments["foliage"],
+        age=segments["age"],
+    )
+
+
+@kernel
+def _live(
+    samplers: Records, thresholds: np.ndarray, max_segments: int, rng: Generator
+) -> tuple[Records, int]:
+    """Grow a tree for `years`, or until it fails. Returns its segments and its fate."""
+    p = samplers[0]
+    store = np.empty(1024, SEGMENT)
+    seedling = store[0]
+    begin_shoot(seedling, np.int64(-1), np.int32(0), np.bool_(False), UP)
+    seedling.x = seedling.y = seedling.z = 0.0
+    give_size(seedling, draw(p.initial_length, rng), p, rng)
+    roots = draw(p.root_ratio, rng) * seedling.foliage
+    old, years = np.int64(1), draw(p.years, rng)
+
+    while True:
+        buds = 0
+        for i in range(old):
+            store[i].age += 1
+            buds += store[i].bud
+        if store[0].age >= years:
+            return store[:old], ALIVE
+        if old > max_segments:
+            return store[:old], RUNAWAY
+
+        light = intercept_light(store[:old], p, rng)
+        budget = net_production(store[:old], light, roots, p, rng)
+        if not budget > 0.0:
+            return store[:old], STARVED
+
+        store = with_room(store, old, old + buds * (len(thresholds) + 1))
+        tree = store[: flush_buds(store, old, thresholds, p, rng)]
+        if len(tree) == old:
+            return tree, NO_SHOOTS
+        scale = allocate_growth(tree, old, budget, p, rng)
+        if not 0.0 < scale < LONGEST_SHOOT:
+            return tree, OVERSPENT if scale == 0.0 else GIANT
+
+        bend_branches(tree, p, rng)
+        extend_shoots(tree, old, scale, p, rng)
+        drop_colliding(tree, old)
+        new_foliage = 0.0
+        for i in range(old, len(tree)):
+            new_foliage += 0.0 if tree[i].doomed else tree[i].foliage
+        roots += draw(p.root_ratio, rng) * new_foliage
+        roots *= 1.0 - draw(p.root_senescence, rng)
+
+        thicken(tree[:old], scale)
+        shed_branches(tree, p, rng)
+        old = remove_doomed(tree)

@@ -1,0 +1,163 @@
+"""`ModelType`, a growth model's declaration, and `Model`, that model with its parameters set."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ssmfit.errors import GrowthError, InputError, SettingError, unknown
+from ssmfit.randomness.distributions import Distribution, Fit
+from ssmfit.randomness.parameters import Parameter, Value, flatten
+from ssmfit.tree import Tree
+
+MAX_SEGMENTS = 1_000_000
+"""No model grows a larger tree than this."""
+
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Target:
+    """What a model is told of the data, so that it can propose what to fit. Lengths in m."""
+
+    height: float
+    base_radius: float
+    crown_radius: float
+    crown_base: float
+    """The height below which little branch length lies."""
+    branch_length: float
+    """Of all branches together."""
+
+
+@dataclass(frozen=True)
+class ModelType:
+    """A growth model: what it is called, what it takes, and how it grows a tree."""
+
+    name: str
+    summary: str
+    parameters: Sequence[Parameter]
+    grow: Callable[[Values, np.random.Generator, int], Tree]
+    """(values, random generator, most segments allowed) -> Tree, or GrowthError."""
+    propose: Callable[[Target], dict[str, Any]] | None = None
+    """The parameters to fit to such data, as an experiment file would give them."""
+    presets: Mapping[str, Values] = field(default_factory=dict)
+    """Named sets of values that replace defaults. The first applies unless another is named."""
+    timeline: Callable[[Values], list[dict[str, Any]]] | None = None
+    """For a model that grows over time: the changes of values that show its earlier stages."""
+    check: Callable[[Values], None] | None = None
+    """Raises SettingError for values that are valid one by one but not together."""
+
+    @cached_property
+    def declared(self) -> dict[str, Parameter]:
+        return {parameter.name: parameter for parameter in self.parameters}
+
+    def configure(self, given: Values | None = None, preset: str | None = None) -> "Model":
+        """Check `given` values, and fill in the rest from the preset and the defaults."""
+        if preset is not None and preset not in self.presets:
+            raise SettingError(unknown("preset", preset, self.presets), "preset")
+        preset = preset or next(iter(self.presets), None)
+        values = {name: parameter.default for name, parameter in self.declared.items()}
+        for name, value in {**self.presets.get(preset or "", {}), **(given or {})}.items():
+            if name not in self.declared:
+                raise SettingError(unknown("parameter", name, self.declared), "parameters", name)
+            try:
+                values[name] = self.declared[name].parse(value)
+            except SettingError as error:
+                raise error.under("parameters", name) from None
+        if self.check is not None:
+            try:
+                self.check(values)
+            except SettingError as error:
+                raise error.under("parameters") from None
+        return Model(self, values, preset)
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """A stochastic structure model: a growth model and a value for each of its parameters."""
+
+    type: ModelType
+    values: Mapping[str, Value]
+    preset: str | None = None
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r}>"
+
+    @property
+    def name(self) -> str:
+        return self.type.name
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Every value, flat: {"years": 15, "radius_ratio.mean": 0.009, ...}."""
+        return flatten(self.values)
+
+    def grow(self, seed: int = 0) -> Tree:
+        """Grow one tree. The same seed gives the same tree. Raises GrowthError if it dies."""
+        if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
+            raise InputError(f"a seed must be a whole number, 0 or more, not {seed!r}")
+        return grow_within(self, seed, MAX_SEGMENTS)
+
+
+def free_parameters(model: Model) -> dict[str, Fit]:
+    """The values that are still to be fitted, by flat name."""
+    return {name: value for name, value in model.parameters.items() if isinstance(value, Fit)}
+
+
+def with_numbers(model: Model, numbers: Mapping[str, float]) -> Model:
+    """The model with some values replaced, by flat name."""
+    values = dict(model.values)
+    for flat_name, number in numbers.items():
+        name, _, argument = flat_name.partition(".")
+        old = values[name]
+        if isinstance(old, Distribution) and argument:
+            values[name] = replace(old, arguments={**old.arguments, argument: number})
+        else:
+            values[name] = number
+    for name, value in values.items():
+        # The two ends of a uniform are fitted separately, and so may cross.
+        if isinstance(value, Distribution) and value.name == "uniform":
+            ends: list[Any] = list(value.arguments.values())
+            if not any(isinstance(end, Fit) for end in ends):
+                values[name] = replace(value, arguments={"low": min(ends), "high": max(ends)})
+    return replace(model, values=values)
+
+
+def grow_within(model: Model, seed: int, max_segments: int) -> Tree:
+    """Grow one tree, giving up with GrowthError once it has more than `max_segments`."""
+    rng = np.random.default_rng(seed)
+    return model.type.grow(_values_for_one_tree(model, rng), rng, max_segments)
+
+
+def growth_stages(model: Model, seed: int) -> list[Tree]:
+    """The tree of this seed at successive ages, ending with the tree itself."""
+    if model.type.timeline is None:
+        raise InputError(f"the model '{model.name}' builds its tree at once, and has no stages")
+    stages = []
+    for change in model.type.timeline(_values_for_one_tree(model, np.random.default_rng(seed))):
+        rng = np.random.default_rng(seed)
+        values = _values_for_one_tree(model, rng) | change
+        stages.append(model.type.grow(values, rng, MAX_SEGMENTS))
+    return stages
+
+
+def _values_for_one_tree(model: Model, rng: np.random.Generator) -> dict[str, Any]:
+    values = dict(model.values)
+    for name, value in values.items():
+        parameter = model.type.declared[name]
+        if isinstance(value, Distribution) and (value.per_tree or parameter.once):
+            values[name] = parameter.sample(value, rng)
+    return values
+
+
+def runaway(limit: int, progress: float) -> GrowthError:
+    """The error for a tree that has passed the limit on segments."""
+    return GrowthError(f"the tree grew past the limit of {limit:,} segments", progress)
+
+
+def year_by_year(values: Values) -> list[dict[str, Any]]:
+    """The timeline of a model whose age is its parameter `years`."""
+    return [{"years": year} for year in range(1, values["years"] + 1)]

@@ -1,0 +1,1 @@
+"""Seeds, uniform sources, distributions, and the declarations of parameters."""

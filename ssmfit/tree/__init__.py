@@ -1,0 +1,5 @@
+"""`Tree`: a table of cylinders, with its branches and whole-tree metrics."""
+
+from ssmfit.tree.tree import Tree
+
+__all__ = ["Tree"]

@@ -1,0 +1,156 @@
+"""The one structure that scans and simulations share."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ssmfit.errors import InputError
+from ssmfit.tree.branches import Branches, find_branches, keep_with_ancestors
+
+BREAST_HEIGHT = 1.3
+CROWN_SHARE = 0.95
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tree:
+    """A tree as n cylindrical segments, parents before children, in metres with z up.
+
+    >>> pole = Tree(parent=[-1], start=[[0, 0, 0]], axis=[[0, 0, 1]],
+    ...             length=[2], radius=[0.1], order=[0])
+    >>> pole.height, pole.dbh
+    (2.0, 0.2)
+
+    Row 0 is the base of the stem. Any other row without a parent is a further stem if it starts
+    at the same point, and otherwise begins a loose piece, which counts toward height, volume and
+    crown radius but belongs to no branch.
+    """
+
+    parent: np.ndarray
+    """(n,) row of the parent, or -1."""
+    start: np.ndarray
+    """(n, 3) centre of the base."""
+    axis: np.ndarray
+    """(n, 3) unit vector from base to tip."""
+    length: np.ndarray
+    radius: np.ndarray
+    order: np.ndarray
+    """(n,) branch order; the stem's is 0."""
+    foliage: np.ndarray | None = None
+    """(n,) foliage mass in kg, where known."""
+    age: np.ndarray | None = None
+    """(n,) years, where known."""
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        count = np.size(self.parent)
+        if count == 0:
+            raise InputError("a tree needs at least one segment")
+        for field in _ARRAYS:
+            if getattr(self, field) is None:
+                continue
+            kind = np.int64 if field in ("parent", "order") else np.float64
+            array = np.require(getattr(self, field), kind, ["C", "W", "E"])
+            shape = (count, 3) if field in ("start", "axis") else (count,)
+            if array.shape != shape:
+                raise InputError(f"a tree's {field} must have shape {shape}, not {array.shape}")
+            if not np.isfinite(array).all():
+                raise InputError(f"a tree's {field} must be finite")
+            object.__setattr__(self, field, array)
+        if self.parent.min() < -1 or (self.parent >= np.arange(count)).any():
+            raise InputError("a segment's parent must be an earlier row, or -1 for none")
+        if min(self.length.min(), self.radius.min(), self.order.min()) < 0:
+            raise InputError("a tree's lengths, radii and orders cannot be negative")
+        if np.abs(np.einsum("ij,ij->i", self.axis, self.axis) - 1).max() > 1e-3:
+            raise InputError("a tree's axes must be unit vectors")
+
+    def __len__(self) -> int:
+        return len(self.parent)
+
+    def __repr__(self) -> str:
+        return f"<Tree {self.name!r}: {len(self)} segments, {self.height:.2f} m>"
+
+    @cached_property
+    def end(self) -> np.ndarray:
+        """(n, 3) centre of each segment's tip."""
+        return self.start + self.axis * self.length[:, None]
+
+    @cached_property
+    def _branches(self) -> Branches:
+        return find_branches(self.parent, self.start, self.length, self.radius, self.order)
+
+    @cached_property
+    def _tip_z(self) -> np.ndarray:
+        return self.start[:, 2] + self.axis[:, 2] * self.length
+
+    @property
+    def height(self) -> float:
+        """The extent in z, m."""
+        z = self.start[:, 2]
+        return float(max(z.max(), self._tip_z.max()) - min(z.min(), self._tip_z.min()))
+
+    @property
+    def dbh(self) -> float | None:
+        """The stem's diameter 1.3 m above its base, m; None if the stem is shorter."""
+        stem = self._branches.segments(0)
+        # The margin keeps a joint at exactly breast height on one side under rounding.
+        reaching = stem[self._tip_z[stem] - self.start[0, 2] >= BREAST_HEIGHT - 1e-7]
+        return float(2 * self.radius[reaching[0]]) if len(reaching) else None
+
+    @property
+    def volume(self) -> float:
+        """The sum of pi r^2 L, m^3."""
+        return float(np.pi * (self.radius**2 * self.length).sum())
+
+    @property
+    def crown_radius(self) -> float | None:
+        """The distance from the crown's centroid that holds 95% of branch length, m."""
+        crown = (self.order > 0) & (self.length > 0)
+        length = self.length[crown]
+        middle = self.start[crown, :2] + self.axis[crown, :2] * length[:, None] / 2
+        return enclosing_radius(middle, length)
+
+    @property
+    def first_order_branches(self) -> int:
+        """How many branches of order 1 leave the stem."""
+        attached = (self._branches.of_segment >= 0) & (self.parent >= 0)
+        return int((attached & (self.order == 1) & (self.order[self.parent] != 1)).sum())
+
+
+_ARRAYS = ("parent", "start", "axis", "length", "radius", "order", "foliage", "age")
+
+
+def branches(tree: Tree) -> Branches:
+    """The tree's branches, found once."""
+    return tree._branches
+
+
+def enclosing_radius(xy: np.ndarray, weight: np.ndarray) -> float | None:
+    """The distance from the weighted centroid of (n, 2) points within which 95% of weight lies."""
+    if len(weight) == 0:
+        return None
+    x, y = xy.T
+    total = weight.sum()
+    squared = (x - (x * weight).sum() / total) ** 2 + (y - (y * weight).sum() / total) ** 2
+    outward = np.argsort(squared)
+    inside = np.searchsorted(np.cumsum(weight[outward]), CROWN_SHARE * total * (1 - 1e-9))
+    return float(np.sqrt(squared[outward[inside]]))
+
+
+def pruned(tree: Tree, keep: np.ndarray) -> Tree:
+    """The tree without the segments where `keep` is false, and without all that they carry."""
+    kept = keep_with_ancestors(tree.parent, keep)
+    arrays = {f: getattr(tree, f)[kept] for f in _ARRAYS if getattr(tree, f) is not None}
+    new_row = np.append(np.cumsum(kept) - 1, -1)
+    return replace(tree, **{**arrays, "parent": new_row[arrays["parent"]]})
+
+
+def metrics(tree: Tree) -> dict[str, float | None]:
+    """The whole-tree figures, under the names that output files give them."""
+    return {
+        "height_m": tree.height,
+        "dbh_m": tree.dbh,
+        "volume_m3": tree.volume,
+        "crown_radius_m": tree.crown_radius,
+        "first_order_branches": tree.first_order_branches,
+    }
