@@ -189,3 +189,13 @@ class SamplerTable:
     def pack(self, values: Mapping[str, Value]) -> np.ndarray:
         """An array that holds the one record."""
         return np.array([tuple(p.sampler(values[p.name]) for p in self._numeric)], self._dtype)
+
+
+def fit(low: float, high: float, log: bool = False) -> dict[str, Any]:
+    """Bounds, to three figures, as an experiment file gives them."""
+    return plain(Fit(float(f"{low:.3g}"), float(f"{high:.3g}"), log))
+
+
+def normal(mean: Any, std: Any, per: str = "use") -> dict[str, Any]:
+    """A normal distribution as an experiment file gives it."""
+    return {"distribution": "normal", "mean": mean, "std": std, "per": per}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ssmfit.models.model import Target
-from ssmfit.randomness.parameters import POSITIVE, Parameter
+from ssmfit.randomness.parameters import POSITIVE, Parameter, fit, normal
 
 PARAMETERS = (
     Parameter("years", 10, "years", "Age of the tree (T)", 1, 500, integer=True, once=True),
@@ -69,4 +69,34 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 
 def propose(target: Target) -> dict[str, Any]:
-    return {}
+    """Form and the physiology that sets thickness, within bounds that follow the tree's size."""
+    height, crown = target.height, target.crown_radius
+    return {
+        "years": fit(max(5, round(3.5 * height**0.5)), max(10, round(10 * height**0.5))),
+        "radius_ratio": normal(fit(0.008, 0.05, log=True), fit(0.001, 0.008)),
+        "apical_dominance": normal(fit(0.05, 0.35), fit(0.005, 0.08)),
+        "branching_angle": normal(fit(25, 80), fit(2, 25)),
+        "bending": fit(0, 10),
+        "bending_noise": fit(0, 12),
+        "turning_noise": 10,
+        "max_angle": fit(50, 120),
+        "crown_radius_limit": normal(fit(0.4 * crown, 2 * crown), fit(0.05 * crown, 0.7 * crown)),
+        "radiation": 60,
+        "shadow_strength": fit(3, 80, log=True),
+        "shadow_length": fit(0.025 * height, min(20, 0.15 * height), log=True),
+        "shed_delay": fit(0, 20),
+        "shed_segments": fit(0, 8),
+        "foliage_density": fit(0.15, 1.5, log=True),
+        "photosynthesis": fit(0.0003, 0.004, log=True),
+        "sapwood_senescence": fit(0, 0.08),
+        "senescence_age": 15,
+        "heartwood_fraction": fit(0.4, 0.97),
+        "wood_density": 200,
+        "pipe_fraction": fit(0.1, 1),
+        "light_threshold": fit(0, 0.5),
+        "lateral_threshold": fit(0, 0.9),
+        "foliage_respiration": 0.24,
+        "min_length": 0.003 * height,
+        "initial_length": min(0.5, height / 10),
+        "bud_thresholds": [0.5, 1.5, 3, 6, 12],
+    }

@@ -1,0 +1,57 @@
+"""`FeatureType`, the declaration of a u-space, and `Feature`, one use of it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssmfit.features.specimen import Specimen
+
+Columns = Mapping[str, np.ndarray] | np.ndarray
+"""Coordinates by name: a mapping of equally long arrays, or a structured array."""
+
+
+@dataclass(frozen=True)
+class FeatureType:
+    """A map from a specimen to a set of points."""
+
+    name: str
+    units: Mapping[str, str]
+    """The coordinates, in order, each with its unit."""
+    measure: Callable[[Specimen], Columns]
+    lowest_order: int | None = None
+    """None if it cannot be limited to one branch order; otherwise `measure` also gives "order"."""
+    log_units: Mapping[str, float] | None = None
+    """Marks a feature with one point for each tree, compared coordinate by coordinate. A
+    coordinate named here is compared by its logarithm, in steps of the given size; any other in
+    standard deviations of the data."""
+
+
+@dataclass(frozen=True)
+class Feature:
+    type: FeatureType
+    order: int | None = None
+    """None takes every order."""
+    weight: float = 1.0
+    chosen: tuple[str, ...] = ()
+    """A subset of the coordinates; empty takes all."""
+
+    @property
+    def coordinates(self) -> tuple[str, ...]:
+        return self.chosen or tuple(self.type.units)
+
+    @property
+    def per_tree(self) -> bool:
+        return self.type.log_units is not None
+
+    @property
+    def label(self) -> str:
+        """Such as "taper_1" or "branch_2(angle,length)"."""
+        order = "" if self.order is None else f"_{self.order}"
+        return self.type.name + order + (f"({','.join(self.chosen)})" if self.chosen else "")
+
+    def points(self, specimen: Specimen) -> np.ndarray:
+        """(n, d) the feature's points."""
+        columns = self.type.measure(specimen)
+        rows = slice(None) if self.order is None else np.flatnonzero(columns["order"] == self.order)
+        return np.array([columns[name][rows] for name in self.coordinates], np.float64).T

@@ -1,0 +1,78 @@
+"""One thing to be measured, and the intermediate results that its features share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ssmfit.compiled import Records
+from ssmfit.features.skeleton import branch_table, cut_pieces, visible_lengths
+from ssmfit.tree.tree import Tree, branches, pruned
+
+STEPS_PER_HEIGHT = 40
+THINNEST_SHARE = 0.05
+"""The share of a scan's length that is taken to be too thin to have been seen reliably."""
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """How trees are looked at. Data and simulations share one protocol."""
+
+    step: float = 0.0
+    """Arc length between samples, m; 0 keeps each tree's own segments."""
+    min_radius: float = 0.0
+    """Thinner twigs are not seen, m."""
+    radius_bias: float = 0.0
+    """What the scan has added to every radius, m. Simulations get the same."""
+    missing_top: float = 0.0
+    """The share of the tree's height that the scan has missed. Simulations lose the same."""
+
+    @classmethod
+    def suiting(cls, trees: Sequence[Tree]) -> "Protocol":
+        """A step in proportion to the trees' height, and the limit that their radii show."""
+        radius = np.concatenate([tree.radius for tree in trees])
+        share = np.concatenate([tree.length / max(tree.length.sum(), 1e-12) for tree in trees])
+        upward = np.argsort(radius)
+        thin = np.searchsorted(np.cumsum(share[upward]), THINNEST_SHARE * share.sum() * (1 - 1e-7))
+        extent = np.median([max(tree.height, branches(tree).length[0]) for tree in trees])
+        return cls(_three_figures(extent / STEPS_PER_HEIGHT), _three_figures(radius[upward[thin]]))
+
+    def as_scanned(self, tree: Tree) -> Tree:
+        """A simulated tree with the faults that the scan already has."""
+        if self.missing_top:
+            ceiling = tree.start[0, 2] + (1 - self.missing_top) * tree.height
+            tree = pruned(tree, (tree.start[:, 2] + tree.end[:, 2]) / 2 <= ceiling)
+        return replace(tree, radius=tree.radius + self.radius_bias) if self.radius_bias else tree
+
+
+def _three_figures(value: float) -> float:
+    return float(f"{value * (1 - 1e-6):.3g}")
+
+
+class Specimen:
+    """A tree under a protocol. Each view of it is computed when a feature first asks."""
+
+    def __init__(self, tree: Tree, protocol: Protocol) -> None:
+        self.tree = tree
+        self.protocol = protocol
+
+    @cached_property
+    def _visible(self) -> np.ndarray:
+        return visible_lengths(self.tree, self.protocol.min_radius)
+
+    @cached_property
+    def pieces(self) -> Records:
+        """The visible branches, resampled."""
+        return cut_pieces(self.tree, self._visible, self.protocol.step)
+
+    @cached_property
+    def all_pieces(self) -> Records:
+        """Every branch, however thin, resampled."""
+        if self.protocol.min_radius <= self.tree.radius.min():
+            return self.pieces
+        return cut_pieces(self.tree, branches(self.tree).length, self.protocol.step)
+
+    @cached_property
+    def branches(self) -> Records:
+        return branch_table(self.tree, self._visible)

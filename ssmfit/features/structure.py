@@ -1,0 +1,86 @@
+"""The features of a tree's branching structure."""
+
+import numpy as np
+
+from ssmfit.features.feature import Columns, FeatureType
+from ssmfit.features.specimen import Specimen
+from ssmfit.tree.tree import branches, enclosing_radius
+
+
+def _pieces(specimen: Specimen) -> Columns:
+    return specimen.pieces
+
+
+def _branches(specimen: Specimen) -> Columns:
+    return specimen.branches
+
+
+def _joints(specimen: Specimen) -> Columns:
+    pieces = specimen.pieces
+    rows = np.flatnonzero(pieces["joined"])
+    return {name: pieces[name][rows] for name in ("order", "gamma", "zeta", "position")}
+
+
+def _crown(specimen: Specimen) -> Columns:
+    """Reach is measured from the stem at the same height, so that a lean is not taken for width."""
+    pieces = specimen.pieces
+    order = pieces["order"]
+    crown = np.flatnonzero(order > 0)
+    x, y, z = (pieces[name][crown] for name in "xyz")
+    stem = pieces[: np.argmax((order > 0) | ~pieces["joined"] & (np.arange(len(order)) > 0))]
+    if len(stem):
+        rising = np.maximum.accumulate(stem["z"])
+        x, y = x - np.interp(z, rising, stem["x"]), y - np.interp(z, rising, stem["y"])
+    return {"order": order[crown], "height": z, "reach": np.sqrt(x * x + y * y)}
+
+
+def _size(specimen: Specimen) -> Columns:
+    """Of the whole tree, thin twigs included: it is the clones themselves that must match."""
+    tree, pieces = specimen.tree, specimen.all_pieces
+    crown = np.flatnonzero(pieces["order"] > 0)
+    xy = np.array([pieces["x"][crown], pieces["y"][crown]]).T
+    # A figure that does not exist is replaced by the one that it would grow out of.
+    size = {
+        "height": tree.height,
+        "dbh": tree.dbh or 2 * tree.radius[branches(tree).segments(0)[-1]],
+        "volume": tree.volume,
+        "crown_radius": enclosing_radius(xy, pieces["length"][crown]) or tree.radius[0],
+        "branches": tree.first_order_branches or 0.5,
+    }
+    return {name: np.array([value]) for name, value in size.items()}
+
+
+def _shoots(specimen: Specimen) -> Columns:
+    """The last segment of each branch: meaningful only where a segment is one year's shoot."""
+    tree = specimen.tree
+    chains = branches(tree)
+    tips = chains.members[chains.offset[1:] - 1]
+    tips = tips[tree.length[tips] > 0]
+    length = tree.length[tips]
+    return {"order": tree.order[tips], "length": length, "ratio": tree.radius[tips] / length}
+
+
+TAPER = FeatureType("taper", {"distance": "m", "radius": "m"}, _pieces, lowest_order=0)
+CURVATURE = FeatureType(
+    "curvature", {"gamma": "deg", "zeta": "deg", "position": ""}, _joints, lowest_order=0
+)
+BRANCHING_ANGLE = FeatureType("branching_angle", {"angle": "deg"}, _branches, lowest_order=1)
+BRANCH = FeatureType(
+    "branch",
+    {"angle": "deg", "azimuth": "deg", "length": "m", "radius": "m", "position": "m"},
+    _branches,
+    lowest_order=1,
+)
+INCLINATION = FeatureType(
+    "inclination", {"distance": "m", "inclination": "deg"}, _pieces, lowest_order=0
+)
+CROWN = FeatureType("crown", {"height": "m", "reach": "m"}, _crown, lowest_order=1)
+ORDERS = FeatureType("orders", {"order": ""}, _branches)
+SHOOTS = FeatureType("shoots", {"length": "m", "ratio": ""}, _shoots, lowest_order=0)
+SIZE = FeatureType(
+    "size",
+    {"height": "m", "dbh": "m", "volume": "m3", "crown_radius": "m", "branches": ""},
+    _size,
+    # Height is the best known of a scan's figures, and the count of branches the worst.
+    log_units={"height": 0.3, "dbh": 0.4, "volume": 0.6, "crown_radius": 0.5, "branches": 1.5},
+)

@@ -1,0 +1,1 @@
+"""The objective, the optimisers, parallel evaluation, checkpoints and uncertainty."""

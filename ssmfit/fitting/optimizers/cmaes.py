@@ -1,0 +1,53 @@
+"""DEAP's CMA-ES, kept inside the unit cube."""
+
+from collections import deque
+
+import numpy as np
+from deap import cma
+
+from ssmfit.fitting.optimizers.base import Individual, seeded
+from ssmfit.randomness.seeds import derive_seed
+
+SMALLEST_STEP = 1e-4
+MEMORY = 12
+"""The estimate averages over at most this many generations, which damps the noise of the mean."""
+
+
+class CovarianceAdaptation:
+    """CMA-ES from a `centre` with a `spread` along each axis. The cube's faces act as mirrors."""
+
+    name = "cmaes"
+
+    def __init__(self, centre: np.ndarray, spread: np.ndarray, population: int, seed: int) -> None:
+        self.population, self._seed = population, seed
+        self._strategy = cma.Strategy(
+            centre, sigma=1.0, lambda_=population, cmatrix=np.diag(spread**2), mu=max(2, population // 3)
+        )
+        self._asked: list[Individual] = []
+        self._means = deque([np.array(centre)], MEMORY)
+
+    @property
+    def finished(self) -> bool:
+        steps = self._strategy.sigma * self._strategy.diagD
+        return not (np.isfinite(steps).all() and SMALLEST_STEP < steps.max() < 1e6 * steps.min())
+
+    def ask(self) -> np.ndarray:
+        with seeded(derive_seed(self._seed, self.name, self._strategy.update_count)):
+            self._asked = self._strategy.generate(Individual)
+        return _mirror(np.array(self._asked))
+
+    def tell(self, scores: np.ndarray) -> None:
+        for individual, score in zip(self._asked, scores, strict=True):
+            individual.add_score(score)
+        with np.errstate(all="ignore"):  # A covariance that has collapsed shows in `finished`.
+            self._strategy.update(self._asked)  # This also sorts them, best first.
+        parents = _mirror(np.array(self._asked[: self._strategy.mu]))
+        self._means.append((self._strategy.weights[:, None] * parents).sum(axis=0))
+
+    def estimates(self) -> np.ndarray:
+        means = np.array(self._means)
+        return np.array([means[-span:].mean(axis=0) for span in (MEMORY // 3, MEMORY, 1)])
+
+
+def _mirror(points: np.ndarray) -> np.ndarray:
+    return 1 - np.abs(points % 2 - 1)

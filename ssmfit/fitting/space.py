@@ -1,0 +1,48 @@
+"""The free parameters of a model as a unit cube, which is all that an optimiser sees."""
+
+import numpy as np
+
+from ssmfit.models.model import Model, free_parameters, with_numbers
+
+
+class SearchSpace:
+    """Maps points of [0, 1]^d to models. Whole numbers each get an equal share of their axis."""
+
+    def __init__(self, template: Model) -> None:
+        self.template = template
+        self.bounds = free_parameters(template)
+        self.names = list(self.bounds)
+        declared = template.type.declared
+        self.whole = np.array([n in declared and declared[n].integer for n in self.names], bool)
+        self._log = np.array([fit.log for fit in self.bounds.values()], bool)
+        self.low = np.array([fit.low for fit in self.bounds.values()], float)
+        self.high = np.array([fit.high for fit in self.bounds.values()], float)
+        self._start = self._warp(self.low - self.whole / 2)
+        self._width = self._warp(self.high + self.whole / 2) - self._start
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def _warp(self, values: np.ndarray) -> np.ndarray:
+        return np.log(values, out=np.array(values, float), where=self._log)
+
+    def values(self, points: np.ndarray) -> np.ndarray:
+        """(..., d) points of the cube as parameter values."""
+        values = self._start + points * self._width
+        values = np.exp(values, out=values, where=self._log)
+        return np.clip(np.where(self.whole, np.rint(values), values), self.low, self.high)
+
+    def point(self, values: np.ndarray) -> np.ndarray:
+        """The inverse of `values`."""
+        return (self._warp(values) - self._start) / self._width
+
+    def numbers(self, point: np.ndarray) -> dict[str, float]:
+        """One point's values by flat name, to the six figures that a model file shows."""
+        rows = zip(self.names, self.values(point), self.whole, self.low, self.high, strict=True)
+        return {
+            name: int(value) if whole else float(min(max(float(f"{value:.6g}"), low), high))
+            for name, value, whole, low, high in rows
+        }
+
+    def model(self, point: np.ndarray) -> Model:
+        return with_numbers(self.template, self.numbers(point))
