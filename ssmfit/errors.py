@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 Place = tuple[str | int, ...]
 """The keys and list positions that lead to a value in a YAML document."""
@@ -37,6 +38,14 @@ class GrowthError(SsmfitError):
     def __init__(self, message: str, progress: float = 0.0) -> None:
         super().__init__(message)
         self.progress = progress
+
+
+class Interrupted(KeyboardInterrupt):
+    """A run was stopped by a signal. `folder` holds its checkpoint."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder)
+        self.folder = folder
 
 
 class SsmfitWarning(UserWarning):

@@ -67,7 +67,9 @@ def branch_table(tree: Tree, lengths: np.ndarray) -> Records:
     geometry = tree.start, tree.axis, tree.length, tree.radius
     table = table[: _describe(table, branches(tree), geometry, tree.parent, tree.order, lengths)]
     # Within a whorl the longest branch comes first, so that the order of rows does not matter.
-    rank = np.round(table["position"] + TIE, 4) - 1e-5 * np.arctan(table["length"] + table["radius"])
+    rank = np.round(table["position"] + TIE, 4) - 1e-5 * np.arctan(
+        table["length"] + table["radius"]
+    )
     sequence = np.argsort(table["parent"] * (lengths.max() + 1) + rank)
     _add_azimuths(table, sequence, tree.axis, tree.parent)
     return table
@@ -176,18 +178,25 @@ def _describe(
 
 
 @leaf_kernel
-def _add_azimuths(table: Records, sequence: np.ndarray, axis: np.ndarray, parent: np.ndarray) -> None:
+def _add_azimuths(
+    table: Records, sequence: np.ndarray, axis: np.ndarray, parent: np.ndarray
+) -> None:
     """From 0 to 360 degrees. A parent's first branch is measured from its last."""
     first = 0
     while first < len(sequence):
         last = first
-        while last + 1 < len(sequence) and table[sequence[last + 1]].parent == table[sequence[first]].parent:
+        while (
+            last + 1 < len(sequence)
+            and table[sequence[last + 1]].parent == table[sequence[first]].parent
+        ):
             last += 1
         previous = row(axis, table[sequence[last]].segment)
         for k in range(first, last + 1):
             branch = table[sequence[k]]
             this, about = row(axis, branch.segment), row(axis, parent[branch.segment])
             level = dot(previous, this) - dot(previous, about) * dot(this, about)
-            turn = math.atan2(dot(cross(previous, this), about) + TIE, level + 1e4 * TIE * (abs(level) < TIE))
+            turn = math.atan2(
+                dot(cross(previous, this), about) + TIE, level + 1e4 * TIE * (abs(level) < TIE)
+            )
             branch.azimuth, previous = math.degrees(turn) + (360.0 if turn < 0 else 0.0), this
         first = last + 1

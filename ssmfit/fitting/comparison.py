@@ -129,7 +129,10 @@ class _TreeSpace:
         self._data = self._sorted(data)
         spread = np.maximum(self._data.std(axis=1), 0.05 * np.abs(self._data.mean(axis=1)) + 1e-3)
         self._unit = np.array(
-            [log_units.get(name, 3 * s) for name, s in zip(feature.coordinates, spread, strict=True)]
+            [
+                log_units.get(name, 3 * s)
+                for name, s in zip(feature.coordinates, spread, strict=True)
+            ]
         )
 
     def _sorted(self, sets: Sequence[np.ndarray]) -> np.ndarray:

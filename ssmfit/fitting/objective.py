@@ -11,6 +11,9 @@ from ssmfit.fitting.space import SearchSpace
 from ssmfit.models.model import grow_within
 from ssmfit.randomness.seeds import derive_seed
 
+BROKEN = 2.0
+"""The worst score: that of a simulation that fails before it has grown anything."""
+
 
 class Outcome(NamedTuple):
     """What a worker returns for one candidate."""
@@ -43,9 +46,12 @@ class Objective:
     def __call__(self, point: np.ndarray, seed: int) -> Outcome:
         """The mean score of its trees. One that fails scores 1 to 2: the earlier, the worse."""
         grown, errors = self.simulate(point, seed)
-        total = sum(2 - error.progress for error in errors)
+        total = sum(BROKEN - error.progress for error in errors)
         # Against a group the trees are compared as a group, so that their spread counts too.
         groups = [grown] if grown and len(self.comparison.data) > 1 else [[m] for m in grown]
         for group in groups:
             total += len(group) * self.comparison.total(self.comparison.by_feature(group))
         return Outcome(np.array([total / self.replicates]), tuple(map(str, errors)))
+
+    def lost(self, message: str) -> Outcome:
+        return Outcome(np.array([BROKEN]), (message,) * self.replicates)

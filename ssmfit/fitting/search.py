@@ -1,47 +1,41 @@
 """The search for the best parameters: a global stage, a refinement, and a final choice."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from ssmfit.errors import GrowthError
 from ssmfit.fitting.evaluator import Evaluator
-from ssmfit.fitting.objective import Objective
+from ssmfit.fitting.objective import BROKEN, Objective
 from ssmfit.fitting.optimizers import CovarianceAdaptation, GeneticAlgorithm, Optimizer
 
-METHODS = ("ga+cmaes", "ga", "cmaes")
-
 GLOBAL_GENERATIONS = 12
-GLOBAL_SHARE = 0.3
-"""Before a refinement, the GA gets this many generations or this share of the budget, if less."""
+"""Before a refinement the GA gets this many, whatever the budget, so that a larger budget only
+ever continues a smaller one. It goes on for as long as nearly all its trees die."""
 FINAL_TREES = 40
 """Each last guess is scored on up to this many fresh trees."""
 
 
 @dataclass(frozen=True)
 class Plan:
+    """The method, and three budgets for its optimisers together. The first to run out ends it."""
+
     method: str
     population: int
     elite: int
     stall: int
     simulations: int
-    """The budget of the optimisers together."""
-    generations: int | None = None
-    """A limit for each optimiser."""
-
-    def expected(self, replicates: int) -> int:
-        """How many simulations it takes if no optimiser finishes early."""
-        if self.generations is None:
-            return self.simulations
-        stages = len(self.method.split("+"))
-        return min(self.simulations, stages * self.generations * self.population * replicates)
+    generations: float = math.inf
+    seconds: float = math.inf
 
 
 class Generation(NamedTuple):
     """One row of the history."""
 
-    stage: str
     generation: int
+    stage: str
     simulations: int
     best: float
     median: float
@@ -56,50 +50,68 @@ class Search:
     history: list[Generation] = field(default_factory=list)
     guesses: np.ndarray | None = None
     """(k, d) the latest estimates, the likeliest first."""
+    score: float = math.inf
+    """That of the chosen guess, on fresh trees."""
 
     def run(self) -> np.ndarray:
         """The best point of the unit cube."""
         plan, dimensions, seed = self.plan, len(self.objective.space), self.evaluate.seed
-        stop = self.evaluate.simulations + plan.simulations
         centre, spread = np.full(dimensions, 0.5), np.full(dimensions, 0.25)
         if plan.method != "cmaes":
             ga = GeneticAlgorithm(dimensions, plan.population, plan.elite, plan.stall, seed)
-            if plan.method == "ga":
-                self._drive(ga, plan.generations, stop)
-            else:
-                early = stop - int((1 - GLOBAL_SHARE) * plan.simulations)
-                self._drive(ga, plan.generations or GLOBAL_GENERATIONS, early)
+            while self._may_go_on(ga) and (plan.method == "ga" or not self._ready_to_refine()):
+                self._step(ga)
             leaders = ga.leaders()
             centre, spread = leaders.mean(axis=0), np.clip(leaders.std(axis=0), 0.05, 0.2)
         if plan.method != "ga":
             cmaes = CovarianceAdaptation(centre, spread, plan.population, seed)
-            self._drive(cmaes, plan.generations, stop)
+            while self._may_go_on(cmaes):
+                self._step(cmaes)
         return self._choose()
 
-    def _drive(self, optimizer: Optimizer, generations: int | None, stop: int) -> None:
-        """Ask and tell until the optimiser is finished or its generations or budget are spent."""
-        evaluate, cost = self.evaluate, optimizer.population * self.objective.replicates
-        generation = 0
-        while not self.history or (
-            generation != generations and evaluate.simulations + cost <= stop and not optimizer.finished
-        ):
-            failed = evaluate.failed
-            scores = evaluate(self.objective, optimizer.ask(), optimizer.name, generation)[:, 0]
-            optimizer.tell(scores)
-            generation += 1
-            self.guesses = optimizer.estimates()
-            best, median = float(scores.min()), float(np.median(scores))
-            self.history.append(
-                Generation(
-                    optimizer.name, generation, evaluate.simulations, best, median, evaluate.failed - failed
-                )
+    def _ready_to_refine(self) -> bool:
+        return len(self.history) >= GLOBAL_GENERATIONS and self.history[-1].median < 1
+
+    def _may_go_on(self, optimizer: Optimizer) -> bool:
+        generations = len(self.history)
+        return generations == 0 or (
+            not optimizer.finished
+            and generations < self.plan.generations
+            and (generations + 1) * self.plan.population * self.objective.replicates
+            <= self.plan.simulations
+            and self.evaluate.seconds < self.plan.seconds
+        )
+
+    def _step(self, optimizer: Optimizer) -> None:
+        evaluate, failed_before = self.evaluate, self.evaluate.failed
+        scores = evaluate(self.objective, optimizer.ask(), optimizer.name, len(self.history))[:, 0]
+        if not self.history and scores.min() >= BROKEN:
+            raise GrowthError(
+                "all of the first simulations failed; the first, because "
+                f"{evaluate.failures[0]['message']}"
             )
-            evaluate.report(optimizer.name, float(np.quantile(scores, 0.25)))
+        optimizer.tell(scores)
+        self.guesses = optimizer.estimates()
+        self.history.append(
+            Generation(
+                generation=len(self.history) + 1,
+                stage=optimizer.name,
+                simulations=evaluate.simulations,
+                best=float(scores.min()),
+                median=float(np.median(scores)),
+                failed=evaluate.failed - failed_before,
+            )
+        )
+        evaluate.report(optimizer.name, float(np.quantile(scores, 0.25)))
 
     def _choose(self) -> np.ndarray:
         """The guess that scores best on fresh trees, deaths included."""
         assert self.guesses is not None
-        spent = self.history[-1].simulations
+        spent = len(self.history) * self.plan.population * self.objective.replicates
         repeats = max(1, min(FINAL_TREES, spent // 50) // min(self.objective.replicates, 4))
-        scores = self.evaluate(self.objective, np.repeat(self.guesses, repeats, axis=0), "choice", 0)
-        return self.guesses[scores.reshape(-1, repeats).mean(axis=1).argmin()]
+        scores = self.evaluate(
+            self.objective, np.repeat(self.guesses, repeats, axis=0), "choice", 0
+        )
+        means = scores.reshape(-1, repeats).mean(axis=1)
+        self.score = float(means.min())
+        return self.guesses[means.argmin()]

@@ -1,14 +1,29 @@
 """Running a task on many inputs under joblib, with results that do not depend on the workers."""
 
+import os
+import signal
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any, Self
 from uuid import uuid4
 
 import joblib
+import psutil
+from joblib.externals.loky.process_executor import TerminatedWorkerError
 from threadpoolctl import threadpool_limits
 
+from ssmfit.errors import SsmfitError
+from ssmfit.fitting import cluster
+
 Task = Callable[..., Any]
+
+SHORTEST_BATCH = 10.0
+"""A batch lasts at least this many times its dispatch, where there is enough work."""
+LOCAL_DISPATCH = 0.0005
+"""Seconds."""
+RETRIES = 2
 
 _HELD: dict[str, Task] = {}
 """In a worker: the tasks that it was last sent, by token."""
@@ -16,63 +31,126 @@ _MOST_HELD = 4
 
 
 class Workers:
-    """A pool that lives as long as its `with` block. `jobs=None` takes every core.
+    """A pool that lives as long as its `with` block: local processes, or a Dask cluster.
 
     A task holds the data and is large, so it travels to each worker once; after that a batch
     names it by a token. A worker that does not know the token says so, and is sent the task.
     """
 
-    def __init__(self, jobs: int | None = None) -> None:
+    def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
         self.count = jobs or joblib.cpu_count()
+        self._scheduler = scheduler
         self._parallel: joblib.Parallel | None = None
         self._stack = ExitStack()
         self._current: tuple[Task | None, str] = (None, "")
+        self._seconds_each = 1.0
 
     def __enter__(self) -> Self:
-        # Idle BLAS threads spin, and would take the cores from the workers.
-        self._stack.enter_context(threadpool_limits(1))
-        if self.count > 1:
-            with joblib.parallel_config("loky", inner_max_num_threads=1):
-                parallel = joblib.Parallel(self.count, batch_size=1, pre_dispatch="all", max_nbytes=None)
-            self._parallel = self._stack.enter_context(parallel)
+        with ExitStack() as stack:
+            # Idle BLAS threads spin, and would take the cores from the workers.
+            stack.enter_context(threadpool_limits(1))
+            if self._scheduler is not None:
+                self.count = stack.enter_context(cluster.connected(self._scheduler))
+                self._parallel = stack.enter_context(
+                    joblib.Parallel(max(2, self.count), batch_size=1, pre_dispatch="all")
+                )
+            elif self.count > 1:
+                with joblib.parallel_config(
+                    "loky", inner_max_num_threads=1, initializer=_serve, initargs=(os.getpid(),)
+                ):
+                    parallel = joblib.Parallel(
+                        self.count, batch_size=1, pre_dispatch="all", max_nbytes=None
+                    )
+                self._parallel = stack.enter_context(parallel)
+            self._stack = stack.pop_all()
         return self
 
     def __exit__(self, *error: Any) -> None:
         self._stack.__exit__(*error)
 
-    def map(self, task: Task, inputs: Sequence[tuple]) -> list[Any]:
-        """`[task(*arguments) for arguments in inputs]`."""
+    def map(
+        self, task: Task, inputs: Sequence[tuple], lost: Callable[[str], Any] | None = None
+    ) -> list[Any]:
+        """`[task(*arguments) for arguments in inputs]`.
+
+        The work of a worker that dies is done again. An input that kills its worker every time
+        gives `lost(message)` in place of a result.
+        """
         if self._parallel is None:
             return [task(*arguments) for arguments in inputs]
+        for _ in range(RETRIES):
+            try:
+                return self._spread(task, inputs)
+            except Exception as error:
+                if not isinstance(error, TerminatedWorkerError) and not cluster.is_lost_worker(
+                    error
+                ):
+                    raise
+        message = "it crashed its worker process, or ran out of memory"
+        if len(inputs) > 1:
+            half = len(inputs) // 2
+            return self.map(task, inputs[:half], lost) + self.map(task, inputs[half:], lost)
+        if lost is None:
+            raise SsmfitError(f"a simulation failed: {message}")
+        return [lost(message)]
+
+    def _spread(self, task: Task, inputs: Sequence[tuple]) -> list[Any]:
         is_new = task is not self._current[0]
         if is_new:
             self._current = task, uuid4().hex
-        batches = list(_batches(inputs, self.count))
-        results = self._send(batches, task if is_new else None)
-        missed = [k for k, result in enumerate(results) if result is None]
-        for k, result in zip(missed, self._send([batches[k] for k in missed], task), strict=True):
-            results[k] = result
-        return [item for result in results for item in result]
+        dispatch = LOCAL_DISPATCH if self._scheduler is None else cluster.DISPATCH
+        smallest = min(
+            SHORTEST_BATCH * dispatch / self._seconds_each, -(-len(inputs) // self.count)
+        )
+        batches = list(_batches(inputs, self.count, max(1, int(smallest))))
+        answers = self._send(batches, task if is_new else None)
+        missed = [k for k, answer in enumerate(answers) if answer is None]
+        for k, answer in zip(missed, self._send([batches[k] for k in missed], task), strict=True):
+            answers[k] = answer
+        self._seconds_each = max(1e-6, sum(seconds for _, seconds in answers) / max(1, len(inputs)))
+        return [item for results, _ in answers for item in results]
 
     def _send(self, batches: list[Sequence[tuple]], task: Task | None) -> list[Any]:
         assert self._parallel is not None
         call, token = joblib.delayed(_run_batch), self._current[1]
-        return self._parallel(call(token, task, batch) for batch in batches) if batches else []
+        return self._parallel([call(token, task, batch) for batch in batches]) if batches else []
 
 
-def _batches(inputs: Sequence[tuple], workers: int) -> Iterator[Sequence[tuple]]:
+def _batches(inputs: Sequence[tuple], workers: int, smallest: int) -> Iterator[Sequence[tuple]]:
     """Large batches first and small ones last, so that the workers finish together."""
-    begin, smallest = 0, max(1, len(inputs) // (16 * workers))
+    begin = 0
     while begin < len(inputs):
         size = max(smallest, (len(inputs) - begin) * 2 // (3 * workers))
         yield inputs[begin : begin + size]
         begin += size
 
 
-def _run_batch(token: str, task: Task | None, batch: Sequence[tuple]) -> list[Any] | None:
+def _run_batch(
+    token: str, task: Task | None, batch: Sequence[tuple]
+) -> tuple[list[Any], float] | None:
     if task is not None:
         _HELD[token] = task
         for old in list(_HELD)[:-_MOST_HELD]:
-            del _HELD[old]
-    task = task or _HELD.get(token)
-    return None if task is None else [task(*arguments) for arguments in batch]
+            _HELD.pop(old, None)
+    if (task := task or _HELD.get(token)) is None:
+        return None
+    begun = time.perf_counter()
+    return [task(*arguments) for arguments in batch], time.perf_counter() - begun
+
+
+def _serve(parent: int) -> None:
+    """Runs first in a local worker, which leaves Ctrl-C to its parent and does not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_watch, args=(parent,), daemon=True).start()
+
+
+def _watch(parent: int) -> None:
+    try:
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.3)
+    except psutil.NoSuchProcess:
+        pass
+    for child in psutil.Process().children(recursive=True):
+        child.kill()
+    os._exit(1)

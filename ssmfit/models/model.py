@@ -49,6 +49,8 @@ class ModelType:
     """For a model that grows over time: the changes of values that show its earlier stages."""
     check: Callable[[Values], None] | None = None
     """Raises SettingError for values that are valid one by one but not together."""
+    foreign: bool = False
+    """It is a user's own code, which may be slow and may crash."""
 
     @cached_property
     def declared(self) -> dict[str, Parameter]:

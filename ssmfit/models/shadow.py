@@ -70,7 +70,9 @@ def _shift(coordinate: np.ndarray) -> int:
 
 
 @leaf_kernel
-def _sort_casters(voxels: np.ndarray, columns: Columns, begin: np.ndarray, casters: np.ndarray) -> None:
+def _sort_casters(
+    voxels: np.ndarray, columns: Columns, begin: np.ndarray, casters: np.ndarray
+) -> None:
     """A counting sort by column and slab; `begin[k]` becomes the first place of key k."""
     for i in range(voxels.shape[1]):
         begin[_key(voxels, i, columns) + 2] += 1

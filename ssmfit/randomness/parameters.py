@@ -164,7 +164,9 @@ def plain(value: Value) -> Any:
         return {"fit": [value.low, value.high]} | ({"log": True} if value.log else {})
     if isinstance(value, Distribution):
         arguments = {key: plain(item) for key, item in value.arguments.items()}
-        return {"distribution": value.name, **arguments} | ({"per": "tree"} if value.per_tree else {})
+        return {"distribution": value.name, **arguments} | (
+            {"per": "tree"} if value.per_tree else {}
+        )
     return list(value) if isinstance(value, tuple) else value
 
 

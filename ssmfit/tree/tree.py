@@ -147,10 +147,11 @@ def pruned(tree: Tree, keep: np.ndarray) -> Tree:
 
 def metrics(tree: Tree) -> dict[str, float | None]:
     """The whole-tree figures, under the names that output files give them."""
+    thick = tree.radius.any()
     return {
         "height_m": tree.height,
-        "dbh_m": tree.dbh,
-        "volume_m3": tree.volume,
+        "dbh_m": tree.dbh if thick else None,
+        "volume_m3": tree.volume if thick else None,
         "crown_radius_m": tree.crown_radius,
         "first_order_branches": tree.first_order_branches,
     }

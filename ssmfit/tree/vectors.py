@@ -74,7 +74,9 @@ def rotate(a: Vector, about: Vector, angle: float) -> Vector:
 
 
 @leaf_kernel
-def segment_gap(p: Vector, u: Vector, p_length: float, q: Vector, v: Vector, q_length: float) -> float:
+def segment_gap(
+    p: Vector, u: Vector, p_length: float, q: Vector, v: Vector, q_length: float
+) -> float:
     """The least distance between two line segments, each given by start, unit axis and length."""
     offset = step(p, q, -1.0)
     uv, u_offset, v_offset = dot(u, v), dot(u, offset), dot(v, offset)

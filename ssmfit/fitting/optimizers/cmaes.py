@@ -21,7 +21,11 @@ class CovarianceAdaptation:
     def __init__(self, centre: np.ndarray, spread: np.ndarray, population: int, seed: int) -> None:
         self.population, self._seed = population, seed
         self._strategy = cma.Strategy(
-            centre, sigma=1.0, lambda_=population, cmatrix=np.diag(spread**2), mu=max(2, population // 3)
+            centre,
+            sigma=1.0,
+            lambda_=population,
+            cmatrix=np.diag(spread**2),
+            mu=max(2, population // 3),
         )
         self._asked: list[Individual] = []
         self._means = deque([np.array(centre)], MEMORY)

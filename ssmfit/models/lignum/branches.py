@@ -23,7 +23,9 @@ def bend_branches(tree: Records, p: Record, rng: Generator) -> None:
 
 
 @leaf_kernel
-def _bend(tree: Records, continued: np.ndarray, frames: np.ndarray, p: Record, rng: Generator) -> None:
+def _bend(
+    tree: Records, continued: np.ndarray, frames: np.ndarray, p: Record, rng: Generator
+) -> None:
     """`frames` hands two vectors along each branch: its hinge, and the axis of its bearer."""
     for i in range(1, len(tree)):
         segment, parent = tree[i], tree[i].parent

@@ -96,7 +96,9 @@ def _sweep(tree: Records, old: int, grid: Grid, head: np.ndarray, entries: Recor
 
 @leaf_kernel
 def _meet(a: Record, shoot: Record) -> None:
-    gap = segment_gap(start_of(a), axis_of(a), a.length, start_of(shoot), axis_of(shoot), shoot.length)
+    gap = segment_gap(
+        start_of(a), axis_of(a), a.length, start_of(shoot), axis_of(shoot), shoot.length
+    )
     if gap < a.radius + shoot.radius:
         shoot.doomed |= shoot.order > 0 or a.age > 0
         a.doomed |= a.order > 0 and a.age == 0
@@ -115,7 +117,9 @@ def _most(a: Vector, b: Vector) -> Vector:
 @leaf_kernel
 def _box(segment: Record) -> Box:
     start, end, ones = start_of(segment), end_of(segment), (1.0, 1.0, 1.0)
-    return step(_least(start, end), ones, -segment.radius), step(_most(start, end), ones, segment.radius)
+    return step(_least(start, end), ones, -segment.radius), step(
+        _most(start, end), ones, segment.radius
+    )
 
 
 @leaf_kernel

@@ -1,0 +1,58 @@
+"""Two-line fits of real scans: the error of the median of 30 fresh clones, and a picture.
+
+python benchmarks/scans.py [--model lignum] [--seeds 1 2 3] [NAME ...]
+"""
+
+import argparse
+from dataclasses import replace
+
+import numpy as np
+from common import DATA, PICTURES, PINES, clones, fit, header, row
+
+import ssmfit
+from ssmfit.formats.trees import picture
+
+SCANS = {f"pine-{n}": path for n, path in PINES.items()} | {
+    name: DATA / "qsm" / file
+    for name, file in {
+        "walnut": "qsm2r/QSM_Juglans_regia_S.mat",
+        "rtwig-treeqsm": "rtwig/QSM.mat",
+        "rtwig-simpleforest": "rtwig/QSM.csv",
+        "rtwig-archi": "rtwig/QSM2.csv",
+        "rtwig-tall": "rtwig/QSM_2.mat",
+        "treeqsm": "treeqsm/qsm.mat",
+        "itsme": "itsme/qsm_tree_v240.mat",
+        "archi": "archi/Tree_1_TreeQSM.txt",
+        "simpleforest": "canopyhydrodynamics/example_tree.csv",
+        "simpleforest-cut": "canopyhydrodynamics/5_SmallTree.csv",
+    }.items()
+}
+METRICS = ("height", "dbh", "volume", "crown_radius")
+
+
+def errors(scan: ssmfit.Tree, grown: list[ssmfit.Tree]) -> list[str]:
+    medians = [np.median([getattr(tree, name) or 0 for tree in grown]) for name in METRICS]
+    return [f"{m / getattr(scan, name) - 1:+.1%}" for name, m in zip(METRICS, medians, strict=True)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=list(SCANS))
+    parser.add_argument("--model", default="auto")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
+    arguments = parser.parse_args()
+    header(["scan", "seed", "model", *METRICS, "Ds", "seconds"])
+    for name in arguments.names:
+        scan = replace(ssmfit.read_tree(SCANS[name]), name=name)
+        for seed in arguments.seeds:
+            experiment = {"data": {"qsm": str(SCANS[name])}, "model": {"name": arguments.model}}
+            result, seconds = fit(experiment, seed=seed)
+            grown = clones(result.model, 30)
+            row(
+                name, seed, result.model.name, *errors(scan, grown), result.distance, round(seconds)
+            )
+        picture.save(picture.line_up([scan, *grown[:4]], highlighted=1), PICTURES / f"{name}.png")
+
+
+if __name__ == "__main__":
+    main()

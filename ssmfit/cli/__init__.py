@@ -1,0 +1,40 @@
+"""The `ssmfit` command: arguments, progress and messages.
+
+Commands import what they need when they run, so that `--help` answers at once.
+"""
+
+import os
+import sys
+
+from ssmfit.cli import files, fitting, growing
+from ssmfit.cli.app import app
+from ssmfit.cli.terminal import say, showing_warnings, stopping_on_signals
+from ssmfit.errors import InputError, SsmfitError
+
+__all__ = ["main"]
+
+for command in (
+    fitting.run,
+    growing.clone,
+    files.inspect,
+    files.convert,
+    growing.models,
+    files.fetch,
+):
+    app.command()(command)
+
+
+def main() -> None:
+    """Exits with 0 on success, 2 for bad input, and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        with showing_warnings(), stopping_on_signals():
+            app(prog_name="ssmfit")
+    except (SsmfitError, OSError, MemoryError) as error:
+        say(f"error: {error}" if str(error) else "error: out of memory")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except SystemExit as end:
+        sys.exit(1 if end.code == 130 else end.code)

@@ -1,0 +1,63 @@
+"""The application, and the options that several commands share."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ssmfit.errors import InputError
+from ssmfit.version import __version__
+
+if TYPE_CHECKING:
+    from ssmfit.formats.trees import Options
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+@app.callback(invoke_without_command=True)
+def _top(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Fit stochastic tree-growth models to scans and photos of real trees."""
+    if context.invoked_subcommand is None:
+        print(f"ssmfit {__version__}" if version else context.get_help())
+
+
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same trees.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+Foliage = Annotated[bool, typer.Option("--foliage", help="Show leaves in meshes and pictures.")]
+AllowCode = Annotated[
+    bool,
+    typer.Option("--allow-code", help="Let the model file run the function or program it names."),
+]
+Format = Annotated[
+    str | None,
+    typer.Option(
+        help="Read as mat, csv, treeqsm, treegraph, raycloud or mtg. Default: by content."
+    ),
+]
+Unit = Annotated[str | None, typer.Option(help="The file's unit of length: m, cm or mm.")]
+RadiusUnit = Annotated[str | None, typer.Option(help="The unit of radii, where it differs.")]
+Column = Annotated[
+    list[str] | None,
+    typer.Option(metavar="OURS=THEIRS", help="Name a table's column, as in radius=r."),
+]
+
+
+def reading_options(
+    format: str | None, unit: str | None, radius_unit: str | None, column: list[str] | None
+) -> "Options":
+    from ssmfit.formats.trees import Options
+
+    columns: dict[str, str | int] = {}
+    for pair in column or []:
+        ours, _, theirs = pair.partition("=")
+        if not theirs:
+            raise InputError(f"--column {pair}: write it as OURS=THEIRS, such as radius=r")
+        columns[ours] = int(theirs) if theirs.isdecimal() else theirs
+    return Options(format and format.lower(), unit, radius_unit, columns)

@@ -1,0 +1,95 @@
+"""The commands that look at, convert and fetch files."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ssmfit.cli.app import Column, Foliage, Format, Json, RadiusUnit, Unit, reading_options
+from ssmfit.cli.terminal import announcing_compilation, say, show, show_table
+from ssmfit.errors import InputError
+
+
+def inspect(
+    paths: Annotated[
+        list[str], typer.Argument(metavar="PATH...", help="Files, folders or patterns.")
+    ],
+    as_json: Json = False,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw what was read.")] = None,
+    tree: Annotated[
+        list[int] | None, typer.Option(help="Take this tree of a file, from 1.")
+    ] = None,
+    format: Format = None,
+    unit: Unit = None,
+    radius_unit: RadiusUnit = None,
+    column: Column = None,
+) -> None:
+    """Show what is read from scans, clouds or photos."""
+    from ssmfit.experiment import inspection
+
+    with announcing_compilation():
+        found = inspection.inspect(
+            paths, reading_options(format, unit, radius_unit, column), tree or ()
+        )
+        lists = found.entries()
+    for entries in filter(None, lists.values()):
+        for entry in entries:
+            for warning in entry["warnings"]:
+                say(f"warning: {warning}")
+        if not as_json:
+            names = [name for name in entries[0] if name != "warnings"]
+            show_table(names, [[entry[name] for name in names] for entry in entries])
+    if any(lists.values()):
+        if as_json:
+            print(json.dumps(lists, indent=2))
+        if plot is not None:
+            found.plot(plot)
+    if found.errors:
+        raise InputError("\nerror: ".join(found.errors))
+
+
+def convert(
+    source: Annotated[Path, typer.Argument(metavar="IN", help="A tree file.")],
+    target: Annotated[
+        Path,
+        typer.Argument(metavar="OUT", help="Ends in csv, mat, mtg, ply, obj, glb, png or svg."),
+    ],
+    tree: Annotated[int | None, typer.Option(help="Take this tree of a file, from 1.")] = None,
+    foliage: Foliage = False,
+    format: Format = None,
+    unit: Unit = None,
+    radius_unit: RadiusUnit = None,
+    column: Column = None,
+) -> None:
+    """Write a tree in another format."""
+    from ssmfit.formats.trees import TreeFile, write_tree
+
+    with announcing_compilation():
+        file = TreeFile(source, reading_options(format, unit, radius_unit, column))
+        if target.exists() and target.samefile(source):
+            raise InputError(f"{target}: this is the input, and would be lost; choose another name")
+        reading = file.only(tree, "--tree NUMBER")
+        if reading.warning:
+            say(f"warning: {reading.warning}")
+        write_tree(reading.tree, target, foliage)
+    show(target)
+
+
+def fetch(
+    name: Annotated[str, typer.Argument(help="ruotsinkyla: the six pines of Potapov et al. 2016.")],
+    origin: Annotated[
+        str | None,
+        typer.Option("--from", metavar="DIR", help="Take the files from this folder or URL."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: data/qsm/NAME.")] = None,
+) -> None:
+    """Download public sample scans, checked by SHA-256."""
+    from ssmfit.formats import samples
+
+    for path, present in samples.fetch(name, out or Path("data", "qsm", name), origin):
+        if present:
+            show(path)
+        else:
+            say(f"warning: {path.name} is not in {origin}")
+    show(samples.SAMPLES[name].credit)

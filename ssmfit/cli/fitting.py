@@ -1,0 +1,68 @@
+"""The commands that fit."""
+
+import shlex
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ssmfit.cli.terminal import progress_bar, say, show, show_table
+from ssmfit.errors import Interrupted
+
+Experiment = Annotated[Path, typer.Argument(metavar="EXPERIMENT.yaml", show_default=False)]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The run folder. Default: a new one in runs/.")
+]
+Jobs = Annotated[int | None, typer.Option(help="Worker processes. Default: one for each core.")]
+Seed = Annotated[int | None, typer.Option(min=0, help="Replace the experiment's seed.")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="a.b=VALUE", help="Replace a value of the experiment."),
+]
+Resume = Annotated[bool, typer.Option("--resume", help="Go on from the folder's checkpoint.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Work on a Dask cluster, such as tcp://host:8786."),
+]
+
+
+def run(
+    experiment: Experiment,
+    out: Out = None,
+    jobs: Jobs = None,
+    seed: Seed = None,
+    set_: Set = None,
+    resume: Resume = False,
+    scheduler: Scheduler = None,
+) -> None:
+    """Fit a model to data, and write it with clones and a report."""
+    from ssmfit.experiment import running
+
+    with _resumable(out, resume), progress_bar() as progress:
+        result = running.run(
+            running.Request(experiment, out, jobs, seed, set_ or (), resume, scheduler, progress)
+        )
+    show_table(
+        ["", "data", "clones"],
+        [
+            (k, v["data"]["median"], v["clones"]["median"])
+            for k, v in result.summary["metrics"].items()
+        ],
+    )
+    show(result)
+
+
+@contextmanager
+def _resumable(out: Path | None, resume: bool) -> Iterator[None]:
+    try:
+        yield
+    except Interrupted as stop:
+        words = ["ssmfit", *sys.argv[1:]]
+        words += ["--out", str(stop.folder)] * (out is None) + ["--resume"] * (not resume)
+        model = stop.folder / "model.yaml"
+        kept = f" The best model so far is {model}." if model.exists() else ""
+        say(f"Stopped.{kept} To go on:\n  {shlex.join(words)}")
+        raise typer.Exit(1) from None

@@ -1,0 +1,52 @@
+"""The commands that grow trees from models, or describe the models."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ssmfit.cli.app import AllowCode, Foliage, Seed
+from ssmfit.cli.terminal import announcing_compilation, say, show, show_table
+
+
+def clone(
+    model: Annotated[Path, typer.Argument(metavar="MODEL.yaml", show_default=False)],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the trees go.")],
+    number: Annotated[int, typer.Option("-n", min=1, help="How many trees.")] = 5,
+    seed: Seed = 1,
+    format: Annotated[
+        str, typer.Option(help="csv, mat, mtg, ply, obj, glb, png, svg or gif.")
+    ] = "csv",
+    foliage: Foliage = False,
+    allow_code: AllowCode = False,
+) -> None:
+    """Grow trees from a model file: alike, never copies."""
+    from ssmfit.experiment.cloning import write_clones
+    from ssmfit.experiment.model_file import read_model
+    from ssmfit.models.cloning import Nursery
+
+    with announcing_compilation():
+        nursery = Nursery([read_model(model, allow_code)], seed)
+        for path in write_clones(nursery, number, out, format, foliage):
+            show(path)
+    if dead := nursery.deaths.total():
+        say(f"{dead} of {dead + number} trees died, and were replaced.")
+
+
+def models(
+    name: Annotated[str | None, typer.Argument(help="Show this model's parameters.")] = None,
+) -> None:
+    """List the models, or one model's parameters."""
+    from ssmfit.experiment.model_file import model_type
+    from ssmfit.experiment.schema import ModelSection
+    from ssmfit.models import MODELS
+    from ssmfit.report.catalogue import PARAMETER_COLUMNS, parameter_rows, preset_lines
+
+    if not name:
+        show_table(["model", "grows"], [(model.name, model.summary) for model in MODELS.values()])
+        return
+    model = model_type(ModelSection(name=name), Path(), allow_code=True)
+    show(f"{model.name}: {model.summary}\n")
+    show_table(PARAMETER_COLUMNS, parameter_rows(model))
+    for line in preset_lines(model):
+        show(f"\n{line}")

@@ -1,0 +1,127 @@
+"""Messages, tables and the progress bar. Results go to standard output, all else to error."""
+
+import signal
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from ssmfit.errors import SsmfitWarning
+
+LINE_SECONDS = 5.0
+"""Where there is no terminal, progress is a line this often."""
+_STAGES = {"ga": "global search", "cmaes": "refining"}
+_signalled = False
+
+
+def plain(text: object) -> str:
+    """Text from users' files, made unable to steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in str(text))
+
+
+def say(message: str) -> None:
+    print(plain(message), file=sys.stderr, flush=True)
+
+
+def show(text: object = "") -> None:
+    print(plain(text))
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Plain aligned text, which no width of terminal or pipe cuts short."""
+    lines = [list(header), *([_cell(value) for value in row] for row in rows)]
+    widths = [max(len(line[k]) for line in lines) for k in range(len(header))]
+    for line in lines:
+        show(
+            "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
+        )
+
+
+def _cell(value: object) -> str:
+    return "-" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+@contextmanager
+def showing_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", SsmfitWarning)
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        yield
+
+
+@contextmanager
+def stopping_on_signals() -> Iterator[None]:
+    """SIGTERM acts as Ctrl-C does. A second signal is not let into the tidying up after the first."""
+
+    def stop(*_: Any) -> None:
+        global _signalled
+        if not _signalled:
+            _signalled = True
+            raise KeyboardInterrupt
+
+    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    from ssmfit.compiled import announcing
+
+    with announcing(
+        lambda: say("Compiling on first use; this takes up to half a minute, and is kept.")
+    ):
+        yield
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int, float | None], None]]:
+    """Gives a function to call with the stage, the work done and expected, and the present Ds."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    live = sys.stderr.isatty()
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TextColumn("{task.fields[state]}"),
+    )
+    bar = Progress(
+        *columns,
+        console=Console(stderr=True),
+        transient=True,
+        disable=not live,
+        redirect_stdout=False,
+    )
+    task = bar.add_task("starting", total=None, state="")
+    marks: list[tuple[float, int]] = []
+    printed = -LINE_SECONDS
+
+    def update(stage: str, done: int, expected: int, distance: float | None) -> None:
+        nonlocal printed
+        if _signalled:  # A library's callback may have swallowed the interrupt.
+            raise KeyboardInterrupt
+        now, stage = time.monotonic(), _STAGES.get(stage, stage)
+        marks[:] = [*marks[-40:], (now, done)]
+        state = f"{done:,}/{expected:,}" + ("" if distance is None else f"  Ds {distance:.3f}")
+        if done > marks[0][1]:
+            left = round((expected - done) * (now - marks[0][0]) / (done - marks[0][1]))
+            state += f"  {left // 60}:{left % 60:02d} left"
+        bar.update(task, description=stage, completed=done, total=expected, state=state)
+        if not live and now - printed >= LINE_SECONDS:
+            printed = now
+            say(f"{stage}  {state}")
+
+    if live:
+        bar.start()
+    try:
+        with announcing_compilation():
+            yield update
+    finally:
+        if live:
+            bar.stop()

@@ -1,0 +1,1 @@
+"""The YAML schema, and the work behind each command, from start to finish."""

@@ -1,0 +1,88 @@
+"""Loading what an experiment's `data` names."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ssmfit.errors import InputError, SettingError
+from ssmfit.experiment.paths import TREE_ENDINGS, checksum, expand, relative
+from ssmfit.experiment.schema import DataSection
+from ssmfit.formats.trees import Options, TreeFile
+
+
+@dataclass
+class Data:
+    section: DataSection
+    files: list[Path] = field(default_factory=list)
+    subjects: list[Any] = field(default_factory=list)
+    """Trees, photos or clouds, each with a `name`."""
+    warnings: list[str] = field(default_factory=list)
+    rejected: dict[str, str] = field(default_factory=dict)
+    """What could not be used, and why."""
+
+    def checksums(self) -> dict[str, str]:
+        names = [file.name for file in self.files]
+        unique = len(set(names)) == len(names)
+        return {
+            name if unique else f"{k}:{name}": checksum(file)
+            for k, (name, file) in enumerate(zip(names, self.files, strict=True), 1)
+        }
+
+    def settings(self, folder: Path) -> dict[str, Any]:
+        """The section, as a file in `folder` would have to give it."""
+        section = self.section.model_dump(exclude_unset=True)
+        return section | {self.section.source: [relative(file, folder) for file in self.files]}
+
+    @contextmanager
+    def passing_over(self, name: str, lenient: bool) -> Iterator[None]:
+        """If lenient, an error within the block only rejects `name`."""
+        try:
+            yield
+        except InputError as error:
+            if not lenient:
+                raise
+            self.rejected[name] = str(error)
+
+
+def load_data(section: DataSection, base: Path, lenient: bool = False) -> Data:
+    """`lenient` passes over what cannot be read, as long as something can."""
+    data = Data(section)
+    try:
+        _LOADERS[section.source](data, base, lenient)
+        if not data.subjects:
+            raise InputError(f"nothing here can be used. {next(iter(data.rejected.values()))}")
+    except SettingError:
+        raise
+    except InputError as error:
+        raise SettingError(str(error), section.source) from None
+    _make_names_unique(data)
+    return data
+
+
+def _load_scans(data: Data, base: Path, lenient: bool) -> None:
+    section = data.section
+    options = Options(section.format, section.unit, section.radius_unit, section.columns)
+    data.files = expand(section.qsm or [], base, TREE_ENDINGS)
+    for path in data.files:
+        with data.passing_over(path.name, lenient):
+            file = TreeFile(path, options)
+            for number in section.trees or range(1, len(file) + 1):
+                with data.passing_over(file.name(number), lenient):
+                    reading = file.reading(number)
+                    data.subjects.append(reading.tree)
+                    data.warnings += [reading.warning] if reading.warning else []
+
+
+def _make_names_unique(data: Data) -> None:
+    taken = {name.lower() for name in data.rejected}
+    for k, subject in enumerate(data.subjects):
+        name, copy = subject.name, 1
+        while name.lower() in taken:
+            name, copy = f"{subject.name}-{copy + 1}", copy + 1
+        taken.add(name.lower())
+        data.subjects[k] = subject if copy == 1 else replace(subject, name=name)
+
+
+_LOADERS = {"qsm": _load_scans}

@@ -1,0 +1,90 @@
+"""From the sections `features`, `distance` and `scan`, and the data, to a `Comparison`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ssmfit.distances import DISTANCES
+from ssmfit.errors import SettingError, unknown
+from ssmfit.experiment.schema import DistanceSection, FeatureSection, ScanSection
+from ssmfit.features import FEATURES, Feature, FeatureType, Protocol, Specimen, default_features
+from ssmfit.fitting.comparison import Comparison, Metric, measure
+
+
+def comparison_for(
+    subjects: Sequence[Any],
+    features: Sequence[Feature] | None = None,
+    distance: DistanceSection | None = None,
+    scan: ScanSection | None = None,
+) -> Comparison:
+    """Measure the data, choosing whatever is not given to suit it."""
+    distance, scan = distance or DistanceSection(), scan or ScanSection()
+    if distance.name not in DISTANCES:
+        raise SettingError(unknown("distance", distance.name, DISTANCES), "distance", "name")
+    protocol = replace(Protocol.suiting(subjects), **scan.model_dump(exclude_none=True))
+    if scan.step and scan.step < 1e-3 * Protocol.suiting(subjects).step:
+        raise SettingError(
+            f"a step of {scan.step:g} m is far too fine for this tree; leave it out", "scan", "step"
+        )
+    specimens = [Specimen(subject, protocol) for subject in subjects]
+    features = features or default_features(specimens)
+    measured = [measure(specimen, features) for specimen in specimens]
+    for k, feature in enumerate(features):
+        if not any(len(points[k]) for points in measured):
+            highest = max(int(np.max(s.pieces["order"], initial=0)) for s in specimens)
+            raise SettingError(
+                f"the data has no points for {feature.label}: its highest visible branch order is "
+                f"{highest}. Choose a lower order, or remove this feature",
+                "features",
+                k,
+            )
+    return Comparison(measured, features, protocol, Metric(**distance.model_dump()))
+
+
+def features_of(sections: Sequence[FeatureSection] | None) -> list[Feature] | None:
+    if sections is None:
+        return None
+    features: list[Feature] = []
+    for k, section in enumerate(sections):
+        try:
+            feature = _feature(section, _feature_type(section.name))
+            if feature.label in [other.label for other in features]:
+                raise SettingError(f"{feature.label} is listed twice; give it a weight instead")
+        except SettingError as error:
+            raise error.under("features", k) from None
+        features.append(feature)
+    return features
+
+
+def _feature_type(name: str) -> FeatureType:
+    if name.lower() not in FEATURES:
+        raise SettingError(unknown("feature", name, FEATURES), "name")
+    return FEATURES[name.lower()]
+
+
+def _feature(section: FeatureSection, kind: FeatureType) -> Feature:
+    if section.order is not None and kind.lowest_order is None:
+        raise SettingError(f"{kind.name} takes no order; remove it", "order")
+    if section.order is not None and section.order < (kind.lowest_order or 0):
+        raise SettingError(f"the stem has no {kind.name}; use order 1 or more", "order")
+    for name in section.coordinates or []:
+        if name not in kind.units:
+            raise SettingError(unknown("coordinate", name, kind.units), "coordinates")
+    return Feature(
+        kind, section.order, section.weight, tuple(dict.fromkeys(section.coordinates or ()))
+    )
+
+
+def comparison_settings(comparison: Comparison) -> dict[str, Any]:
+    """The three sections, with every default filled in."""
+    features = [
+        {"name": feature.type.name}
+        | ({} if feature.order is None else {"order": feature.order})
+        | {"weight": float(feature.weight)}
+        | ({"coordinates": list(feature.chosen)} if feature.chosen else {})
+        for feature in comparison.features
+    ]
+    scan = {name: getattr(comparison.protocol, name) for name in ScanSection.model_fields}
+    return {"features": features, "distance": vars(comparison.metric), "scan": scan}

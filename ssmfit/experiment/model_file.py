@@ -1,0 +1,52 @@
+"""Model files, and the `model` section that experiments share with them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ssmfit.errors import SettingError, unknown
+from ssmfit.experiment.schema import FORMAT_VERSION, ModelFile, ModelSection, validate
+from ssmfit.formats.document import read_document, write_document
+from ssmfit.models import MODELS, Model, ModelType
+from ssmfit.models.model import free_parameters
+from ssmfit.randomness.parameters import plain
+
+
+def model_type(section: ModelSection, base: Path, allow_code: bool) -> ModelType:
+    if section.name.lower() not in MODELS:
+        raise SettingError(unknown("model", section.name, MODELS), "name")
+    return MODELS[section.name.lower()]
+
+
+def fixed_model(section: ModelSection, base: Path, allow_code: bool) -> Model:
+    """The model of a section that leaves nothing to fit."""
+    model = model_type(section, base, allow_code).configure(section.parameters, section.preset)
+    for name in free_parameters(model):
+        message = f"{name} is still to be fitted; give it a value, or fit it in an experiment"
+        raise SettingError(message, "parameters", *name.split("."))
+    return model
+
+
+def read_model(path: Path, allow_code: bool = False) -> Model:
+    """`path` may also be a run folder."""
+    document = read_document(path / "model.yaml" if (path / "model.yaml").is_file() else path)
+    if "data" in document.content and "model" in document.content:
+        raise document.error(
+            "this is an experiment; give the model.yaml that `ssmfit run` writes", ()
+        )
+    section = validate(document, ModelFile)
+    with document.at():
+        return fixed_model(section, document.path.parent, allow_code)
+
+
+def model_settings(model: Model, folder: Path) -> dict[str, Any]:
+    """The model with every parameter stated, as a file in `folder` would give it."""
+    preset: Mapping[str, str] = {"preset": model.preset} if model.preset else {}
+    values = {name: plain(value) for name, value in model.values.items()}
+    return {"name": model.name, **preset, "parameters": values}
+
+
+def write_model(model: Model, path: Path, comment: str) -> None:
+    write_document(
+        path, {"format_version": FORMAT_VERSION, **model_settings(model, path.parent)}, comment
+    )

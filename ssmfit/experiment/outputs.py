@@ -1,0 +1,55 @@
+"""Writing what a finished fit leaves in its folder."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ssmfit.experiment.model_file import write_model
+from ssmfit.experiment.solving import Solution
+from ssmfit.fitting.search import Generation
+from ssmfit.formats.files import write_rows, write_text
+from ssmfit.formats.trees import write_tree
+from ssmfit.models import Model
+from ssmfit.models.cloning import Nursery
+
+
+@dataclass(frozen=True)
+class Result:
+    """A finished fit. `summary` is all of result.json; its main entries are attributes too."""
+
+    folder: Path
+    model: Model
+    summary: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return f"<Result in {str(self.folder)!r}: {self.model.name}, Ds {self.distance:.3f}>"
+
+    @property
+    def distance(self) -> float:
+        """Ds from the data to fresh clones."""
+        return float(self.summary["distance"])
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The fitted values, by flat name."""
+        return dict(self.summary["parameters"])
+
+    @property
+    def intervals(self) -> dict[str, list[float]] | None:
+        """90% intervals, if they were asked for."""
+        return self.summary.get("intervals")
+
+
+def write_fit(folder: Path, solution: Solution, summary: dict[str, Any], clones: int) -> Result:
+    """result.json is left to `write_summary`, which comes last: a folder that has it is complete."""
+    comment = f"Fitted by ssmfit with seed {summary['seed']}; Ds {summary['distance']:.3f}."
+    write_model(solution.model, folder / "model.yaml", comment)
+    write_rows(folder / "history.csv", Generation._fields, solution.history)
+    for clone in Nursery([solution.model], summary["seed"]).grow(clones):
+        write_tree(clone.tree, folder / "clones" / f"{clone.tree.name}.csv")
+    return Result(folder, solution.model, summary)
+
+
+def write_summary(folder: Path, summary: dict[str, Any]) -> None:
+    write_text(folder / "result.json", json.dumps(summary, indent=2, ensure_ascii=False) + "\n")

@@ -1,0 +1,118 @@
+"""An experiment made definite: every default chosen to suit the data, and every value checked."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ssmfit.errors import SettingError
+from ssmfit.experiment.measuring import comparison_for, comparison_settings, features_of
+from ssmfit.experiment.model_file import model_settings, model_type
+from ssmfit.experiment.schema import Experiment, ModelSection, OptimizerSection
+from ssmfit.features.target import target_of
+from ssmfit.fitting.comparison import Comparison
+from ssmfit.fitting.objective import Objective
+from ssmfit.fitting.search import Plan
+from ssmfit.fitting.space import SearchSpace
+from ssmfit.models import Model, ModelType
+from ssmfit.models.model import free_parameters
+
+SIMULATIONS_PER_PARAMETER = 700
+SIMULATIONS = (4000, 14_000)
+"""The default budget follows the number of free parameters, within these limits."""
+PROPOSED_SEGMENTS = 6000
+"""Where the model has proposed what to fit, larger trees fail. This bounds the time of a fit."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """All that one fit needs. It can be sent to another machine."""
+
+    experiment: Experiment
+    subjects: Sequence[Any]
+    comparison: Comparison
+    template: Model
+    optimizer: OptimizerSection
+    """With nothing left for the data to decide."""
+
+    def objective(self) -> Objective:
+        replicates, limit = self.optimizer.replicates or 1, self.optimizer.max_segments or 1
+        return Objective(SearchSpace(self.template), self.comparison, replicates, limit)
+
+    def plan(self) -> Plan:
+        given = self.optimizer.model_dump(
+            include={"method", "population", "elite", "stall", "simulations"}
+        )
+        seconds = 0.9 * (self.optimizer.max_time or math.inf)
+        return Plan(**given, generations=self.optimizer.generations or math.inf, seconds=seconds)
+
+    def settings(self, folder: Path) -> dict[str, Any]:
+        """The experiment but for its data, as a file in `folder` would give it in full."""
+        return self.experiment.model_dump(exclude={"data"}) | {
+            "model": model_settings(self.template, folder),
+            **comparison_settings(self.comparison),
+            "optimizer": self.optimizer.model_dump(exclude_none=True),
+        }
+
+
+def pose(experiment: Experiment, subjects: Sequence[Any], base: Path) -> Problem:
+    """Raises SettingError, with its place in the experiment, for whatever cannot work."""
+    try:
+        kind = model_type(experiment.model, base, allow_code=True)
+        template, proposed = _template(kind, experiment.model, subjects)
+    except SettingError as error:
+        raise error.under("model") from None
+    features = features_of(experiment.features)
+    comparison = comparison_for(subjects, features, experiment.distance, experiment.scan)
+    limit = PROPOSED_SEGMENTS if proposed else max(50_000, 5 * max(len(s) for s in subjects))
+    optimizer = _optimizer(
+        experiment.optimizer, len(free_parameters(template)), len(subjects), limit
+    )
+    return Problem(experiment, subjects, comparison, template, optimizer)
+
+
+def _template(
+    kind: ModelType, section: ModelSection, subjects: Sequence[Any]
+) -> tuple[Model, bool]:
+    """The model with its free parameters, and whether they are of its own proposing."""
+    model = kind.configure(section.parameters, section.preset)
+    if free_parameters(model):
+        return model, False
+    if kind.propose is not None:
+        proposal = kind.propose(target_of(subjects))
+        # A preset that the user names keeps its say over what the proposal would only have fixed.
+        preset = kind.presets.get(section.preset or "", {})
+        kept = {k: v for k, v in proposal.items() if k not in preset or isinstance(v, dict)}
+        model = kind.configure(kept | section.parameters, section.preset)
+    if not free_parameters(model):
+        raise SettingError(
+            "there is nothing to fit; give a parameter as {fit: [low, high]}", "parameters"
+        )
+    return model, True
+
+
+def _optimizer(
+    given: OptimizerSection, dimensions: int, trees: int, max_segments: int
+) -> OptimizerSection:
+    replicates = given.replicates or (1 if trees == 1 else min(12, 2 * trees))
+    population = given.population or (64 if dimensions > 12 and replicates == 1 else 32)
+    if given.simulations and not given.population:
+        population = max(4, min(population, given.simulations // (4 * replicates)))
+    elite = max(1, population // 16) if given.elite is None else given.elite
+    if elite >= population:
+        raise SettingError(
+            f"the elite must be smaller than the population of {population}", "optimizer", "elite"
+        )
+    usual = min(max(SIMULATIONS_PER_PARAMETER * dimensions, SIMULATIONS[0]), SIMULATIONS[1])
+    usual *= 1 if trees == 1 else 2
+    filled = {
+        "population": population,
+        "elite": elite,
+        "replicates": replicates,
+        "simulations": given.simulations
+        or (given.generations or 0) * population * replicates
+        or usual,
+        "max_segments": given.max_segments or max_segments,
+    }
+    return given.model_copy(update=filled)

@@ -1,0 +1,220 @@
+"""What experiment and model files may hold. None means that the data decides."""
+
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from ssmfit.errors import SettingError, unknown
+from ssmfit.formats.document import Document
+
+FORMAT_VERSION = 1
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _named(value: Any) -> Any:
+    return {"name": value} if isinstance(value, str) else value
+
+
+def _lowered(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _worded(value: Any) -> Any:
+    return str(value) if type(value) in (int, float) else value
+
+
+def _numeric(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, not {str(value).lower()}")
+    return value
+
+
+Lower = BeforeValidator(_lowered)
+Word = Annotated[str, Lower]
+Text = Annotated[str, BeforeValidator(_worded), Field(min_length=1)]
+Whole = Annotated[int, BeforeValidator(_numeric)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_numeric)]
+Number = Annotated[float, BeforeValidator(_numeric)]
+Texts = Annotated[list[Text], Field(min_length=1), BeforeValidator(_listed, str | list[str])]
+Unit = Annotated[Literal["m", "cm", "mm"], Lower]
+
+
+def key(default: Any, description: str, **limits: Any) -> Any:
+    return Field(default, description=description, **limits)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        for name in given:
+            if name not in cls.model_fields:
+                homes = [home for home, keys in _KEYS.items() if name in keys]
+                hint = f"'{name}' belongs {' or '.join(homes)}, not here; check the indentation"
+                raise SettingError(hint if homes else unknown("key", name, cls.model_fields), name)
+        return {name: value for name, value in given.items() if value is not None}
+
+
+class DataSection(Section):
+    qsm: Texts | None = key(None, "Scanned trees: a file, a folder, a pattern or a list")
+    trees: Annotated[
+        Annotated[list[Count], Field(min_length=1)] | None,
+        BeforeValidator(
+            lambda v: None if _lowered(v) == "all" else _listed(v), int | list[int] | Literal["all"]
+        ),
+    ] = key(None, "Which trees of a file of several, counted from 1; default all")
+    format: Word | None = key(
+        None, "mat, csv, treeqsm, treegraph, raycloud or mtg; default by content"
+    )
+    unit: Unit | None = key(None, "Of coordinates and lengths; default m")
+    radius_unit: Unit | None = key(None, "Of radii, where it differs")
+    columns: dict[str, int | str] | None = key(
+        None, "For any other table: our name for a column, and its name or number"
+    )
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "DataSection":
+        if sum(getattr(self, source) is not None for source in SOURCES) != 1:
+            raise SettingError(
+                f"data needs exactly one of {', '.join(SOURCES)}, such as qsm: pine.mat"
+            )
+        for name in sorted(self.model_fields_set - {self.source}):
+            if name not in SOURCES[self.source]:
+                raise SettingError(
+                    f"'{name}' does not apply to {self.source} data; remove it", name
+                )
+        return self
+
+    @property
+    def source(self) -> str:
+        return next(source for source in SOURCES if getattr(self, source) is not None)
+
+
+SOURCES = {"qsm": ("trees", "format", "unit", "radius_unit", "columns")}
+"""Each kind of data, and the keys that go with it."""
+
+
+class ModelSection(Section):
+    name: Text = key(..., "A model that `ssmfit models` lists")
+    preset: Word | None = key(None, "A published set of values")
+    parameters: dict[str, Any] = key({}, "Each a number, a distribution, or {fit: [low, high]}")
+
+
+class FeatureSection(Section):
+    name: Text = key(..., "A u-space")
+    order: Whole | None = key(None, "The branch order, 0 for the stem; default all", ge=0)
+    weight: Number = key(1.0, "Its weight in Ds", gt=0)
+    coordinates: Texts | None = key(None, "A subset of its coordinates")
+
+
+class DistanceSection(Section):
+    name: Word = key("sliced_ks", "sliced_ks, cells, sliced_wasserstein or energy")
+    directions: Whole = key(20, "Projections of a sliced distance", ge=1, le=10_000)
+    standardize: bool = key(True, "Scale each coordinate by the data's spread")
+
+
+class ScanSection(Section):
+    step: Number | None = key(
+        None, "Arc length between samples, m; 0 keeps each tree's own segments", ge=0
+    )
+    min_radius: Number | None = key(None, "Thinner twigs are ignored in data and model, m", ge=0)
+    radius_bias: Number = key(0.0, "What the scan adds to every radius, m", ge=0)
+    missing_top: Number = key(0.0, "The share of height that the scan misses", ge=0, lt=0.9)
+
+
+class OptimizerSection(Section):
+    method: Annotated[Literal["ga+cmaes", "ga", "cmaes"], Lower] = key(
+        "ga+cmaes", "The GA and then CMA-ES, or either alone"
+    )
+    population: Whole | None = key(None, "Candidates in a generation", ge=4, le=100_000)
+    elite: Whole | None = key(None, "The GA's survivors from each generation", ge=0)
+    stall: Count = key(6, "The GA stops after this many generations without progress")
+    replicates: Whole | None = key(None, "Trees grown for each candidate", ge=1, le=1000)
+    simulations: Count | None = key(None, "Budget: trees grown in the search")
+    generations: Count | None = key(None, "Budget: generations of all stages together")
+    max_segments: Whole | None = key(None, "A larger tree counts as failed", ge=1, le=1_000_000)
+    max_time: Number | None = key(None, "Budget: seconds", gt=0)
+
+
+class Experiment(Section):
+    """An ssmfit experiment. Paths are relative to the file."""
+
+    format_version: Literal[1] = key(1, "Of this file's format")
+    data: DataSection = key(..., "What to fit to")
+    model: Annotated[ModelSection, BeforeValidator(_named, str | ModelSection)] = key(
+        ..., "What to fit"
+    )
+    features: (
+        Annotated[
+            list[Annotated[FeatureSection, BeforeValidator(_named, str | FeatureSection)]],
+            Field(min_length=1),
+        ]
+        | None
+    ) = key(None, "What to compare; default by what the data holds")
+    distance: Annotated[DistanceSection, BeforeValidator(_named, str | DistanceSection)] = key(
+        DistanceSection(), "How to compare it"
+    )
+    scan: ScanSection = key(
+        ScanSection(), "The scan's limits, which simulated trees are put through too"
+    )
+    optimizer: OptimizerSection = key(OptimizerSection(), "How to search")
+    clones: Whole = key(5, "How many trees to write", ge=0, le=100_000)
+    seed: Whole = key(1, "The same seed gives the same result", ge=0)
+
+
+class ModelFile(ModelSection):
+    format_version: Literal[1] = 1
+
+
+_KEYS = {
+    "at the top level": Experiment.model_fields,
+    "under data": DataSection.model_fields,
+    "under model": ModelSection.model_fields,
+    "under distance": DistanceSection.model_fields,
+    "under scan": ScanSection.model_fields,
+    "under optimizer": OptimizerSection.model_fields,
+}
+
+Checked = TypeVar("Checked", bound=Section)
+
+
+def validate(document: Document, schema: type[Checked]) -> Checked:
+    version = document.content.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise document.error(
+            f"format version {version} is from a newer ssmfit; upgrade", ("format_version",)
+        )
+    try:
+        return schema.model_validate(document.content)
+    except ValidationError as errors:
+        raise document.error(*_explain(errors.errors()[0])) from None
+
+
+def _explain(error: Any) -> tuple[str, tuple]:
+    place, given, context = error["loc"], error["input"], error.get("ctx", {})
+    if isinstance(cause := context.get("error"), SettingError):
+        return str(cause), (*place, *cause.place)
+    name = ".".join(part for part in place if isinstance(part, str))
+    if error["type"] == "missing":
+        return f"'{name}' is missing; add it", place
+    if error["type"] == "literal_error":
+        return unknown(
+            name, given, context["expected"].replace(" or", ",").replace("'", "").split(", ")
+        ), place
+    if error["type"] in ("model_type", "dict_type"):
+        return f"{name} takes keys with values, as in {{key: value}}, not {given!r}", place
+    if cause is not None:
+        return f"{name}: {cause}", place
+    hint = "; use a decimal point" if isinstance(given, str) and "," in given else ""
+    return (
+        f"{name}{error['msg'].removeprefix('Input').removeprefix('List').removeprefix('String')}, "
+        f"not {given!r}{hint}",
+        place,
+    )

@@ -1,0 +1,74 @@
+"""The contents of result.json."""
+
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from ssmfit.experiment.problem import Problem
+from ssmfit.experiment.schema import FORMAT_VERSION
+from ssmfit.experiment.solving import Solution
+from ssmfit.tree.tree import metrics
+from ssmfit.version import __version__
+
+NEAR_BOUND = 0.03
+"""As a share of the range."""
+MANY_DEATHS = 0.2
+
+
+def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
+    """Only what the seed decides: no times, paths or counts of workers."""
+    space, clones = solution.space, solution.clones
+    grown = len(clones.deaths) + len(clones.metrics)
+    warnings = []
+    if len(clones.deaths) > MANY_DEATHS * grown:
+        warnings.append(
+            f"{len(clones.deaths)} of {grown} trees of the fitted model die, as when "
+            f"{clones.deaths[0]}"
+        )
+    at_bound = np.abs(solution.point - 0.5) > 0.5 - NEAR_BOUND
+    values = space.values(solution.point)
+    at_bound |= (values == space.low) | (values == space.high)
+    return {
+        "format_version": FORMAT_VERSION,
+        "seed": problem.experiment.seed,
+        "model": solution.model.name,
+        "distance": problem.comparison.total(np.array([f.distance for f in solution.features])),
+        "simulations": solution.simulations,
+        "failed_simulations": solution.failed,
+        "parameters": space.numbers(solution.point),
+        "bounds": {name: [fit.low, fit.high] for name, fit in space.bounds.items()},
+        "at_bound": [name for name, near in zip(space.names, at_bound, strict=True) if near],
+        "features": {
+            f.label: {k: v for k, v in vars(f).items() if k != "label"} for f in solution.features
+        },
+        "metrics": _side_by_side([metrics(tree) for tree in problem.subjects], clones.metrics),
+        "fresh_clones": {"grown": grown, "died": len(clones.deaths)},
+        "failures": solution.failures,
+        "warnings": warnings,
+    }
+
+
+def _side_by_side(data: list[dict[str, Any]], clones: list[dict[str, Any]]) -> dict[str, Any]:
+    table = {}
+    for name in data[0]:
+        sides = {
+            "data": _describe([row[name] for row in data]),
+            "clones": _describe([row[name] for row in clones]),
+        }
+        if sides["data"] is not None:
+            table[name] = sides
+    return table
+
+
+def _describe(values: list[float | None]) -> dict[str, float | None] | None:
+    known = [value for value in values if value is not None]
+    if not known:
+        return None
+    spread = float(np.std(known, ddof=1)) if len(known) > 1 else None
+    return {"median": float(np.median(known)), "mean": float(np.mean(known)), "std": spread}
+
+
+def versions() -> dict[str, str]:
+    """Of what a result depends on."""
+    return {"ssmfit": __version__} | {name: version(name) for name in ("numpy", "numba", "deap")}

@@ -1,0 +1,103 @@
+"""How good a fit is, from fresh clones: Ds against the floor that chance sets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssmfit.errors import GrowthError
+from ssmfit.fitting.comparison import Comparison, Measurement
+from ssmfit.fitting.workers import Workers
+from ssmfit.models.model import Model
+from ssmfit.randomness.seeds import derive_seed
+from ssmfit.tree.tree import metrics
+
+PARTNERS = 10
+"""A single tree is compared with this many clones."""
+STAND_INS = 30
+"""Clones take the data's place this many times."""
+OUTSIDE = 4.0
+"""The data lies outside the clones if it is farther than every stand-in, and this many of their
+standard deviations above their mean."""
+FEWEST = 4
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Fresh clones, measured."""
+
+    measurements: list[Measurement]
+    metrics: list[dict[str, float | None]]
+    deaths: list[str]
+
+
+@dataclass(frozen=True)
+class _Grower:
+    model: Model
+    comparison: Comparison
+
+    def __call__(self, seed: int) -> tuple[Measurement, dict[str, float | None]] | str:
+        try:
+            tree = self.model.grow(seed)
+        except GrowthError as error:
+            return str(error)
+        return self.comparison.measure(tree), metrics(self.comparison.protocol.as_scanned(tree))
+
+
+def grow_sample(
+    model: Model, comparison: Comparison, count: int, seed: int, workers: Workers
+) -> Sample:
+    seeds = [(derive_seed(seed, "fresh", k),) for k in range(count)]
+    results = workers.map(_Grower(model, comparison), seeds, str)
+    alive = [result for result in results if not isinstance(result, str)]
+    deaths = [result for result in results if isinstance(result, str)]
+    return Sample([m for m, _ in alive], [figures for _, figures in alive], deaths)
+
+
+@dataclass(frozen=True)
+class FeatureFit:
+    label: str
+    distance: float
+    """From the data to clones."""
+    share: float
+    """Of Ds."""
+    floor: float | None
+    """From clones to other clones; None if too few lived."""
+    outside: bool
+    """The model does not make trees like the data in this respect."""
+
+
+def assess(comparison: Comparison, clones: Sequence[Measurement], seed: int) -> list[FeatureFit]:
+    size = len(comparison.data)
+    split = min(PARTNERS, len(clones) // 2) if size == 1 else len(clones) * 2 // 5
+    enough = len(clones) >= FEWEST
+    partners, others = (clones[:split], clones[split:]) if enough else (clones, [])
+
+    def distance(of: Comparison, to: Sequence[Measurement]) -> np.ndarray:
+        groups = [[clone] for clone in to] if size == 1 else [to]
+        return np.mean([of.by_feature(group) for group in groups], axis=0)
+
+    rng = np.random.default_rng(derive_seed(seed, "floor"))
+    stand_ins = [[clone] for clone in others[:STAND_INS]]
+    if size > 1 and enough:
+        draws = (
+            rng.choice(len(others), size, replace=size > len(others) / 2) for _ in range(STAND_INS)
+        )
+        stand_ins = [[others[k] for k in draw] for draw in draws]
+    chance = np.array([distance(comparison.against(data), partners) for data in stand_ins])
+    outside = np.zeros(len(comparison.features), bool)
+    if enough:
+        limit = np.maximum(chance.max(axis=0), chance.mean(axis=0) + OUTSIDE * chance.std(axis=0))
+        outside = distance(comparison, partners) > limit + 1e-3
+    actual = distance(comparison, clones)
+    shares = comparison.weights * actual / (comparison.total(actual) or 1.0)
+    return [
+        FeatureFit(
+            label,
+            float(actual[k]),
+            float(shares[k]),
+            float(chance[:, k].mean()) if enough else None,
+            bool(outside[k]),
+        )
+        for k, label in enumerate(comparison.labels)
+    ]

@@ -1,0 +1,202 @@
+"""Tables whose header names the columns: ssmfit's own, and those of most QSM programs."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from ssmfit.errors import InputError, unknown
+from ssmfit.formats.table import Table, key_of, unit_of
+from ssmfit.formats.trees.cylinders import METRES, Cylinders, Source
+from ssmfit.formats.trees.treeqsm_rows import row_ids
+from ssmfit.tree import Tree
+
+COLUMNS: dict[str, tuple[str, ...]] = {
+    "id": ("id", "cyl_ID"),
+    "parent": ("parent", "parent_ID"),
+    **{
+        f"{what}_{letter}": (f"{what}_{letter}", f"{what}_{k}", f"{long}_{letter}", f"{long}_{k}")
+        for what, long in (
+            ("start", "start_point"),
+            ("end", "end_point"),
+            ("axis", "axis_direction"),
+        )
+        for k, letter in enumerate("xyz", 1)
+    },
+    "radius": ("radius", "radius_cyl"),
+    "diameter": ("diameter",),
+    "length": ("length",),
+    "branch_order": ("branch_order", "branching_order"),
+    "tree_id": ("tree_id",),
+    "foliage": ("foliage",),
+    "age": ("age",),
+}
+"""ssmfit's name for each column, and the names that it goes by. Case and punctuation are ignored."""
+
+_PRODUCERS = {
+    "aRchi CSV": {"cylid", "radiuscyl"},
+    "arbor CSV": {"cylid"},
+    "SimpleForest CSV": {"parentid", "segmentid", "reversebranchorder"},
+    "SimpleTree CSV": {"parentid", "branchid"},
+    "rTwig table": {"id", "branchposition"},
+    "TreeQSM table": {"extension"},
+    "native CSV": {"id", "parent", "endx", "branchorder"},
+}
+
+
+def recognises(source: Source) -> bool:
+    table = source.table
+    return bool(source.options.columns) or all(
+        table.find(*COLUMNS[name]) is not None for name in ("start_x", "start_y", "start_z")
+    )
+
+
+def read(source: Source) -> list[Cylinders]:
+    table = source.table
+    found = _locate(source)
+    units = {name: unit_of(table.names[k]) for name, k in found.items() if k < len(table.names)}
+    unit = units.get("start_x")
+
+    def lengths(name: str) -> np.ndarray:
+        values = table.numbers(found[name])
+        own = units.get(name)
+        return (
+            values * (METRES[own] / METRES[unit or source.options.unit or "m"]) if own else values
+        )
+
+    start = np.column_stack([lengths(f"start_{letter}") for letter in "xyz"])
+    length = lengths("length") if "length" in found else None
+    notes: list[str] = []
+    if "end_x" in found:
+        axis = np.column_stack([lengths(f"end_{letter}") for letter in "xyz"]) - start
+        length = _agreed_length(length, axis, table, notes)
+    else:
+        axis = np.column_stack([table.numbers(found[f"axis_{letter}"]) for letter in "xyz"])
+    girth = "radius" if "radius" in found else "diameter"
+    parents = _parents(table, found["parent"])
+    whole = Cylinders(
+        format=next(
+            (n for n, keys in _PRODUCERS.items() if keys <= set(table.keys)), "cylinder table"
+        ),
+        ids=table.numbers(found["id"]) if "id" in found else _implied_ids(table, parents, notes),
+        parents=parents,
+        start=start,
+        axis=axis,
+        radius=table.numbers(found[girth]) / (1 if girth == "radius" else 2),
+        length=length,
+        order=table.numbers(found["branch_order"]) if "branch_order" in found else None,
+        extras={name: table.numbers(found[name]) for name in ("foliage", "age") if name in found},
+        place=table.place,
+        unit=unit,
+        radius_unit=units.get(girth),
+        notes=notes,
+    )
+    return _split(whole, table.text(found["tree_id"])) if "tree_id" in found else [whole]
+
+
+def _locate(source: Source) -> dict[str, int]:
+    """The number of each column that the table has."""
+    table, mapping = source.table, source.options.columns or {}
+    if table.names and len(table.names) > table.width:
+        raise InputError(
+            f"{source.path}: {len(table.names)} names in the header, but {table.width} values in a "
+            "row"
+        )
+    if (
+        any(table.text(k).any() for k in range(len(table.names), table.width))
+        and table.names
+        and not mapping
+    ):
+        raise InputError(
+            f"{source.path}: {len(table.names)} names in the header, but {table.width} values in a "
+            "row; "
+            "if commas both separate the values and mark decimals, save the file with semicolons"
+        )
+    found = {}
+    for name, theirs in mapping.items():
+        if name not in COLUMNS:
+            raise InputError(
+                f"{source.path}: in the column mapping, {unknown('name', name, COLUMNS)}"
+            )
+        column = theirs - 1 if isinstance(theirs, int) else table.find(theirs)
+        if column is None or not 0 <= column < table.width:
+            raise InputError(f"{source.path}: {unknown('column', theirs, table.names)}")
+        found[name] = column
+    for name in COLUMNS.keys() - found.keys():
+        column = table.find(*COLUMNS[name])
+        if column is not None and column not in found.values():
+            found[name] = column
+    for preferred, other in (("diameter", "radius"), ("axis_x", "end_x")):
+        if preferred in mapping and other not in mapping:
+            found.pop(other, None)
+    by_axis = "axis_x" in found and "end_x" not in found
+    needed = ["parent", "diameter" if "diameter" in found else "radius", *(["length"] * by_axis)]
+    needed += [f"{what}_{c}" for what in ("start", "axis" if by_axis else "end") for c in "xyz"]
+    if absent := [name for name in needed if name not in found]:
+        raise InputError(
+            f"{source.path}: no column for {', '.join(absent)}. The table has "
+            f"{', '.join(table.names) or 'no header'}. Say which is which with "
+            f"`columns: {{{absent[0]}: NAME}}` under data, or --column {absent[0]}=NAME"
+        )
+    return found
+
+
+def _parents(table: Table, column: int) -> np.ndarray:
+    """The root's parent may be blank, if no other row claims to be the root."""
+    parents = table.numbers(column, blanks=True)
+    blank = np.isnan(parents)
+    if blank.sum() == 1 and (blank[0] or not (parents <= 0).any()):
+        return np.where(blank, -1.0, parents)
+    return table.numbers(column) if blank.any() else parents
+
+
+def _implied_ids(table: Table, parents: np.ndarray, notes: list[str]) -> np.ndarray:
+    links = [table.find(*names) for names in (["extension"], ["branch"], ["PositionInBranch"])]
+    extension, branch, position = (None if k is None else table.numbers(k) for k in links)
+    labels = table.numbers(0) if table.keys[:1] in ([key_of("")], ["x"], ["unnamed0"]) else None
+    return row_ids(str(table.path), parents, extension, branch, position, labels, notes)
+
+
+def _agreed_length(
+    stated: np.ndarray | None, span: np.ndarray, table: Table, notes: list[str]
+) -> np.ndarray | None:
+    """The stated length, which rounding has harmed less, wherever the end points bear it out."""
+    if stated is None:
+        return None
+    between = np.sqrt(np.einsum("ij,ij->i", span, span))
+    differs = (np.abs(stated - between) > 0.02 * between + 0.002) | (between == 0) & (stated > 0)
+    differs &= stated >= 0  # A negative length is refused later.
+    if differs.any():
+        notes.append(
+            f"{differs.sum():,} lengths disagree with their end points (first at "
+            f"{table.place(int(differs.argmax()))}), and the end points were used"
+        )
+    return np.where(differs, between, stated)
+
+
+def _split(whole: Cylinders, labels: np.ndarray) -> list[Cylinders]:
+    _, first, group = np.unique(labels, return_index=True, return_inverse=True)
+    members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
+    return [_rows_of(whole, members[k]) for k in np.argsort(first)]
+
+
+def _rows_of(whole: Cylinders, rows: np.ndarray) -> Cylinders:
+    arrays: dict = {k: v[rows] for k, v in vars(whole).items() if isinstance(v, np.ndarray)}
+    extras = {name: values[rows] for name, values in whole.extras.items()}
+    return replace(whole, **arrays, extras=extras, place=lambda row: whole.place(rows[row]))
+
+
+def write(tree: Tree, path: Path) -> None:
+    """The native CSV. Every number is written in full, so that it reads back the same."""
+    columns = {"id": np.arange(1, len(tree) + 1), "parent": tree.parent + 1}
+    for what, points in (("start", tree.start), ("end", tree.end)):
+        columns |= {f"{what}_{letter}": points[:, k] for k, letter in enumerate("xyz")}
+    columns |= {"radius": tree.radius, "length": tree.length, "branch_order": tree.order}
+    columns |= {k: v for k in ("foliage", "age") if (v := getattr(tree, k)) is not None}
+    with path.open("wb") as file:
+        file.write(",".join(columns).encode() + b"\n")
+        pyarrow.csv.write_csv(
+            pa.table(columns), file, pyarrow.csv.WriteOptions(include_header=False)
+        )

@@ -1,0 +1,1 @@
+"""The verdict on a fit, its figures, and the HTML report."""

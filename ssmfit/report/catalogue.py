@@ -1,0 +1,37 @@
+"""A model's declarations as text, for `ssmfit models` and the manual."""
+
+from typing import Any
+
+from ssmfit.models import ModelType
+from ssmfit.randomness.parameters import plain
+
+PARAMETER_COLUMNS = ("parameter", "unit", "default", "range", "meaning")
+
+
+def parameter_rows(model: ModelType) -> list[tuple[str, ...]]:
+    return [
+        (
+            p.name,
+            p.unit,
+            _text(plain(p.default)),
+            p.range_text + ", whole" * p.integer,
+            p.description,
+        )
+        for p in model.parameters
+    ]
+
+
+def preset_lines(model: ModelType) -> list[str]:
+    return [
+        f"Preset {name}: "
+        f"{', '.join(f'{k} {_text(v)}' for k, v in values.items()) or 'the defaults'}."
+        for name, values in model.presets.items()
+    ]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_text(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_text, value))}]"
+    return "unset" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
