@@ -16,9 +16,11 @@ from ssmfit.version import __version__
 
 if TYPE_CHECKING:
     from ssmfit.experiment.api import distance, load_model, read_tree, read_trees, run, write_tree
+    from ssmfit.randomness.cloud_model import CloudModel
     from ssmfit.tree import Tree
 
 __all__ = [
+    "CloudModel",
     "GrowthError",
     "InputError",
     "SsmfitError",
@@ -38,9 +40,8 @@ def __getattr__(name: str) -> object:
     """numba and the rest are imported on first use, so that `ssmfit --help` need not wait."""
     if name not in __all__:
         raise AttributeError(f"module 'ssmfit' has no attribute '{name}'")
-    return getattr(
-        import_module("ssmfit.tree" if name == "Tree" else "ssmfit.experiment.api"), name
-    )
+    homes = {"Tree": "tree", "CloudModel": "randomness.cloud_model"}
+    return getattr(import_module(f"ssmfit.{homes.get(name, 'experiment.api')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -49,9 +49,8 @@ def _compile(function: Function, **options: bool) -> Function:
     if root is not None:
         config.CACHE_DIR = str(root / _fingerprint(function.__module__))
     try:
-        jit = numba.njit(
-            cache=root is not None, error_model="numpy", no_cfunc_wrapper=True, **options
-        )
+        njit: Any = numba.njit
+        jit = njit(cache=root is not None, error_model="numpy", no_cfunc_wrapper=True, **options)
         return cast(Function, jit(function))
     finally:
         config.CACHE_DIR = previous

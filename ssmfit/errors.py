@@ -1,5 +1,6 @@
 """The errors and the warning that ssmfit raises on purpose."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
@@ -50,6 +51,11 @@ class Interrupted(KeyboardInterrupt):
 
 class SsmfitWarning(UserWarning):
     """Something was repaired, left out, or deserves a second look."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, SsmfitWarning, stacklevel=3)
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:

@@ -16,7 +16,9 @@ __all__ = ["main"]
 for command in (
     fitting.run,
     growing.clone,
+    growing.stand,
     files.inspect,
+    files.compare,
     files.convert,
     growing.models,
     files.fetch,

@@ -33,6 +33,19 @@ def clone(
         say(f"{dead} of {dead + number} trees died, and were replaced.")
 
 
+def stand(
+    stand: Annotated[Path, typer.Argument(metavar="STAND.yaml", show_default=False)],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in png, svg, glb or csv.")],
+    allow_code: AllowCode = False,
+) -> None:
+    """Place many plants of one model, varied by the cloud model."""
+    from ssmfit.experiment.stand import write_stand
+
+    with announcing_compilation():
+        write_stand(stand, out, allow_code)
+    show(out)
+
+
 def models(
     name: Annotated[str | None, typer.Argument(help="Show this model's parameters.")] = None,
 ) -> None:

@@ -53,7 +53,7 @@ def showing_warnings() -> Iterator[None]:
 
 @contextmanager
 def stopping_on_signals() -> Iterator[None]:
-    """SIGTERM acts as Ctrl-C does. A second signal is not let into the tidying up after the first."""
+    """SIGTERM acts as Ctrl-C does. A second signal cannot break into the tidying up."""
 
     def stop(*_: Any) -> None:
         global _signalled

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ssmfit.errors import InputError
+from ssmfit.errors import InputError, warn
 from ssmfit.experiment import running
 from ssmfit.experiment.measuring import comparison_for
 from ssmfit.experiment.model_file import read_model
@@ -33,7 +33,7 @@ def read_tree(
     """
     file = trees.TreeFile(Path(path), trees.Options(format, unit, radius_unit, columns))
     reading = file.only(tree, "tree=NUMBER, or use read_trees")
-    running.warn([reading.warning] if reading.warning else [])
+    warn([reading.warning] if reading.warning else [])
     return reading.tree
 
 
@@ -49,7 +49,7 @@ def read_trees(
     readings = trees.TreeFile(
         Path(path), trees.Options(format, unit, radius_unit, columns)
     ).readings()
-    running.warn([reading.warning for reading in readings if reading.warning])
+    warn([reading.warning for reading in readings if reading.warning])
     return [reading.tree for reading in readings]
 
 

@@ -1,6 +1,6 @@
 """Loading what an experiment's `data` names."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -59,6 +59,11 @@ def load_data(section: DataSection, base: Path, lenient: bool = False) -> Data:
         raise SettingError(str(error), section.source) from None
     _make_names_unique(data)
     return data
+
+
+def section_for(names: Sequence[str], base: Path) -> DataSection:
+    """The kind of data that these files, folders or patterns hold."""
+    return DataSection.model_validate({"qsm": list(names)})
 
 
 def _load_scans(data: Data, base: Path, lenient: bool) -> None:

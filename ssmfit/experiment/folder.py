@@ -24,8 +24,6 @@ _OUTPUTS = (
     "result.json",
     "history.csv",
     "report.html",
-)
-_OUTPUTS += (
     "clones",
     "figures",
     "trees",
@@ -123,7 +121,7 @@ def _changes(before: dict[str, Any], after: dict[str, Any]) -> dict[str, str]:
 
 
 def _flat(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in settings.items():
         flat |= (
             _flat(value, f"{prefix}{name}.") if isinstance(value, dict) else {prefix + name: value}

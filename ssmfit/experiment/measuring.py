@@ -9,7 +9,15 @@ import numpy as np
 from ssmfit.distances import DISTANCES
 from ssmfit.errors import SettingError, unknown
 from ssmfit.experiment.schema import DistanceSection, FeatureSection, ScanSection
-from ssmfit.features import FEATURES, Feature, FeatureType, Protocol, Specimen, default_features
+from ssmfit.features import (
+    FEATURES,
+    Feature,
+    FeatureType,
+    Protocol,
+    Specimen,
+    default_features,
+    kind_of,
+)
 from ssmfit.fitting.comparison import Comparison, Metric, measure
 
 
@@ -29,7 +37,14 @@ def comparison_for(
             f"a step of {scan.step:g} m is far too fine for this tree; leave it out", "scan", "step"
         )
     specimens = [Specimen(subject, protocol) for subject in subjects]
-    features = features or default_features(specimens)
+    kind = kind_of(subjects)
+    features = features or default_features(specimens, kind)
+    for k, feature in enumerate(features):
+        if kind not in ("tree", feature.type.sees):
+            usable = ", ".join(name for name, other in FEATURES.items() if other.sees == kind)
+            raise SettingError(
+                f"a {kind} does not show {feature.label}; choose from {usable}", "features", k
+            )
     measured = [measure(specimen, features) for specimen in specimens]
     for k, feature in enumerate(features):
         if not any(len(points[k]) for points in measured):

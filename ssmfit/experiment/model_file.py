@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ssmfit.errors import SettingError, unknown
+from ssmfit.errors import SettingError, unknown, warn
 from ssmfit.experiment.schema import FORMAT_VERSION, ModelFile, ModelSection, validate
 from ssmfit.formats.document import read_document, write_document
 from ssmfit.models import MODELS, Model, ModelType
@@ -24,6 +24,7 @@ def fixed_model(section: ModelSection, base: Path, allow_code: bool) -> Model:
     for name in free_parameters(model):
         message = f"{name} is still to be fitted; give it a value, or fit it in an experiment"
         raise SettingError(message, "parameters", *name.split("."))
+    warn(model.type.warnings(model.values))
     return model
 
 

@@ -42,7 +42,7 @@ class Result:
 
 
 def write_fit(folder: Path, solution: Solution, summary: dict[str, Any], clones: int) -> Result:
-    """result.json is left to `write_summary`, which comes last: a folder that has it is complete."""
+    """result.json is left to `write_summary`, which comes last, as the mark of a whole run."""
     comment = f"Fitted by ssmfit with seed {summary['seed']}; Ds {summary['distance']:.3f}."
     write_model(solution.model, folder / "model.yaml", comment)
     write_rows(folder / "history.csv", Generation._fields, solution.history)

@@ -1,14 +1,13 @@
 """One experiment, from its file to its run folder."""
 
 import json
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ssmfit.errors import InputError, Interrupted, SsmfitWarning
+from ssmfit.errors import InputError, Interrupted, warn
 from ssmfit.experiment.data import Data, load_data
 from ssmfit.experiment.folder import CHECKPOINT, check_same_run, claimed, default_folder
 from ssmfit.experiment.model_file import write_model
@@ -104,8 +103,3 @@ def begin(folder: Path, experiment: Experiment, data: Data, filled: dict[str, An
     settings = {"format_version": FORMAT_VERSION, "data": data.settings(folder), **filled}
     write_document(folder / "experiment.yaml", settings, "The experiment as it was run.")
     return journal
-
-
-def warn(messages: Sequence[str]) -> None:
-    for message in messages:
-        warnings.warn(message, SsmfitWarning, stacklevel=4)

@@ -20,7 +20,7 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
     """Only what the seed decides: no times, paths or counts of workers."""
     space, clones = solution.space, solution.clones
     grown = len(clones.deaths) + len(clones.metrics)
-    warnings = []
+    warnings = list(solution.model.type.warnings(solution.model.values))
     if len(clones.deaths) > MANY_DEATHS * grown:
         warnings.append(
             f"{len(clones.deaths)} of {grown} trees of the fitted model die, as when "

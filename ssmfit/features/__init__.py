@@ -4,11 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ssmfit.features import structure
+from ssmfit.features import outline, structure
 from ssmfit.features.feature import Feature, FeatureType
-from ssmfit.features.specimen import Protocol, Specimen
+from ssmfit.features.specimen import Protocol, Specimen, Subject
+from ssmfit.tree.silhouette import Silhouette
 
-__all__ = ["FEATURES", "Feature", "FeatureType", "Protocol", "Specimen", "default_features"]
+__all__ = [
+    "FEATURES",
+    "OUTLINES",
+    "Feature",
+    "FeatureType",
+    "Protocol",
+    "Specimen",
+    "default_features",
+    "kind_of",
+]
 
 FEATURES = {
     feature.name: feature
@@ -22,6 +32,11 @@ FEATURES = {
         structure.ORDERS,
         structure.SHOOTS,
         structure.SIZE,
+        outline.COVERAGE,
+        outline.FRACTAL_DIMENSION,
+        outline.CROWN_ASPECT,
+        outline.CROWN_WIDTH,
+        outline.CROWN_DENSITY,
     )
 }
 
@@ -40,14 +55,29 @@ _WITHOUT_RADII = (
     Feature(structure.BRANCH, 1, chosen=("angle", "azimuth", "length", "position")),
     Feature(structure.CROWN),
 )
+OUTLINES = (
+    Feature(outline.COVERAGE),
+    Feature(outline.FRACTAL_DIMENSION),
+    Feature(outline.CROWN_ASPECT),
+    Feature(outline.CROWN_WIDTH, weight=2),
+    Feature(outline.CROWN_DENSITY),
+)
 FEWEST_POINTS = 5
 
 
-def default_features(data: Sequence[Specimen]) -> list[Feature]:
+def kind_of(subjects: Sequence[Subject]) -> str:
+    """The way in which all of these can be seen."""
+    return "silhouette" if any(isinstance(s, Silhouette) for s in subjects) else "tree"
+
+
+def default_features(data: Sequence[Specimen], kind: str) -> list[Feature]:
     """The usual features, less those for which the data holds too few points."""
+    if kind == "silhouette":
+        return list(OUTLINES)
     features = _FOR_SCANS if all(s.tree.radius.any() for s in data) else _WITHOUT_RADII
     return [
         feature
         for feature in features
-        if feature.per_tree or np.mean([len(feature.points(s)) for s in data]) >= FEWEST_POINTS
+        if feature.per_tree
+        or sum(len(feature.points(s)) for s in data) >= FEWEST_POINTS * len(data) ** 0.5
     ]

@@ -25,6 +25,8 @@ class FeatureType:
     """Marks a feature with one point for each tree, compared coordinate by coordinate. A
     coordinate named here is compared by its logarithm, in steps of the given size; any other in
     standard deviations of the data."""
+    sees: str = "tree"
+    """The kind of data that it needs. A tree can also be seen as a "silhouette" or a "cloud"."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,10 @@ import numpy as np
 
 from ssmfit.compiled import Records
 from ssmfit.features.skeleton import branch_table, cut_pieces, visible_lengths
+from ssmfit.tree.silhouette import Silhouette, render
 from ssmfit.tree.tree import Tree, branches, pruned
+
+Subject = Tree | Silhouette
 
 STEPS_PER_HEIGHT = 40
 THINNEST_SHARE = 0.05
@@ -27,16 +30,28 @@ class Protocol:
     """What the scan has added to every radius, m. Simulations get the same."""
     missing_top: float = 0.0
     """The share of the tree's height that the scan has missed. Simulations lose the same."""
+    foliage: bool = False
+    """Whether silhouettes and clouds show leaves."""
+    views: int = 2
+    """A tree's silhouettes are taken from this many sides, unless it is flat."""
 
     @classmethod
-    def suiting(cls, trees: Sequence[Tree]) -> "Protocol":
+    def suiting(cls, subjects: Sequence[Subject]) -> "Protocol":
         """A step in proportion to the trees' height, and the limit that their radii show."""
+        trees = [subject for subject in subjects if isinstance(subject, Tree)]
+        if len(trees) < len(subjects):
+            return cls(foliage=any(isinstance(subject, Silhouette) for subject in subjects))
         radius = np.concatenate([tree.radius for tree in trees])
         share = np.concatenate([tree.length / max(tree.length.sum(), 1e-12) for tree in trees])
         upward = np.argsort(radius)
         thin = np.searchsorted(np.cumsum(share[upward]), THINNEST_SHARE * share.sum() * (1 - 1e-7))
         extent = np.median([max(tree.height, branches(tree).length[0]) for tree in trees])
-        return cls(_three_figures(extent / STEPS_PER_HEIGHT), _three_figures(radius[upward[thin]]))
+        leafy = all(tree.foliage is not None for tree in trees)
+        return cls(
+            _three_figures(extent / STEPS_PER_HEIGHT),
+            _three_figures(radius[upward[thin]]),
+            foliage=leafy,
+        )
 
     def as_scanned(self, tree: Tree) -> Tree:
         """A simulated tree with the faults that the scan already has."""
@@ -51,11 +66,25 @@ def _three_figures(value: float) -> float:
 
 
 class Specimen:
-    """A tree under a protocol. Each view of it is computed when a feature first asks."""
+    """A subject under a protocol. Each view of it is computed when a feature first asks."""
 
-    def __init__(self, tree: Tree, protocol: Protocol) -> None:
-        self.tree = tree
+    def __init__(self, subject: Subject, protocol: Protocol) -> None:
+        self.subject = subject
         self.protocol = protocol
+
+    @property
+    def tree(self) -> Tree:
+        assert isinstance(self.subject, Tree), "features are checked against the kind of data"
+        return self.subject
+
+    @cached_property
+    def silhouettes(self) -> list[Silhouette]:
+        if isinstance(self.subject, Silhouette):
+            return [self.subject]
+        x, y = np.ptp(self.tree.end[:, :2], axis=0)
+        views = self.protocol.views
+        azimuths = [0.0] if y == 0 else [90.0] if x == 0 else 180 * np.arange(views) / views
+        return [render(self.tree, azimuth, self.protocol.foliage) for azimuth in azimuths]
 
     @cached_property
     def _visible(self) -> np.ndarray:

@@ -10,7 +10,9 @@ from ssmfit.tree import Tree
 
 def target_of(trees: Sequence[Tree]) -> Target:
     """The median of each figure over the trees."""
-    return Target(*np.median([_figures(tree) for tree in trees], axis=0).tolist())
+    return Target(
+        *np.median([_figures(tree) for tree in trees], axis=0).tolist(), group=len(trees) > 1
+    )
 
 
 def _figures(tree: Tree) -> tuple[float, ...]:

@@ -1,4 +1,4 @@
-"""Evaluation of whole generations: seeds, the journal, and the count of simulations and failures."""
+"""Evaluation of whole generations: seeds, the journal, and the count of simulations."""
 
 import hashlib
 import time

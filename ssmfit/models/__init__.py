@@ -2,7 +2,18 @@
 
 from ssmfit.models import lignum
 from ssmfit.models.model import Model, ModelType
+from ssmfit.models.patterns import bifurcation, layered, two_maps
 
 __all__ = ["MODELS", "Model", "ModelType"]
 
-MODELS = {model.name: model for model in (lignum.MODEL,)}
+MODELS = {
+    model.name: model
+    for model in (
+        lignum.MODEL,
+        layered.IFS,
+        layered.GROWN,
+        layered.GROWING,
+        bifurcation.MODEL,
+        two_maps.MODEL,
+    )
+}

@@ -30,6 +30,10 @@ class Target:
     """The height below which little branch length lies."""
     branch_length: float
     """Of all branches together."""
+    group: bool = False
+    """There are several trees, whose spread is to be matched too."""
+    photos: bool = False
+    """Only shape can be seen, with leaves; the sizes above are nominal."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class ModelType:
     """For a model that grows over time: the changes of values that show its earlier stages."""
     check: Callable[[Values], None] | None = None
     """Raises SettingError for values that are valid one by one but not together."""
+    warnings: Callable[[Values], list[str]] = lambda _: []
+    """What to tell the user of values that are valid but unlikely to be meant."""
     foreign: bool = False
     """It is a user's own code, which may be slow and may crash."""
 

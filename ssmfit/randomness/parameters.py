@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -124,7 +123,11 @@ class Parameter:
         return Fit(low, high, log)
 
     def _number(self, given: object) -> float:
-        if isinstance(given, bool) or not isinstance(given, Real) or not abs(given) < 1e300:
+        if (
+            isinstance(given, bool)
+            or not isinstance(given, int | float)
+            or not -1e300 < given < 1e300
+        ):
             hint = "; use a decimal point" if isinstance(given, str) and "," in given else ""
             raise SettingError(f"{self.name} must be a number, not {given!r}{hint}")
         number = float(given)

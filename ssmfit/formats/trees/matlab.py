@@ -13,8 +13,21 @@ from ssmfit.formats.trees.cylinders import MAX_CYLINDERS
 Arrays = dict[str, np.ndarray]
 
 FLAT = ("Rad", "Len", "Sta", "Axe", "CPar", "CExt", "BoC", "BOrd", "CylData")
-STRUCT = ("radius", "length", "start", "axis", "parent", "extension", "branch", "BranchOrder")
-STRUCT += ("PositionInBranch", "UnmodRadius", "simplified", "foliage", "age")
+STRUCT = (
+    "radius",
+    "length",
+    "start",
+    "axis",
+    "parent",
+    "extension",
+    "branch",
+    "BranchOrder",
+    "PositionInBranch",
+    "UnmodRadius",
+    "simplified",
+    "foliage",
+    "age",
+)
 MAX_DEPTH = 4
 MAX_MODELS = 10_000
 
@@ -44,13 +57,13 @@ def _search(value: Any, depth: int) -> Iterator[Arrays]:
     if not isinstance(value, np.ndarray) or not value.dtype.hasobject or depth > MAX_DEPTH:
         return
     names = value.dtype.names or ()
-    for item in value.ravel(order="F"):
+    items: Any = value.ravel(order="F")
+    for item in items:
         if {"radius", "start", "parent"} <= set(names):
-            fields = {name: np.asarray(item[name], float) for name in STRUCT if name in names}
-            yield fields
+            yield {name: np.asarray(item[name], float) for name in STRUCT if name in names}
         elif "cylinder" in names:
             for fields in _search(item["cylinder"], depth + 1):
-                run = item["rundata"] if "rundata" in names else np.empty(0)
+                run: Any = item["rundata"] if "rundata" in names else np.empty(0)
                 made_by = (
                     "creator" in (run.dtype.names or ()) and "smart" in str(run["creator"]).lower()
                 )

@@ -94,7 +94,8 @@ def _sections(source: Source) -> tuple[dict[str, int], list[tuple[int, str]], li
     separator = "\t" if "\t" in text else ";" if ";" in text else ","
     scales: dict[str, int] = {}
     codes, lines, rows = [], [], []
-    section, first, names = "", 0, []
+    names: list[str] = []
+    section, first = "", 0
     for number, line in enumerate(text.split("\n"), 1):
         cells = [cell.strip() for cell in line.partition("#")[0].split(separator)]
         if not any(cells):

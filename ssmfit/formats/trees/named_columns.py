@@ -33,7 +33,7 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "foliage": ("foliage",),
     "age": ("age",),
 }
-"""ssmfit's name for each column, and the names that it goes by. Case and punctuation are ignored."""
+"""ssmfit's name for each column, and its other names. Case and punctuation are ignored."""
 
 _PRODUCERS = {
     "aRchi CSV": {"cylid", "radiuscyl"},

@@ -9,7 +9,8 @@ from ssmfit.formats.table import Table
 from ssmfit.formats.trees.cylinders import Cylinders, Source
 
 _HEADER = re.compile(
-    rb"""(?im)^(?!\W*#)(?P<before>.*?)(?<!\w)(?P<node>x(?P<separator>["' ]*[,;\t]["' ]*)y\W+z\W+radius\b.*)$"""
+    rb"""(?im)^(?!\W*#)(?P<before>.*?)(?<!\w)"""
+    rb"""(?P<node>x(?P<separator>["' ]*[,;\t]["' ]*)y\W+z\W+radius\b.*)$"""
 )
 
 

@@ -38,7 +38,7 @@ def refuse_cycles(parent: np.ndarray, raw: Cylinders, where: str) -> None:
 
 
 def parents_first(parent: np.ndarray, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """An order of rows that begins with the root that carries the most weight, and their parents."""
+    """An order of rows that begins with the root that carries most weight; their parents."""
     base = int(np.bincount(_roots(parent), weight, len(parent)).argmax())
     rows, _ = _ancestors_first(parent, base)
     new_row = np.full(len(parent) + 1, -1)
@@ -81,7 +81,7 @@ def adopt(
     end: np.ndarray,
     order: np.ndarray | None,
 ) -> int:
-    """Join orphans, in place, to the nearest cylinder that could have borne them. Returns how many."""
+    """Join orphans, in place, to the nearest cylinder that could bear them. Returns how many."""
     from scipy.cluster.hierarchy import DisjointSet  # Slow to import, and few files need these.
     from scipy.spatial import KDTree
 

@@ -29,7 +29,7 @@ def read(source: Source) -> list[Cylinders]:
 
 def _from_flat(path: Path, flat: Arrays) -> Arrays:
     """The variables of TreeQSM 2.0 under the names of the later struct."""
-    if "Rad" not in flat and np.shape(flat.get("CylData"))[1:] == (14,):
+    if "Rad" not in flat and np.shape(flat.get("CylData", ()))[1:] == (14,):
         parts = np.split(flat["CylData"], [1, 2, 5, 8, 9, 10, 13], axis=1)
         flat = dict(zip(("Rad", "Len", "Sta", "Axe", "CPar", "CExt", "BoC"), parts, strict=False))
     names = {"Rad": "radius", "Len": "length", "Sta": "start", "Axe": "axis", "CPar": "parent"}

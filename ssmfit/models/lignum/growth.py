@@ -57,11 +57,12 @@ def _live(
     p = samplers[0]
     store = np.empty(1024, SEGMENT)
     seedling = store[0]
-    begin_shoot(seedling, np.int64(-1), np.int32(0), np.bool_(False), UP)
+    # numba would compile each callee a second time for an argument that is a literal.
+    begin_shoot(seedling, np.int64(-1), np.int32(0), np.bool_(False), UP)  # type: ignore[arg-type]
     seedling.x = seedling.y = seedling.z = 0.0
     give_size(seedling, draw(p.initial_length, rng), p, rng)
     roots = draw(p.root_ratio, rng) * seedling.foliage
-    old, years = np.int64(1), draw(p.years, rng)
+    old, years = len(store[:1]), draw(p.years, rng)
 
     while True:
         buds = 0

@@ -1,0 +1,120 @@
+"""The features of a silhouette. All are free of scale, and give one point for each view."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ssmfit.compiled import leaf_kernel
+from ssmfit.features.feature import Columns, FeatureType
+from ssmfit.features.specimen import Specimen
+from ssmfit.tree.silhouette import cropped
+
+LEVELS = 8
+"""A profile has this many bands of height, from the base up."""
+FEWEST_BOXES = 8
+SMALLEST_BOX = 2
+
+
+def coverage(mask: np.ndarray) -> float:
+    """The area coverage rate: the tree's share of the box around its top two thirds."""
+    tree = cropped(mask)
+    top = cropped(tree[: max(1, round(2 * len(tree) / 3))])
+    return np.count_nonzero(top) / top.size
+
+
+def aspect(mask: np.ndarray) -> float:
+    """The crown's width over the tree's height."""
+    rows, columns = cropped(mask).shape
+    return columns / rows
+
+
+def fractal_dimension(mask: np.ndarray) -> float:
+    """Minus the slope of log(occupied boxes) on log(box size).
+
+    The boxes tile the shape's own bounds exactly, so that neither its place in the frame nor
+    boxes that are only partly inside the bounds bias the count.
+    """
+    shape = cropped(mask)
+    longest = max(shape.shape)
+    across = 2 ** np.arange(int(np.log2(max(longest / SMALLEST_BOX, 2))) + 1)
+    across = across[across >= min(FEWEST_BOXES, across[-2])]
+    counts = []
+    for n in across:
+        grid = np.zeros([max(1, round(n * side / longest)) for side in shape.shape], np.bool_)
+        _occupy(
+            shape,
+            np.arange(shape.shape[1], dtype=np.uint64) * grid.shape[1] // shape.shape[1],
+            np.empty(shape.shape[1], np.bool_),
+            grid,
+        )
+        counts.append(max(1, np.count_nonzero(grid)))
+    x = np.log(across) - np.log(across).mean()
+    return float((x * np.log(counts)).sum() / (x * x).sum())
+
+
+@leaf_kernel
+def _occupy(
+    mask: np.ndarray, box_of_column: np.ndarray, band: np.ndarray, grid: np.ndarray
+) -> None:
+    """Mark the boxes that hold any of the mask. `band` is room for one row."""
+    rows, bands = len(mask), len(grid)
+    for k in range(bands):
+        for column in range(len(band)):
+            band[column] = False
+        for row in range(-(-k * rows // bands), -(-(k + 1) * rows // bands)):
+            line = mask[row]
+            for column in range(len(band)):
+                band[column] |= line[column]
+        for column in range(len(band)):
+            grid[k, box_of_column[column]] |= band[column]
+
+
+def _bands(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """In each band: the mean span of the rows, and their mean count of pixels, over the height."""
+    tree = cropped(mask)[::-1]
+    filled = tree.view(np.uint8).sum(axis=1, dtype=np.uint16)
+    span = np.where(filled, tree.shape[1] - tree[:, ::-1].argmax(axis=1) - tree.argmax(axis=1), 0)
+    band = np.arange(len(tree)) * LEVELS // len(tree)
+    scale = np.maximum(np.bincount(band, minlength=LEVELS), 1) * len(tree)
+    return np.bincount(band, span, LEVELS) / scale, np.bincount(band, filled, LEVELS) / scale
+
+
+def width_profile(mask: np.ndarray) -> np.ndarray:
+    return _bands(mask)[0]
+
+
+def density_profile(mask: np.ndarray) -> np.ndarray:
+    """The share of the crown's width that is tree and not sky."""
+    span, filled = _bands(mask)
+    return filled / np.maximum(span, 1e-12)
+
+
+def _feature(
+    name: str, measure: Callable[[np.ndarray], float | np.ndarray], levels: int = 0
+) -> FeatureType:
+    coordinates = [f"level_{k + 1}" for k in range(levels)] or [name]
+    return FeatureType(
+        name,
+        dict.fromkeys(coordinates, ""),
+        _OfViews(measure, coordinates),
+        log_units={},
+        sees="silhouette",
+    )
+
+
+class _OfViews:
+    def __init__(
+        self, measure: Callable[[np.ndarray], float | np.ndarray], names: list[str]
+    ) -> None:
+        self._measure, self._names = measure, names
+
+    def __call__(self, specimen: Specimen) -> Columns:
+        rows = np.array([np.atleast_1d(self._measure(view.mask)) for view in specimen.silhouettes])
+        return dict(zip(self._names, rows.T, strict=True))
+
+
+COVERAGE = _feature("coverage", coverage)
+FRACTAL_DIMENSION = _feature("fractal_dimension", fractal_dimension)
+CROWN_ASPECT = _feature("crown_aspect", aspect)
+CROWN_WIDTH = _feature("crown_width", width_profile, LEVELS)
+CROWN_DENSITY = _feature("crown_density", density_profile, LEVELS)

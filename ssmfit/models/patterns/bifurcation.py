@@ -1,0 +1,163 @@
+"""`bifurcation`: each tip may put out a right, a left and a straight branch, again and again."""
+
+from typing import Any
+
+import numpy as np
+
+from ssmfit.errors import GrowthError
+from ssmfit.models.model import ModelType, Target, Values, runaway
+from ssmfit.models.patterns.layers import (
+    LOOKS,
+    SPACE,
+    between,
+    check_ranges,
+    check_size,
+    joined,
+    largest,
+    leaf_mass,
+    number,
+    rolls,
+    sprout,
+    trunk,
+    varying,
+)
+from ssmfit.randomness.parameters import fit
+from ssmfit.randomness.sources import SOURCE_PARAMETERS, Source, check_source, source_warnings
+from ssmfit.tree import Tree
+
+SIDES = ("right", "left", "straight")
+STRAIGHT = 2
+
+PARAMETERS = (
+    number("layers", 9, "", "Rounds of branching", 0, 1000),
+    number("right_probability", 0.78, "", "Chance of a branch to the right", 0, 1),
+    number("left_probability", 0.78, "", "Chance of a branch to the left", 0, 1),
+    number("straight_probability", 0.52, "", "Chance of a branch straight on", 0, 1),
+    number("side_length_min", 0.65, "", "Side branch: least length over the parent's", 0, 1.5),
+    number("side_length_max", 0.75, "", "Side branch: greatest length over the parent's", 0, 1.5),
+    number("side_angle_min", 0.3, "rad", "Side branch: least turn", 0, 3.14),
+    number("side_angle_max", 0.5, "rad", "Side branch: greatest turn", 0, 3.14),
+    number(
+        "straight_length_min", 0.8, "", "Straight branch: least length over the parent's", 0, 1.5
+    ),
+    number(
+        "straight_length_max", 0.9, "", "Straight branch: greatest length over the parent's", 0, 1.5
+    ),
+    number("straight_angle", 0.05, "rad", "Straight branch: greatest turn, either way", 0, 3.14),
+    number(
+        "first_length",
+        1.0,
+        "",
+        "The first branches take the trunk to be this share as long",
+        0.01,
+        10,
+    ),
+    number("pipe_exponent", 2.0, "", "Radius to this power is shared among a branch's tips", 1, 5),
+    *LOOKS,
+    *SPACE,
+    *SOURCE_PARAMETERS,
+)
+
+
+def grow(values: Values, rng: np.random.Generator, max_segments: int) -> Tree:
+    source = Source(values, rng)
+    chances = np.array([values[f"{side}_probability"] for side in SIDES])
+    layers, orders, total = [trunk(values["trunk_length"])], [np.zeros(1, int)], 1
+    for depth in range(values["layers"]):
+        below = layers[-1]
+        # Each tip takes whether, how long and how far turned for each side, and one roll for all.
+        u = source.take(len(below.length), 7 + values["dimensions"])
+        parent, side = np.nonzero(u[:, 0:9:3] < chances)
+        if (total := total + len(parent)) > max_segments:
+            raise runaway(max_segments, depth / values["layers"])
+        if not len(parent):
+            if values["layers"] > 3 and _offspring(values) > 1:
+                raise GrowthError(
+                    f"the tree stopped branching in layer {depth + 1}", depth / values["layers"]
+                )
+            break
+        u_length, u_turn, straight = (
+            u[parent, 3 * side + 1],
+            u[parent, 3 * side + 2],
+            side == STRAIGHT,
+        )
+        ratio = np.where(
+            straight,
+            between(values, "straight_length", u_length),
+            between(values, "side_length", u_length),
+        )
+        aside = (1 - 2 * side) * between(values, "side_angle", u_turn)
+        turn = np.where(straight, values["straight_angle"] * (2 * u_turn - 1), aside)
+        length = ratio * below.length[parent] * (values["first_length"] if depth == 0 else 1)
+        layers.append(
+            sprout(below, parent, below.length[parent], length, turn, rolls(values, u[parent]))
+        )
+        orders.append(orders[-1][parent] + ~straight)
+
+    carried = [np.ones(len(layers[-1].length))]
+    for layer, below in zip(layers[:0:-1], layers[-2::-1], strict=True):
+        carried.append(np.maximum(1, np.bincount(layer.parent, carried[-1], len(below.length))))
+    whole, tips = joined(layers), np.concatenate(carried[::-1])
+    radius = (
+        values["trunk_length"]
+        * values["trunk_radius"]
+        * (tips / tips[0]) ** (1 / values["pipe_exponent"])
+    )
+    foliage = leaf_mass(values) * (np.bincount(whole.parent[1:], minlength=total) == 0)
+    return Tree(
+        whole.parent, whole.start, whole.axis, whole.length, radius, np.concatenate(orders), foliage
+    )
+
+
+def _offspring(values: Values) -> float:
+    return sum(largest(values[f"{side}_probability"]) for side in SIDES)
+
+
+def check(values: Values) -> None:
+    layers = largest(values["layers"])
+    expected = sum(_offspring(values) ** min(depth, 200) for depth in range(int(layers) + 1))
+    check_size(expected, f"{layers:g} layers")
+    check_ranges(values)
+    check_source(values)
+
+
+def propose(target: Target) -> dict[str, Any]:
+    height = target.height
+    proposal: dict[str, Any] = {
+        "dimensions": 3,
+        "layers": fit(6, 10),
+        "right_probability": fit(0.4, 1),
+        "left_probability": fit(0.2, 1),
+        "straight_probability": 1,
+        "side_length_min": fit(0.3, 0.6),
+        "side_length_max": fit(0.6, 0.95),
+        "side_angle_min": fit(0.1, 0.6),
+        "side_angle_max": varying(target, 0.6, 1.6),
+        "straight_length_min": fit(0.6, 0.85),
+        "straight_length_max": fit(0.85, 1.1),
+        "straight_angle": fit(0, 0.5),
+        "first_length": varying(target, 0.15, 2, log=True),
+    }
+    if target.photos:
+        return proposal | {
+            "trunk_length": height / 5,
+            "trunk_radius": 0.1,
+            "leaf_size": varying(target, 0.02, 0.4, log=True),
+        }
+    slenderness = target.base_radius / height
+    return proposal | {
+        "trunk_length": varying(target, 0.08 * height, 0.7 * height, log=True),
+        "trunk_radius": fit(min(0.5, slenderness), min(1, 15 * slenderness), log=True),
+        "pipe_exponent": fit(1.5, 3.5),
+    }
+
+
+MODEL = ModelType(
+    name="bifurcation",
+    summary="Each tip forks right, left and straight on, by chance",
+    parameters=PARAMETERS,
+    grow=grow,
+    propose=propose,
+    check=check,
+    warnings=source_warnings,
+)

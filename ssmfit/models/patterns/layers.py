@@ -1,0 +1,125 @@
+"""What the pattern models share: a layer of branches, and the parameters of their looks."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssmfit.errors import SettingError
+from ssmfit.models.model import MAX_SEGMENTS, Target, Values
+from ssmfit.randomness.distributions import Distribution, Fit
+from ssmfit.randomness.parameters import POSITIVE, Parameter, fit, normal
+from ssmfit.tree.foliage import LEAF_AREA
+
+
+def number(
+    name: str, default: float | None, unit: str, meaning: str, low: float, high: float
+) -> Parameter:
+    """A pattern model draws from its source, so it takes one value of each parameter for a tree."""
+    return Parameter(name, default, unit, meaning, low, high, type(default) is int, once=True)
+
+
+LOOKS = (
+    number("trunk_length", 4.0, "m", "Length of the trunk", POSITIVE, 200),
+    number("trunk_radius", 0.02, "", "Radius of the trunk over its length", POSITIVE, 1),
+    number("leaf_size", 0.02, "", "Radius of a leaf mark over the trunk's length", 0, 1),
+)
+SPACE = (
+    number("dimensions", 2, "", "2 is flat, as published; 3 adds a roll", 2, 3),
+    number("roll", 180.0, "deg", "In 3-D, the largest roll about the parent", 0, 180),
+)
+
+
+class Layer(NamedTuple):
+    """The k branches of one layer."""
+
+    parent: np.ndarray
+    """(k,) places in the layer before."""
+    start: np.ndarray
+    axis: np.ndarray
+    side: np.ndarray
+    """(k, 3) square to the axis: the way that a child turns, if its turn is positive."""
+    length: np.ndarray
+
+
+def trunk(length: float) -> Layer:
+    up, right = np.array([[0.0, 0, 1]]), np.array([[1.0, 0, 0]])
+    return Layer(np.array([-1]), np.zeros((1, 3)), up, right, np.array([length]))
+
+
+def sprout(
+    below: Layer,
+    parent: np.ndarray,
+    position: np.ndarray,
+    length: np.ndarray,
+    turn: np.ndarray,
+    roll: np.ndarray | None,
+) -> Layer:
+    """Branches `position` metres along their parents, rolled about them and turned, in radians."""
+    axis, side = below.axis[parent], below.side[parent]
+    if roll is not None:
+        side = np.cos(roll)[:, None] * side + np.sin(roll)[:, None] * np.cross(axis, side)
+    cos, sin = np.cos(turn)[:, None], np.sin(turn)[:, None]
+    start = below.start[parent] + position[:, None] * axis
+    return Layer(parent, start, cos * axis + sin * side, cos * side - sin * axis, length)
+
+
+def joined(layers: list[Layer]) -> Layer:
+    """All layers as one, whose parents are rows of the whole."""
+    first = np.cumsum([0, 0, *(len(layer.parent) for layer in layers)])
+    parents = [layer.parent + offset for layer, offset in zip(layers, first, strict=False)]
+    return Layer(
+        np.concatenate(parents),
+        *(np.concatenate(part) for part in list(zip(*layers, strict=True))[1:]),
+    )
+
+
+def between(values: Values, name: str, u: np.ndarray) -> np.ndarray:
+    """u, from 0 to 1, as a value from `name`_min to `name`_max."""
+    low, high = sorted((values[f"{name}_min"], values[f"{name}_max"]))
+    return low + (high - low) * u
+
+
+def rolls(values: Values, u: np.ndarray) -> np.ndarray | None:
+    """The last column of draws as rolls, in three dimensions."""
+    return np.radians(values["roll"]) * (2 * u[..., -1] - 1) if values["dimensions"] == 3 else None
+
+
+def leaf_mass(values: Values) -> float:
+    """The foliage whose mark has the radius that `leaf_size` asks for, kg."""
+    return float(np.pi * (values["leaf_size"] * values["trunk_length"]) ** 2 / LEAF_AREA)
+
+
+def largest(value: Any) -> float:
+    """A number itself, a fit's upper bound, or where a distribution is centred."""
+    if isinstance(value, Distribution):
+        return largest(value.arguments.get("high", next(iter(value.arguments.values()))))
+    return float(value.high if isinstance(value, Fit) else value)
+
+
+def check_size(segments: float, what: str) -> None:
+    if segments > MAX_SEGMENTS:
+        raise SettingError(
+            f"{what} would make {segments:.3g} segments, past the limit of {MAX_SEGMENTS:,}; use "
+            "fewer",
+            "layers",
+        )
+
+
+def check_ranges(values: Values) -> None:
+    for name, low in values.items():
+        high = values.get(name.replace("_min", "_max"))
+        if (
+            name.endswith("_min")
+            and isinstance(low, float)
+            and isinstance(high, float)
+            and low > high
+        ):
+            raise SettingError(f"{name} is above {name.replace('_min', '_max')}; swap them", name)
+
+
+def varying(target: Target, low: float, high: float, log: bool = False) -> dict[str, Any]:
+    """Bounds that, for a group, have a spread from tree to tree to be fitted too."""
+    if not target.group:
+        return fit(low, high, log)
+    widest = 0.3 * (low * high) ** 0.5 if log else 0.25 * (high - low)
+    return normal(fit(low, high, log), fit(0, widest), "tree")
