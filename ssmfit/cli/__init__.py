@@ -15,6 +15,7 @@ __all__ = ["main"]
 
 for command in (
     fitting.run,
+    fitting.recover,
     growing.clone,
     growing.stand,
     files.inspect,

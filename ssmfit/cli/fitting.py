@@ -55,6 +55,30 @@ def run(
     show(result)
 
 
+def recover(
+    experiment: Experiment,
+    repeats: Annotated[int, typer.Option(min=1, help="Fits, each to fresh data.")] = 5,
+    out: Out = None,
+    jobs: Jobs = None,
+    seed: Seed = None,
+    set_: Set = None,
+    resume: Resume = False,
+    scheduler: Scheduler = None,
+) -> None:
+    """Fit data grown from known parameters, and give the errors."""
+    from ssmfit.experiment import recovery, running
+
+    with _resumable(out, resume), progress_bar() as progress:
+        request = running.Request(
+            experiment, out, jobs, seed, set_ or (), resume, scheduler, progress
+        )
+        folder, table = recovery.recover(request, repeats)
+    show_table(recovery.COLUMNS, table)
+    if errors := [row[5] for row in table if row[5] is not None]:
+        show(f"\nMean relative error: {sum(errors) / len(errors):.1%}")
+    show(f"Table and plot: {folder / 'recovery.csv'}, {folder / 'recovery.png'}")
+
+
 @contextmanager
 def _resumable(out: Path | None, resume: bool) -> Iterator[None]:
     try:

@@ -18,15 +18,22 @@ def clone(
         str, typer.Option(help="csv, mat, mtg, ply, obj, glb, png, svg or gif.")
     ] = "csv",
     foliage: Foliage = False,
+    posterior: Annotated[
+        bool,
+        typer.Option(
+            "--posterior", help="Draw each tree's parameters from the fit's posterior.csv."
+        ),
+    ] = False,
     allow_code: AllowCode = False,
 ) -> None:
     """Grow trees from a model file: alike, never copies."""
-    from ssmfit.experiment.cloning import write_clones
+    from ssmfit.experiment.cloning import posterior_models, write_clones
     from ssmfit.experiment.model_file import read_model
     from ssmfit.models.cloning import Nursery
 
     with announcing_compilation():
-        nursery = Nursery([read_model(model, allow_code)], seed)
+        fitted = read_model(model, allow_code)
+        nursery = Nursery(posterior_models(fitted, model) if posterior else [fitted], seed)
         for path in write_clones(nursery, number, out, format, foliage):
             show(path)
     if dead := nursery.deaths.total():

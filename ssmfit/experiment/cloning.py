@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ssmfit.errors import InputError, unknown
+from ssmfit.formats.files import read_utf8
+from ssmfit.formats.table import Table
 from ssmfit.formats.trees import WRITERS, picture, write_tree
 from ssmfit.models.cloning import Nursery
-from ssmfit.models.model import growth_stages
+from ssmfit.models.model import Model, growth_stages, with_numbers
+from ssmfit.randomness.parameters import plain
 
 FORMATS = (*WRITERS, "gif")
 
@@ -27,3 +30,26 @@ def write_clones(
         else:
             write_tree(tree, path, foliage)
         yield path
+
+
+def posterior_models(model: Model, model_path: Path) -> list[Model]:
+    """The model with each row of the joint sample that lies beside its file."""
+    path = (model_path if model_path.is_dir() else model_path.parent) / "posterior.csv"
+    if not path.exists():
+        raise InputError(f"{path} is not there; fit with `uncertainty: true` to get it")
+    table = Table(path, read_utf8(path), fewest=1)
+    for name in table.names or ["(no header)"]:
+        if name not in model.parameters:
+            raise InputError(f"{path}: {unknown('parameter', name, model.parameters)}")
+    models = []
+    for row, values in enumerate(
+        zip(*(table.numbers(k).tolist() for k in range(len(table.names))), strict=True)
+    ):
+        drawn = with_numbers(model, dict(zip(table.names, values, strict=True)))
+        try:
+            models.append(
+                model.type.configure({k: plain(v) for k, v in drawn.values.items()}, model.preset)
+            )
+        except InputError as error:
+            raise InputError(f"{path}, {table.place(row)}: {error}") from None
+    return models

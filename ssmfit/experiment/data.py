@@ -8,8 +8,10 @@ from typing import Any
 
 from ssmfit.errors import InputError, SettingError
 from ssmfit.experiment.paths import TREE_ENDINGS, checksum, expand, relative
-from ssmfit.experiment.schema import DataSection
+from ssmfit.experiment.schema import DataSection, Experiment
+from ssmfit.experiment.synthetic import grow_data
 from ssmfit.formats.trees import Options, TreeFile
+from ssmfit.models import Model
 
 
 @dataclass
@@ -21,6 +23,8 @@ class Data:
     warnings: list[str] = field(default_factory=list)
     rejected: dict[str, str] = field(default_factory=dict)
     """What could not be used, and why."""
+    truth: Model | None = None
+    """What grew synthetic data."""
 
     def checksums(self) -> dict[str, str]:
         names = [file.name for file in self.files]
@@ -33,6 +37,8 @@ class Data:
     def settings(self, folder: Path) -> dict[str, Any]:
         """The section, as a file in `folder` would have to give it."""
         section = self.section.model_dump(exclude_unset=True)
+        if not self.files:
+            return section
         return section | {self.section.source: [relative(file, folder) for file in self.files]}
 
     @contextmanager
@@ -46,11 +52,19 @@ class Data:
             self.rejected[name] = str(error)
 
 
-def load_data(section: DataSection, base: Path, lenient: bool = False) -> Data:
-    """`lenient` passes over what cannot be read, as long as something can."""
+def load_data(section: DataSection, base: Path, experiment: Experiment | None = None) -> Data:
+    """In a batch, what cannot be read is passed over, as long as something can."""
     data = Data(section)
+    if section.synthetic is not None and experiment is not None:
+        try:
+            data.truth, data.subjects = grow_data(
+                section.synthetic, experiment.model, base, experiment.seed
+            )
+        except SettingError as error:
+            raise error.under("synthetic") from None
+        return data
     try:
-        _LOADERS[section.source](data, base, lenient)
+        _LOADERS[section.source](data, base, experiment is not None and experiment.each)
         if not data.subjects:
             raise InputError(f"nothing here can be used. {next(iter(data.rejected.values()))}")
     except SettingError:

@@ -29,6 +29,7 @@ _OUTPUTS = (
     "trees",
     "trees.csv",
     "posterior.csv",
+    "repeats.csv",
     "recovery.csv",
     "recovery.png",
 )

@@ -46,6 +46,11 @@ def write_fit(folder: Path, solution: Solution, summary: dict[str, Any], clones:
     comment = f"Fitted by ssmfit with seed {summary['seed']}; Ds {summary['distance']:.3f}."
     write_model(solution.model, folder / "model.yaml", comment)
     write_rows(folder / "history.csv", Generation._fields, solution.history)
+    if solution.posterior is not None:
+        draws = (
+            list(solution.space.numbers(point).values()) for point in solution.posterior.points
+        )
+        write_rows(folder / "posterior.csv", solution.space.names, draws)
     for clone in Nursery([solution.model], summary["seed"]).grow(clones):
         write_tree(clone.tree, folder / "clones" / f"{clone.tree.name}.csv")
     return Result(folder, solution.model, summary)

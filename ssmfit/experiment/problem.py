@@ -10,16 +10,26 @@ from ssmfit.errors import SettingError
 from ssmfit.experiment.measuring import comparison_for, comparison_settings, features_of
 from ssmfit.experiment.model_file import model_settings, model_type
 from ssmfit.experiment.schema import Experiment, ModelSection, OptimizerSection
+from ssmfit.features import kind_of
 from ssmfit.features.target import target_of
 from ssmfit.fitting.comparison import Comparison
 from ssmfit.fitting.objective import Objective
 from ssmfit.fitting.search import Plan
 from ssmfit.fitting.space import SearchSpace
-from ssmfit.models import Model, ModelType
+from ssmfit.models import MODELS, Model, ModelType
 from ssmfit.models.model import free_parameters
+from ssmfit.tree import Tree
+
+AUTO = "auto"
+SUITABLE = {
+    "tree": ("self_organizing", "lignum", "bifurcation"),
+    "cloud": ("self_organizing", "lignum"),
+    "silhouette": ("self_organizing", "grown"),
+}
+"""The models that `auto` tries on each kind of data."""
 
 SIMULATIONS_PER_PARAMETER = 700
-SIMULATIONS = (4000, 14_000)
+SIMULATIONS = (4000, 12_000)
 """The default budget follows the number of free parameters, within these limits."""
 PROPOSED_SEGMENTS = 6000
 """Where the model has proposed what to fit, larger trees fail. This bounds the time of a fit."""
@@ -32,25 +42,39 @@ class Problem:
     experiment: Experiment
     subjects: Sequence[Any]
     comparison: Comparison
-    template: Model
+    templates: Sequence[Model]
+    """The models to try, with their free parameters."""
     optimizer: OptimizerSection
     """With nothing left for the data to decide."""
 
-    def objective(self) -> Objective:
+    @property
+    def posterior_simulations(self) -> int:
+        uncertainty = self.experiment.uncertainty
+        return 0 if uncertainty is None else uncertainty.simulations
+
+    def objectives(self) -> list[Objective]:
         replicates, limit = self.optimizer.replicates or 1, self.optimizer.max_segments or 1
-        return Objective(SearchSpace(self.template), self.comparison, replicates, limit)
+        return [
+            Objective(SearchSpace(t), self.comparison, replicates, limit) for t in self.templates
+        ]
 
     def plan(self) -> Plan:
         given = self.optimizer.model_dump(
             include={"method", "population", "elite", "stall", "simulations"}
         )
-        seconds = 0.9 * (self.optimizer.max_time or math.inf)
+        seconds = (0.45 if self.posterior_simulations else 0.9) * (
+            self.optimizer.max_time or math.inf
+        )
         return Plan(**given, generations=self.optimizer.generations or math.inf, seconds=seconds)
 
     def settings(self, folder: Path) -> dict[str, Any]:
         """The experiment but for its data, as a file in `folder` would give it in full."""
+        several = len(self.templates) > 1
         return self.experiment.model_dump(exclude={"data"}) | {
-            "model": model_settings(self.template, folder),
+            "model": {"name": AUTO} if several else model_settings(self.templates[0], folder),
+            "uncertainty": {"simulations": self.posterior_simulations}
+            if self.posterior_simulations
+            else False,
             **comparison_settings(self.comparison),
             "optimizer": self.optimizer.model_dump(exclude_none=True),
         }
@@ -59,17 +83,29 @@ class Problem:
 def pose(experiment: Experiment, subjects: Sequence[Any], base: Path) -> Problem:
     """Raises SettingError, with its place in the experiment, for whatever cannot work."""
     try:
-        kind = model_type(experiment.model, base, allow_code=True)
-        template, proposed = _template(kind, experiment.model, subjects)
+        kinds = _kinds(experiment.model, base, subjects)
+        templates, proposed = zip(
+            *(_template(kind, experiment.model, subjects) for kind in kinds), strict=True
+        )
     except SettingError as error:
         raise error.under("model") from None
     features = features_of(experiment.features)
     comparison = comparison_for(subjects, features, experiment.distance, experiment.scan)
-    limit = PROPOSED_SEGMENTS if proposed else max(50_000, 5 * max(len(s) for s in subjects))
-    optimizer = _optimizer(
-        experiment.optimizer, len(free_parameters(template)), len(subjects), limit
-    )
-    return Problem(experiment, subjects, comparison, template, optimizer)
+    largest = max(len(subject) if isinstance(subject, Tree) else 0 for subject in subjects)
+    dimensions = max(len(free_parameters(template)) for template in templates)
+    limit = PROPOSED_SEGMENTS if proposed[0] else max(50_000, 5 * largest)
+    optimizer = _optimizer(experiment.optimizer, dimensions, len(subjects), limit)
+    return Problem(experiment, subjects, comparison, templates, optimizer)
+
+
+def _kinds(section: ModelSection, base: Path, subjects: Sequence[Any]) -> list[ModelType]:
+    if section.name.lower() != AUTO:
+        return [model_type(section, base, allow_code=True)]
+    for name in sorted(section.model_fields_set - {"name"}):
+        raise SettingError(
+            f"auto chooses among models, so it takes no {name}; name one model", name
+        )
+    return [MODELS[name] for name in SUITABLE[kind_of(subjects)]]
 
 
 def _template(

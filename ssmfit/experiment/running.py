@@ -61,7 +61,7 @@ def run(request: Request) -> Result:
     document, experiment = request.read()
     base = request.path.parent
     with document.at("data"):
-        data = load_data(experiment.data, base)
+        data = load_data(experiment.data, base, experiment)
     warn(data.warnings)
     with document.at():
         problem = pose(experiment, data.subjects, base)
@@ -88,9 +88,12 @@ def _fit(problem: Problem, data: Data, folder: Path, evaluate: Evaluator) -> Res
     return result
 
 
-def begin(folder: Path, experiment: Experiment, data: Data, filled: dict[str, Any]) -> FileJournal:
+def begin(
+    folder: Path, experiment: Experiment, data: Data | None, filled: dict[str, Any]
+) -> FileJournal:
     """Open the checkpoint, and write the experiment beside it with its defaults filled in."""
-    reading = experiment.data.model_dump(exclude=set(SOURCES))
+    data = data or Data(experiment.data)
+    reading = experiment.data.model_dump(exclude=set(SOURCES) - {"synthetic"})
     given = experiment.model_dump(exclude={"data"})
     header = {
         "given": given | {"data": reading},

@@ -62,8 +62,26 @@ class Section(BaseModel):
         return {name: value for name, value in given.items() if value is not None}
 
 
+class SyntheticSection(Section):
+    name: Text | None = key(None, "The model that grows the data; default the one that is fitted")
+    preset: Word | None = key(None, "Default the fitted model's")
+    parameters: dict[str, Any] = key(
+        {}, "True values; a fitted one not given here is drawn from its bounds"
+    )
+    within: Number = key(
+        1.0, "The middle share of the bounds that truths are drawn from", gt=0, le=1
+    )
+    trees: Whole = key(1, "How many trees", ge=1, le=1000)
+    seed: Whole | None = key(None, "Default the experiment's; never the seeds of the fit", ge=0)
+    recut: Number = key(0.0, "Cut segments into cylinders of at most this length, m", ge=0)
+    radius_noise: Number = key(0.0, "Relative error of each radius", ge=0, le=1)
+    min_radius: Number = key(0.0, "Thinner twigs are removed, m", ge=0)
+    missing_top: Number = key(0.0, "This share of the height is removed", ge=0, lt=0.9)
+
+
 class DataSection(Section):
     qsm: Texts | None = key(None, "Scanned trees: a file, a folder, a pattern or a list")
+    synthetic: SyntheticSection | None = key(None, "Trees grown from known parameters")
     trees: Annotated[
         Annotated[list[Count], Field(min_length=1)] | None,
         BeforeValidator(
@@ -97,7 +115,7 @@ class DataSection(Section):
         return next(source for source in SOURCES if getattr(self, source) is not None)
 
 
-SOURCES = {"qsm": ("trees", "format", "unit", "radius_unit", "columns")}
+SOURCES = {"qsm": ("trees", "format", "unit", "radius_unit", "columns"), "synthetic": ()}
 """Each kind of data, and the keys that go with it."""
 
 
@@ -143,6 +161,16 @@ class OptimizerSection(Section):
     max_time: Number | None = key(None, "Budget: seconds", gt=0)
 
 
+class UncertaintySection(Section):
+    simulations: Whole = key(5000, "Trees grown to estimate it", ge=100)
+
+
+def _switched(value: Any) -> Any:
+    return {"true": {}, "yes": {}, "on": {}, "false": None, "no": None, "off": None}.get(
+        str(value).lower(), value
+    )
+
+
 class Experiment(Section):
     """An ssmfit experiment. Paths are relative to the file."""
 
@@ -165,6 +193,10 @@ class Experiment(Section):
         ScanSection(), "The scan's limits, which simulated trees are put through too"
     )
     optimizer: OptimizerSection = key(OptimizerSection(), "How to search")
+    uncertainty: Annotated[
+        UncertaintySection | None, BeforeValidator(_switched, bool | UncertaintySection)
+    ] = key(None, "true adds 90% intervals")
+    each: bool = key(False, "Fit every tree on its own, instead of one model to the group")
     clones: Whole = key(5, "How many trees to write", ge=0, le=100_000)
     seed: Whole = key(1, "The same seed gives the same result", ge=0)
 

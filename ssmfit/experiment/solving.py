@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,13 @@ from ssmfit.fitting.evaluator import Evaluator
 from ssmfit.fitting.objective import Objective
 from ssmfit.fitting.search import Generation, Search
 from ssmfit.fitting.space import SearchSpace
+from ssmfit.fitting.uncertainty import Posterior, infer
 from ssmfit.models import Model
 
 FRESH_CLONES = 40
 FRESH_CLONES_FOR_GROUPS = 100
+TRIAL_SHARE = 0.2
+"""Each of several models is tried for this share of the budget."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,9 @@ class Solution:
     space: SearchSpace
     point: np.ndarray
     history: list[Generation]
+    ranking: dict[str, float]
+    """The score of each model after its trial, best first; empty if there was one model."""
+    posterior: Posterior | None
     clones: Sample
     features: list[FeatureFit]
     simulations: int
@@ -40,21 +46,58 @@ def solve(
     problem: Problem, evaluate: Evaluator, on_stop: Callable[[Model], None] | None = None
 ) -> Solution:
     """`on_stop` is given the best model so far if the fit is interrupted."""
-    objective, plan = problem.objective(), problem.plan()
-    evaluate.expected = plan.simulations
-    search = Search(objective, plan, evaluate)
+    plan = problem.plan()
+    searches = [Search(objective, evaluate) for objective in problem.objectives()]
+    evaluate.expected = (
+        int(plan.simulations * (1 + TRIAL_SHARE * (len(searches) - 1)))
+        + problem.posterior_simulations
+    )
+    ranking: dict[str, float] = {}
     try:
-        _compile_before_workers_do(objective, evaluate)
-        point = search.run()
+        for search in searches:
+            _compile_before_workers_do(search.objective, evaluate)
+        if len(searches) > 1:
+            for k, search in enumerate(searches, 1):
+                seconds = min(TRIAL_SHARE, 0.6 / len(searches)) * k * plan.seconds
+                search.advance(
+                    replace(plan, simulations=int(TRIAL_SHARE * plan.simulations), seconds=seconds)
+                )
+            searches.sort(key=lambda search: search.level)
+            ranking = {search.objective.space.template.name: search.level for search in searches}
+        search = searches[0]
+        search.advance(plan)
+        point, posterior = _with_uncertainty(problem, search, search.conclude())
         evaluate.report("checking")
-        clones = _fresh_clones(problem, objective.space.model(point), evaluate)
+        clones = _fresh_clones(problem, search.objective.space.model(point), evaluate)
         features = assess(problem.comparison, clones.measurements, evaluate.seed)
     except KeyboardInterrupt:
-        if on_stop is not None and search.guesses is not None:
-            on_stop(objective.space.model(search.guesses[0]))
+        best = min(searches, key=lambda search: search.level)
+        if on_stop is not None and best.guesses is not None:
+            on_stop(best.objective.space.model(best.guesses[0]))
         raise
     counts = evaluate.simulations, evaluate.failed, evaluate.failures
-    return Solution(objective.space, point, search.history, clones, features, *counts)
+    return Solution(
+        search.objective.space, point, search.history, ranking, posterior, clones, features, *counts
+    )
+
+
+def _with_uncertainty(
+    problem: Problem, search: Search, point: np.ndarray
+) -> tuple[np.ndarray, Posterior | None]:
+    """The posterior's median is the better estimate, where the model can make the data."""
+    if not problem.posterior_simulations:
+        return point, None
+    posterior = infer(
+        search.objective,
+        point,
+        problem.posterior_simulations,
+        problem.plan().seconds,
+        search.evaluate,
+    )
+    median = np.median(posterior.points, axis=0)
+    return median if not posterior.anchored and search.is_about_as_good(
+        median
+    ) else point, posterior
 
 
 def _compile_before_workers_do(objective: Objective, evaluate: Evaluator) -> None:

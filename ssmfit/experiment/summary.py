@@ -8,6 +8,7 @@ import numpy as np
 from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.schema import FORMAT_VERSION
 from ssmfit.experiment.solving import Solution
+from ssmfit.fitting.uncertainty.diagnosis import diagnose
 from ssmfit.tree.tree import metrics
 from ssmfit.version import __version__
 
@@ -29,7 +30,8 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
     at_bound = np.abs(solution.point - 0.5) > 0.5 - NEAR_BOUND
     values = space.values(solution.point)
     at_bound |= (values == space.low) | (values == space.high)
-    return {
+    misfit = [feature.label for feature in solution.features if feature.outside]
+    summary: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "seed": problem.experiment.seed,
         "model": solution.model.name,
@@ -46,7 +48,14 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
         "fresh_clones": {"grown": grown, "died": len(clones.deaths)},
         "failures": solution.failures,
         "warnings": warnings,
+        "misfit": misfit,
     }
+    if solution.ranking:
+        summary["ranking"] = solution.ranking
+    if solution.posterior is not None:
+        summary |= diagnose(solution.posterior, space)
+        summary["intervals_conditional"] = bool(misfit) or solution.posterior.anchored
+    return summary
 
 
 def _side_by_side(data: list[dict[str, Any]], clones: list[dict[str, Any]]) -> dict[str, Any]:

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from ssmfit.features import outline, structure
 from ssmfit.features.feature import Feature, FeatureType
 from ssmfit.features.specimen import Protocol, Specimen, Subject
@@ -31,6 +29,7 @@ FEATURES = {
         structure.CROWN,
         structure.ORDERS,
         structure.SHOOTS,
+        structure.WHORLS,
         structure.SIZE,
         outline.COVERAGE,
         outline.FRACTAL_DIMENSION,

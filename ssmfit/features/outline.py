@@ -47,7 +47,7 @@ def fractal_dimension(mask: np.ndarray) -> float:
             np.empty(shape.shape[1], np.bool_),
             grid,
         )
-        counts.append(max(1, np.count_nonzero(grid)))
+        counts.append(int(np.count_nonzero(grid)) or 1)
     x = np.log(across) - np.log(across).mean()
     return float((x * np.log(counts)).sum() / (x * x).sum())
 

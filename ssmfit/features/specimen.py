@@ -8,8 +8,9 @@ import numpy as np
 
 from ssmfit.compiled import Records
 from ssmfit.features.skeleton import branch_table, cut_pieces, visible_lengths
+from ssmfit.tree.degradation import without_top
 from ssmfit.tree.silhouette import Silhouette, render
-from ssmfit.tree.tree import Tree, branches, pruned
+from ssmfit.tree.tree import Tree, branches
 
 Subject = Tree | Silhouette
 
@@ -55,9 +56,7 @@ class Protocol:
 
     def as_scanned(self, tree: Tree) -> Tree:
         """A simulated tree with the faults that the scan already has."""
-        if self.missing_top:
-            ceiling = tree.start[0, 2] + (1 - self.missing_top) * tree.height
-            tree = pruned(tree, (tree.start[:, 2] + tree.end[:, 2]) / 2 <= ceiling)
+        tree = without_top(tree, self.missing_top)
         return replace(tree, radius=tree.radius + self.radius_bias) if self.radius_bias else tree
 
 

@@ -60,6 +60,27 @@ def _shoots(specimen: Specimen) -> Columns:
     return {"order": tree.order[tips], "length": length, "ratio": tree.radius[tips] / length}
 
 
+def _whorls(specimen: Specimen) -> Columns:
+    """A branch's first segment against its siblings. Like `shoots`, it needs yearly segments."""
+    tree = specimen.tree
+    first = branches(tree).first
+    first = first[(tree.parent[first] >= 0) & (tree.length[first] > 0)]
+    bearer, size = tree.parent[first], np.log(tree.length[first])
+    count, total = np.bincount(bearer, minlength=len(tree)), np.bincount(bearer, size, len(tree))
+    leader = np.bincount(
+        tree.parent[1:] + 1,
+        tree.length[1:] * (tree.order[1:] == tree.order[tree.parent[1:]]),
+        len(tree) + 1,
+    )[1:]
+    kept = (count[bearer] > 1) & (leader[bearer] > 0)
+    bearer, size, count = bearer[kept], size[kept], count[bearer[kept]]
+    return {
+        "order": tree.order[first[kept]],
+        "to_siblings": (size - total[bearer] / count) * np.sqrt(count / (count - 1)),
+        "to_leader": size - np.log(leader[bearer]),
+    }
+
+
 TAPER = FeatureType("taper", {"distance": "m", "radius": "m"}, _pieces, lowest_order=0)
 CURVATURE = FeatureType(
     "curvature", {"gamma": "deg", "zeta": "deg", "position": ""}, _joints, lowest_order=0
@@ -77,6 +98,9 @@ INCLINATION = FeatureType(
 CROWN = FeatureType("crown", {"height": "m", "reach": "m"}, _crown, lowest_order=1)
 ORDERS = FeatureType("orders", {"order": ""}, _branches)
 SHOOTS = FeatureType("shoots", {"length": "m", "ratio": ""}, _shoots, lowest_order=0)
+WHORLS = FeatureType(
+    "whorls", {"to_siblings": "log ratio", "to_leader": "log ratio"}, _whorls, lowest_order=1
+)
 SIZE = FeatureType(
     "size",
     {"height": "m", "dbh": "m", "volume": "m3", "crown_radius": "m", "branches": ""},

@@ -1,6 +1,7 @@
 """The few figures from which a model proposes what to fit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,9 +11,8 @@ from ssmfit.tree import Tree
 
 def target_of(trees: Sequence[Tree]) -> Target:
     """The median of each figure over the trees."""
-    return Target(
-        *np.median([_figures(tree) for tree in trees], axis=0).tolist(), group=len(trees) > 1
-    )
+    medians = np.median([_figures(tree) for tree in trees], axis=0)
+    return replace(Target(*medians.tolist()), group=len(trees) > 1)
 
 
 def _figures(tree: Tree) -> tuple[float, ...]:

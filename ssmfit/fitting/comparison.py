@@ -62,6 +62,15 @@ class Comparison:
         """Each feature's distance, from 0 to 1, between the data and the pooled group."""
         return np.array([space([m[k] for m in group]) for k, space in enumerate(self._spaces)])
 
+    def size_errors(self, group: Sequence[Measurement]) -> np.ndarray:
+        """The signed error of the group's mean in each coordinate that has one value a tree."""
+        errors = [
+            space.errors([m[k] for m in group])
+            for k, space in enumerate(self._spaces)
+            if isinstance(space, _TreeSpace)
+        ]
+        return np.concatenate([np.empty(0), *errors])
+
     def total(self, by_feature: np.ndarray) -> float:
         """Ds: the weighted mean."""
         return float((self.weights * by_feature).sum())
@@ -138,6 +147,11 @@ class _TreeSpace:
     def _sorted(self, sets: Sequence[np.ndarray]) -> np.ndarray:
         points = np.concatenate(sets)
         return np.sort(np.where(self._logged, np.log(np.maximum(points, 1e-12)), points).T, axis=1)
+
+    def errors(self, sets: Sequence[np.ndarray]) -> np.ndarray:
+        """A profile's levels count as one coordinate between them."""
+        scale = self._unit * np.sqrt(np.where(self._logged, 1, len(self._unit)))
+        return (self._sorted(sets).mean(axis=1) - self._data.mean(axis=1)) / scale
 
     def __call__(self, sets: Sequence[np.ndarray]) -> float:
         return _squash(float((wasserstein(self._data, self._sorted(sets)) / self._unit).mean()))

@@ -44,14 +44,21 @@ class Objective:
         return grown, errors
 
     def __call__(self, point: np.ndarray, seed: int) -> Outcome:
-        """The mean score of its trees. One that fails scores 1 to 2: the earlier, the worse."""
+        """The mean score of its trees, then their errors of size.
+
+        A tree that fails scores 1 to 2: the earlier, the worse.
+        """
         grown, errors = self.simulate(point, seed)
         total = sum(BROKEN - error.progress for error in errors)
         # Against a group the trees are compared as a group, so that their spread counts too.
         groups = [grown] if grown and len(self.comparison.data) > 1 else [[m] for m in grown]
         for group in groups:
             total += len(group) * self.comparison.total(self.comparison.by_feature(group))
-        return Outcome(np.array([total / self.replicates]), tuple(map(str, errors)))
+        sizes = self.comparison.size_errors(grown) if grown else self._no_sizes()
+        return Outcome(np.concatenate([[total / self.replicates], sizes]), tuple(map(str, errors)))
 
     def lost(self, message: str) -> Outcome:
-        return Outcome(np.array([BROKEN]), (message,) * self.replicates)
+        return Outcome(np.concatenate([[BROKEN], self._no_sizes()]), (message,) * self.replicates)
+
+    def _no_sizes(self) -> np.ndarray:
+        return np.nan * self.comparison.size_errors(self.comparison.data[:1])

@@ -1,21 +1,25 @@
 """The search for the best parameters: a global stage, a refinement, and a final choice."""
 
 import math
+from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ssmfit.errors import GrowthError
+from ssmfit.fitting.centring import centred
 from ssmfit.fitting.evaluator import Evaluator
 from ssmfit.fitting.objective import BROKEN, Objective
 from ssmfit.fitting.optimizers import CovarianceAdaptation, GeneticAlgorithm, Optimizer
 
 GLOBAL_GENERATIONS = 12
 """Before a refinement the GA gets this many, whatever the budget, so that a larger budget only
-ever continues a smaller one. It goes on for as long as nearly all its trees die."""
-FINAL_TREES = 40
+ever continues a smaller one. It goes on for as long as most of its trees die."""
+FINAL_TREES = 48
 """Each last guess is scored on up to this many fresh trees."""
+RECENT = 24
+"""Generations from which slopes are estimated."""
 
 
 @dataclass(frozen=True)
@@ -45,53 +49,67 @@ class Generation(NamedTuple):
 @dataclass
 class Search:
     objective: Objective
-    plan: Plan
     evaluate: Evaluator
     history: list[Generation] = field(default_factory=list)
     guesses: np.ndarray | None = None
     """(k, d) the latest estimates, the likeliest first."""
-    score: float = math.inf
-    """That of the chosen guess, on fresh trees."""
+    _optimizer: Optimizer | None = None
+    _recent: deque[tuple[np.ndarray, np.ndarray]] = field(
+        default_factory=lambda: deque(maxlen=RECENT)
+    )
+    _spent: int = 0
+    _scorings: int = 0
+    _score: float = math.inf
 
-    def run(self) -> np.ndarray:
-        """The best point of the unit cube."""
-        plan, dimensions, seed = self.plan, len(self.objective.space), self.evaluate.seed
-        centre, spread = np.full(dimensions, 0.5), np.full(dimensions, 0.25)
-        if plan.method != "cmaes":
-            ga = GeneticAlgorithm(dimensions, plan.population, plan.elite, plan.stall, seed)
-            while self._may_go_on(ga) and (plan.method == "ga" or not self._ready_to_refine()):
-                self._step(ga)
-            leaders = ga.leaders()
-            centre, spread = leaders.mean(axis=0), np.clip(leaders.std(axis=0), 0.05, 0.2)
-        if plan.method != "ga":
-            cmaes = CovarianceAdaptation(centre, spread, plan.population, seed)
-            while self._may_go_on(cmaes):
-                self._step(cmaes)
-        return self._choose()
+    @property
+    def level(self) -> float:
+        """The score that the better candidates of the last generations have reached."""
+        scores = [values[:, 0] for _, values in list(self._recent)[-3:]]
+        return float(np.quantile(scores, 0.25)) if scores else math.inf
 
-    def _ready_to_refine(self) -> bool:
-        return len(self.history) >= GLOBAL_GENERATIONS and self.history[-1].median < 1
+    def advance(self, plan: Plan) -> None:
+        """Search until the plan's budget is spent. A larger plan can go on from there."""
+        cost = plan.population * self.objective.replicates
+        while not self.history or (
+            len(self.history) < plan.generations
+            and self._spent + cost <= plan.simulations
+            and self.evaluate.seconds < plan.seconds
+        ):
+            self._optimizer = self._next_optimizer(plan)
+            if self._optimizer.finished:
+                break
+            self._step(self._optimizer)
+            self._spent += cost
 
-    def _may_go_on(self, optimizer: Optimizer) -> bool:
-        generations = len(self.history)
-        return generations == 0 or (
-            not optimizer.finished
-            and generations < self.plan.generations
-            and (generations + 1) * self.plan.population * self.objective.replicates
-            <= self.plan.simulations
-            and self.evaluate.seconds < self.plan.seconds
-        )
+    def _next_optimizer(self, plan: Plan) -> Optimizer:
+        size, seed, optimizer = len(self.objective.space), self.evaluate.seed, self._optimizer
+        if optimizer is None and plan.method == "cmaes":
+            return CovarianceAdaptation(
+                np.full(size, 0.5), np.full(size, 0.25), plan.population, seed
+            )
+        if optimizer is None:
+            return GeneticAlgorithm(size, plan.population, plan.elite, plan.stall, seed)
+        ready = len(self.history) >= GLOBAL_GENERATIONS and self.history[-1].median < 1
+        if (
+            isinstance(optimizer, GeneticAlgorithm)
+            and plan.method != "ga"
+            and (ready or optimizer.finished)
+        ):
+            leaders = optimizer.leaders()
+            spread = np.clip(leaders.std(axis=0), 0.05, 0.2)
+            return CovarianceAdaptation(leaders.mean(axis=0), spread, plan.population, seed)
+        return optimizer
 
     def _step(self, optimizer: Optimizer) -> None:
-        evaluate, failed_before = self.evaluate, self.evaluate.failed
-        scores = evaluate(self.objective, optimizer.ask(), optimizer.name, len(self.history))[:, 0]
+        evaluate, failed_before, points = self.evaluate, self.evaluate.failed, optimizer.ask()
+        values = evaluate(self.objective, points, optimizer.name, len(self.history))
+        scores = values[:, 0]
         if not self.history and scores.min() >= BROKEN:
-            raise GrowthError(
-                "all of the first simulations failed; the first, because "
-                f"{evaluate.failures[0]['message']}"
-            )
+            cause = evaluate.failures[0]["message"]
+            raise GrowthError(f"all of the first simulations failed. The first error: {cause}")
         optimizer.tell(scores)
         self.guesses = optimizer.estimates()
+        self._recent.append((points, values))
         self.history.append(
             Generation(
                 generation=len(self.history) + 1,
@@ -102,16 +120,26 @@ class Search:
                 failed=evaluate.failed - failed_before,
             )
         )
-        evaluate.report(optimizer.name, float(np.quantile(scores, 0.25)))
+        evaluate.report(optimizer.name, self.level)
 
-    def _choose(self) -> np.ndarray:
-        """The guess that scores best on fresh trees, deaths included."""
+    def conclude(self) -> np.ndarray:
+        """The guess that scores best on fresh trees, deaths included, centred on the data."""
         assert self.guesses is not None
-        spent = len(self.history) * self.plan.population * self.objective.replicates
-        repeats = max(1, min(FINAL_TREES, spent // 50) // min(self.objective.replicates, 4))
-        scores = self.evaluate(
-            self.objective, np.repeat(self.guesses, repeats, axis=0), "choice", 0
-        )
-        means = scores.reshape(-1, repeats).mean(axis=1)
-        self.score = float(means.min())
-        return self.guesses[means.argmin()]
+        trials = [self._try(guess) for guess in self.guesses]
+        best = int(np.argmin([trial[:, 0].mean() for trial in trials]))
+        point, trial = self.guesses[best], trials[best]
+        self._score = float(trial[:, 0].mean())
+        if isinstance(self._optimizer, CovarianceAdaptation):
+            points, values = (np.concatenate(part) for part in zip(*self._recent, strict=True))
+            point = centred(point, trial, points, values, self.objective.space.whole, self._try)
+        return point
+
+    def is_about_as_good(self, point: np.ndarray) -> bool:
+        """Whether another estimate scores nearly as well as the search's own."""
+        return bool(self._try(point)[:, 0].mean() < 1.3 * self._score + 0.01)
+
+    def _try(self, point: np.ndarray) -> np.ndarray:
+        """The objective's values at one point, on fresh trees."""
+        repeats = max(1, min(FINAL_TREES, self._spent // 50) // min(self.objective.replicates, 3))
+        self._scorings += 1
+        return self.evaluate(self.objective, np.tile(point, (repeats, 1)), "choice", self._scorings)

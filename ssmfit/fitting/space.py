@@ -46,3 +46,8 @@ class SearchSpace:
 
     def model(self, point: np.ndarray) -> Model:
         return with_numbers(self.template, self.numbers(point))
+
+
+def mirrored(points: np.ndarray) -> np.ndarray:
+    """Points folded into the unit cube, whose faces act as mirrors."""
+    return 1 - np.abs(points % 2 - 1)

@@ -38,15 +38,16 @@ def unit_of(name: str) -> str | None:
 class Table:
     """Rows of cells under an optional header. Cells become numbers when a column is asked for."""
 
-    def __init__(self, path: Path, text: bytes) -> None:
+    def __init__(self, path: Path, text: bytes, fewest: int = 3) -> None:
+        """A line with fewer than `fewest` numbers is not taken for the first row."""
         self.path = path
         sample = _sample(text)
-        self._separator, rows = _split_sample(sample)
+        self._separator, rows = _split_sample(sample, fewest)
         if self._separator is None:
             raise InputError(
                 f"{path}: found no rows of numbers, so this is no table that ssmfit reads"
             )
-        header, first, width = _layout(rows)
+        header, first, width = _layout(rows, fewest)
         if width > MAX_COLUMNS:
             raise InputError(f"{path}: {width:,} columns is past the limit of {MAX_COLUMNS:,}")
         self.names = [] if header is None else _trimmed(rows[header])
@@ -209,28 +210,30 @@ def _count_numbers(cells: Sequence[str]) -> int:
     return sum(_NUMBER.fullmatch(cell.strip("'")) is not None for cell in cells)
 
 
-def _split_sample(sample: list[tuple[int, int, str]]) -> tuple[str | None, list[list[str]]]:
-    """The separator is the one that yields the most numbers; a row needs at least three."""
+def _split_sample(
+    sample: list[tuple[int, int, str]], fewest: int
+) -> tuple[str | None, list[list[str]]]:
+    """The separator is the one that yields the most numbers."""
     best: tuple[int, str | None, list[list[str]]] = (0, None, [])
     for separator in _SEPARATORS:
         rows = [_split(line, separator) for _, _, line in sample]
-        score = sum(count for row in rows if (count := _count_numbers(row)) >= 3)
+        score = sum(count for row in rows if (count := _count_numbers(row)) >= fewest)
         # Spaces also split what tabs do, and must not win by splitting a title or a name as well.
         if score > best[0] * (1.5 if separator == " " else 1):
             best = score, separator, rows
     return best[1:]
 
 
-def _layout(rows: list[list[str]]) -> tuple[int | None, int, int]:
+def _layout(rows: list[list[str]], fewest: int) -> tuple[int | None, int, int]:
     """Which row is the header, which is the first of the data, and how wide the data is."""
     counts = [_count_numbers(row) for row in rows]
-    usual = Counter(count for count in counts if count >= 3).most_common(1)[0][0]
-    first = next(k for k, count in enumerate(counts) if count >= max(3, 0.6 * usual))
+    usual = Counter(count for count in counts if count >= fewest).most_common(1)[0][0]
+    first = next(k for k, count in enumerate(counts) if count >= max(fewest, 0.6 * usual))
     width = Counter(len(row) for row in rows[first:]).most_common(1)[0][0]
     words = [
         len({cell for cell in row if cell and not _NUMBER.fullmatch(cell)}) for row in rows[:first]
     ]
-    wide = [k for k, count in enumerate(words) if count >= 3 and len(rows[k]) >= 0.6 * width]
+    wide = [k for k, count in enumerate(words) if count >= fewest and len(rows[k]) >= 0.6 * width]
     if not wide:
         return None, first, width
     header = max(wide, key=lambda k: (abs(len(rows[k]) - width) <= 1, words[k], k))

@@ -6,6 +6,7 @@ import numpy as np
 from deap import cma
 
 from ssmfit.fitting.optimizers.base import Individual, seeded
+from ssmfit.fitting.space import mirrored
 from ssmfit.randomness.seeds import derive_seed
 
 SMALLEST_STEP = 1e-4
@@ -38,20 +39,16 @@ class CovarianceAdaptation:
     def ask(self) -> np.ndarray:
         with seeded(derive_seed(self._seed, self.name, self._strategy.update_count)):
             self._asked = self._strategy.generate(Individual)
-        return _mirror(np.array(self._asked))
+        return mirrored(np.array(self._asked))
 
     def tell(self, scores: np.ndarray) -> None:
         for individual, score in zip(self._asked, scores, strict=True):
             individual.add_score(score)
         with np.errstate(all="ignore"):  # A covariance that has collapsed shows in `finished`.
             self._strategy.update(self._asked)  # This also sorts them, best first.
-        parents = _mirror(np.array(self._asked[: self._strategy.mu]))
+        parents = mirrored(np.array(self._asked[: self._strategy.mu]))
         self._means.append((self._strategy.weights[:, None] * parents).sum(axis=0))
 
     def estimates(self) -> np.ndarray:
         means = np.array(self._means)
         return np.array([means[-span:].mean(axis=0) for span in (MEMORY // 3, MEMORY, 1)])
-
-
-def _mirror(points: np.ndarray) -> np.ndarray:
-    return 1 - np.abs(points % 2 - 1)

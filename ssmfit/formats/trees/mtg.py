@@ -112,13 +112,12 @@ def _sections(source: Source) -> tuple[dict[str, int], list[tuple[int, str]], li
             codes.append((column, cells[column].replace(" ", "")))
             lines.append(number)
             values = (cells[first:] + [""] * len(names))[: len(names)]
-            rows.append("\t".join(["0", "0", "0", *(value or "NA" for value in values)]))
+            rows.append("\t".join(value or "NA" for value in values))
     if not codes or not scales:
         raise InputError(
             f"{source.path}: an MTG file needs the sections CLASSES and MTG; is it cut short?"
         )
-    # Three leading zeros let the table reader know a row whose features are all blank.
-    table = Table(source.path, "\n".join(["\t".join(["_a", "_b", "_c", *names]), *rows]).encode())
+    table = Table(source.path, "\n".join(["\t".join(names), *rows]).encode(), fewest=1)
     table.place = lambda row: f"line {lines[row]}"  # type: ignore[method-assign]
     return scales, codes, lines, table
 

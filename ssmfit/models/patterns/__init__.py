@@ -1,1 +1,1 @@
-"""Trees that are patterns of straight branches, built layer by layer, in two dimensions or three."""
+"""Trees that are patterns of straight branches, built layer by layer, flat or in space."""

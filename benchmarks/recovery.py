@@ -1,0 +1,107 @@
+"""Recovery of known parameters.
+
+python benchmarks/recovery.py reference | anywhere | methods | coverage
+"""
+
+import csv
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from common import DATA, ROOT, fit, header, row
+
+from ssmfit.experiment.recovery import recover
+from ssmfit.experiment.running import Request
+
+TRUTH = {
+    "years": 15,
+    "radius_ratio.mean": 0.009,
+    "radius_ratio.std": 0.001,
+    "apical_dominance.mean": 0.2,
+    "apical_dominance.std": 0.03,
+    "branching_angle": 35,
+    "bending": 10,
+    "bending_noise": 5,
+}
+REFERENCE = sorted((DATA / "lignum-reference").glob("synthetic_*.csv"))
+OURS, PAPER = ROOT / "experiments/recovery.yaml", ROOT / "experiments/paper-synthetic.yaml"
+
+
+def on_reference(label: str, experiment: Path, changes: dict[str, Any]) -> None:
+    """Mean relative errors, in per cent, over the ten trees that the authors' program grew."""
+    errors, seconds, simulations = [], [], []
+    for seed, path in enumerate(REFERENCE, 1):
+        result, took = fit(experiment, seed=seed, set={"data": {"qsm": str(path)}, **changes})
+        errors.append(
+            [100 * abs(result.parameters[name] / true - 1) for name, true in TRUTH.items()]
+        )
+        seconds.append(took)
+        simulations.append(result.summary["simulations"])
+    means = np.mean(errors, axis=0)
+    row(
+        label,
+        f"{means.mean():.1f}",
+        *(f"{m:.1f}" for m in means),
+        round(np.mean(simulations)),
+        round(max(seconds)),
+    )
+
+
+def reference() -> None:
+    header(["set-up", "mean", *TRUTH, "simulations", "longest, s"])
+    on_reference("ours", OURS, {})
+    on_reference("the paper's", PAPER, {})
+
+
+def methods() -> None:
+    header(["set-up", "mean", *TRUTH, "simulations", "longest, s"])
+    equal = {"uncertainty": False, "optimizer": {"simulations": 1600, "stall": 1000}}
+    for method in ("ga+cmaes", "ga", "cmaes"):
+        on_reference(method, OURS, equal | {"optimizer.method": method})
+    for name in ("sliced_wasserstein", "cells", "energy"):
+        on_reference(name, OURS, equal | {"distance.name": name})
+
+
+def drawn(repeats: int, *changes: str) -> None:
+    """Truths drawn from the bounds."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, table = recover(Request(OURS, Path(scratch, "run"), overrides=changes), repeats)
+        rows = list(csv.DictReader((folder / "repeats.csv").read_text().splitlines()))
+    header(["parameter", "error, %", "coverage, %", "width over bounds"])
+    for name, *_, error, coverage in table:
+        own = np.array(
+            [
+                [r[k] for k in ("low", "high", "lower_bound", "upper_bound")]
+                for r in rows
+                if r["parameter"] == name
+            ],
+            float,
+        )
+        row(
+            name,
+            100 * error,
+            100 * coverage,
+            float(np.mean((own[:, 1] - own[:, 0]) / (own[:, 3] - own[:, 2]))),
+        )
+    row(
+        f"mean of {len(rows) // len(table)} trees",
+        *(float(100 * np.mean([r[k] for r in table])) for k in (-2, -1)),
+        "",
+    )
+
+
+def anywhere() -> None:
+    drawn(10, "data.synthetic={within: 0.8}")
+
+
+def coverage() -> None:
+    drawn(100, "data.synthetic={}", "optimizer.simulations=384", "uncertainty.simulations=1500")
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ["reference", "anywhere", "methods", "coverage"]:
+        {"reference": reference, "anywhere": anywhere, "methods": methods, "coverage": coverage}[
+            part
+        ]()

@@ -1,0 +1,119 @@
+"""The statistics of one round. Nothing here knows of trees.
+
+Ridge regression condenses many summaries s into one estimate t of each parameter (Fearnhead and
+Prangle 2012). Nearby, t is then taken to be normal about a linear function of the parameters.
+That likelihood does not depend on where the simulations were placed, so they can be placed where
+the posterior is without narrowing it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+PENALTIES = np.logspace(-4, 1.5, 12)
+"""For each simulation; leave-one-out error chooses among them."""
+WINSOR = 5.0
+"""Summaries are clipped at this many standard deviations."""
+SWEEPS = 60
+
+
+class Scaled(NamedTuple):
+    simulated: np.ndarray
+    observed: np.ndarray
+    """Not clipped."""
+    kept: np.ndarray
+    """Which summaries these are: the data has them, and they vary."""
+
+
+def standardise(simulated: np.ndarray, observed: np.ndarray) -> Scaled:
+    usable = np.isfinite(observed) & (np.isfinite(simulated).mean(axis=0) > 0.5)
+    s = simulated[:, usable]
+    s = np.where(np.isfinite(s), s, np.nanmedian(s, axis=0))
+    mean, std = s.mean(axis=0), s.std(axis=0)
+    varies = std > 1e-6 * np.abs(mean) + 1e-9
+    mean, std = mean[varies], std[varies]
+    z = np.clip((s[:, varies] - mean) / std, -WINSOR, WINSOR)
+    centre = z.mean(axis=0)
+    kept = np.flatnonzero(usable)[varies]
+    return Scaled(z - centre, (observed[kept] - mean) / std - centre, kept)
+
+
+def ridge(s: np.ndarray, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For centred s and theta: the coefficients, and each row's leave-one-out prediction."""
+    power, v = np.linalg.eigh(s.T @ s)
+    rotated = s @ v
+    moment, squares = rotated.T @ theta, rotated**2
+    least = np.full(theta.shape[1], np.inf)
+    coefficients, predicted = np.zeros_like(moment), np.zeros_like(theta)
+    for penalty in PENALTIES * len(s):
+        gain = 1 / (power + penalty)
+        trial = gain[:, None] * moment
+        residual = (theta - rotated @ trial) / (1 - squares @ gain)[:, None]
+        better = (error := (residual**2).sum(axis=0)) < least
+        least[better], coefficients[:, better] = error[better], trial[:, better]
+        predicted[:, better] = (theta - residual)[:, better]
+    return v @ coefficients, predicted
+
+
+def is_foreign(scaled: Scaled) -> bool:
+    """Whether the data's summaries lie far from all that the model makes nearby."""
+    train, test = scaled.simulated[::2], scaled.simulated[1::2]
+    covariance = train.T @ train / len(train) + 0.05 * np.eye(train.shape[1])
+    rows = np.vstack([scaled.observed, test])
+    distance = (rows * np.linalg.solve(covariance, rows.T).T).sum(axis=1)
+    return bool(distance[0] > 3 * np.quantile(distance[1:], 0.98))
+
+
+def gaussian_likelihood(
+    points: np.ndarray, scaled: Scaled, anchor: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """(P, h) of log L = -x'Px / 2 + h'x. With `anchor`, for a typical tree of that point."""
+    centre = points.mean(axis=0)
+    theta = points - centre
+    coefficients, t = ridge(scaled.simulated, theta)
+    t_mean, t_scale = t.mean(axis=0), t.std(axis=0) + 1e-12
+    t = (t - t_mean) / t_scale
+    slope = np.linalg.lstsq(theta, t, rcond=1e-9)[0]
+    residual = t - theta @ slope
+    noise = residual.T @ residual / max(1, len(t) - 2 * len(centre) - 2) + 1e-6 * np.eye(
+        len(centre)
+    )
+    observed = (np.clip(scaled.observed, -WINSOR, WINSOR) @ coefficients - t_mean) / t_scale
+    if anchor is not None:
+        observed = (anchor - centre) @ slope
+    weighted = np.linalg.solve(noise, slope.T).T
+    precision = weighted @ slope.T
+    return precision, precision @ centre + weighted @ observed
+
+
+def sample_in_cube(
+    precision: np.ndarray, shift: np.ndarray, count: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Draws from exp(-x'Px / 2 + h'x) on the unit cube, by parallel chains of Gibbs sampling."""
+    from scipy.special import log_ndtr, ndtri_exp
+
+    size = len(shift)
+    # The chains start from the posterior under a normal prior with the cube's mean and variance.
+    covariance = np.linalg.inv(precision + 12 * np.eye(size))
+    x = rng.multivariate_normal(covariance @ (shift + 6), covariance, count, method="cholesky")
+    x = np.clip(x, 0, 1).T.copy()
+    for _ in range(SWEEPS):
+        for k in range(size):
+            own = precision[k, k] + 1e-4
+            mean, std = (shift[k] - precision[k] @ x + precision[k, k] * x[k]) / own, own**-0.5
+            # Mirrored so that the interval lies in the lower tail, where logarithms keep digits.
+            sign = np.where(mean < 0.5, -1.0, 1.0)
+            ends = np.sort([sign * -mean / std, sign * (1 - mean) / std], axis=0)
+            u = 1 - rng.random(count)
+            level = log_ndtr(ends[1]) + np.log(
+                u + (1 - u) * np.exp(log_ndtr(ends[0]) - log_ndtr(ends[1]))
+            )
+            x[k] = np.clip(mean + sign * std * ndtri_exp(level), 0, 1)
+    return x.T
+
+
+def explained(points: np.ndarray, summaries: np.ndarray) -> np.ndarray:
+    """The share of each parameter's variance that these summaries predict, out of sample."""
+    theta = points - points.mean(axis=0)
+    residual = theta - ridge(summaries, theta)[1]
+    return np.maximum(0, 1 - ((residual**2).sum(axis=0) + 1e-12) / ((theta**2).sum(axis=0) + 1e-12))

@@ -1,0 +1,38 @@
+"""What scanning does to a tree."""
+
+import numpy as np
+
+from ssmfit.tree.tree import Tree, pruned
+
+
+def without_top(tree: Tree, share: float) -> Tree:
+    """The tree without this share of its height."""
+    if not share:
+        return tree
+    ceiling = tree.start[0, 2] + (1 - share) * tree.height
+    return pruned(tree, (tree.start[:, 2] + tree.end[:, 2]) / 2 <= ceiling)
+
+
+def recut(tree: Tree, longest: float) -> Tree:
+    """The same shape in cylinders of at most this length. Foliage and age are not kept."""
+    pieces = np.maximum(1, np.ceil(tree.length / longest)).astype(int)
+    first, size = np.cumsum(pieces) - pieces, tree.length / pieces
+    of = np.repeat(np.arange(len(tree)), pieces)
+    rank = np.arange(len(of)) - first[of]
+    above = tree.parent
+    along = ((tree.start - tree.start[above]) * tree.axis[above]).sum(axis=1) / np.maximum(
+        size[above], 1e-12
+    )
+    along[tree.order == tree.order[above]] = np.inf
+    bearer = np.where(
+        above < 0, -1, first[above] + np.clip(along - 1e-6, 0, pieces[above] - 1).astype(int)
+    )
+    return Tree(
+        parent=np.where(rank > 0, np.arange(len(of)) - 1, bearer[of]),
+        start=tree.start[of] + (rank * size[of])[:, None] * tree.axis[of],
+        axis=tree.axis[of],
+        length=size[of],
+        radius=tree.radius[of],
+        order=tree.order[of],
+        name=tree.name,
+    )
