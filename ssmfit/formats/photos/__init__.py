@@ -1,0 +1,1 @@
+"""Photographs: loading them as they come, and finding the tree in each."""

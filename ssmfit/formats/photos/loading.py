@@ -1,0 +1,88 @@
+"""Any photo as upright 8-bit RGB of a workable size."""
+
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageOps, UnidentifiedImageError
+
+from ssmfit.errors import InputError
+
+ENDINGS = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".heic", ".heif", ".bmp")
+MAX_PIXELS = 150_000_000
+WORKING_SIZE = 1600
+"""A longer side is reduced to this."""
+SMALLEST_SIZE = 32
+_FORMATS = ("JPEG", "PNG", "TIFF", "WEBP", "HEIF", "BMP")
+_ORIENTATION = 0x0112
+
+
+class Picture(NamedTuple):
+    rgb: np.ndarray
+    """(rows, columns, 3) uint8."""
+    opaque: np.ndarray | None
+    """Where alpha is above a half; None if alpha cuts nothing out."""
+    size: tuple[int, int]
+    """Width and height of the upright original."""
+    text: dict[str, str]
+    """A PNG's text chunks."""
+
+
+def load_picture(path: Path) -> Picture:
+    """The content decides the format, whatever the name says."""
+    from pillow_heif import register_heif_opener
+
+    register_heif_opener()
+    try:
+        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as file:
+            width, height = file.size
+            if width * height > MAX_PIXELS:
+                raise Image.DecompressionBombError
+            if min(width, height) < SMALLEST_SIZE:
+                raise InputError(f"{path}: {width} by {height} pixels is too small to show a tree")
+            turned = file.getexif().get(_ORIENTATION, 1) > 4
+            file.draft("RGB", _reduced(file.size))
+            image = _eight_bits(ImageOps.exif_transpose(file))
+            text = {key: value for key, value in file.info.items() if isinstance(key, str) and isinstance(value, str)}
+    except InputError:
+        raise
+    except Image.DecompressionBombError:
+        raise InputError(f"{path}: past the limit of {MAX_PIXELS // 10**6} megapixels") from None
+    except UnidentifiedImageError:
+        raise InputError(f"{path}: damaged, or not a JPEG, PNG, TIFF, WebP or HEIC picture") from None
+    except Exception as error:  # Decoders raise nearly anything on a damaged file.
+        raise InputError(f"{path}: the picture is damaged or cut short ({error})") from None
+    # Some decoders turn the picture themselves, so its own shape has the last word.
+    wide = image.width > image.height if image.width != image.height else (width > height) != turned
+    size = (max(width, height), min(width, height)) if wide else (min(width, height), max(width, height))
+    pixels = np.asarray(image.resize(_reduced(size), Image.Resampling.BOX))
+    opaque = pixels[..., 3] >= 128 if pixels.shape[2] == 4 else None
+    return Picture(pixels[..., :3], None if opaque is None or opaque.mean() > 0.97 else opaque, size, text)
+
+
+def _reduced(size: tuple[int, int]) -> tuple[int, int]:
+    scale = min(1.0, WORKING_SIZE / max(size))
+    return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
+
+
+def _eight_bits(image: Image.Image) -> Image.Image:
+    """Pillow's own conversion clips deep grey pictures instead of scaling them."""
+    if image.mode.startswith(("I", "F")):
+        values = np.nan_to_num(np.asarray(image, np.float32))
+        image = Image.fromarray((np.maximum(values, 0) * (255 / max(values.max(), 1e-9))).round().astype(np.uint8))
+    return image.convert("RGBA" if image.has_transparency_data else "RGB")
+
+
+def resized(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Float32 planes at another size: means when shrunk, interpolated when enlarged."""
+    if values.ndim == 3:
+        return np.stack([resized(values[..., k], shape) for k in range(values.shape[2])], axis=-1)
+    method = Image.Resampling.BOX if 2 * shape[0] < len(values) else Image.Resampling.BILINEAR
+    return np.asarray(Image.fromarray(values.astype(np.float32)).resize((shape[1], shape[0]), method))
+
+
+def shape_within(shape: tuple[int, ...], longest: int) -> tuple[int, int]:
+    """The same proportions with this longer side."""
+    scale = longest / max(shape[:2])
+    return max(8, round(shape[0] * scale)), max(8, round(shape[1] * scale))

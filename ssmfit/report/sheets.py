@@ -1,0 +1,53 @@
+"""Contact sheets of photos, masks and clones."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ssmfit.formats.trees.picture import label
+from ssmfit.report.figures import panels
+from ssmfit.tree.silhouette import Silhouette
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ssmfit.formats.photos.photo import Photo
+
+COLUMNS = 6
+MOST_ON_A_SHEET = 300
+
+
+def _show_photo(axes: Any, photo: "Photo") -> None:
+    """The background is paled, the outline drawn, and the stem's base marked."""
+    from ssmfit.formats.photos.loading import resized
+
+    share = resized(photo.mask, photo.preview.shape)[..., None]
+    axes.imshow((photo.preview * (0.45 + 0.55 * share) + 140 * (1 - share)).astype(np.uint8))
+    if (base := photo.base) is not None:
+        axes.contour(share[..., 0], [0.5], colors="#e0189a", linewidths=0.35)
+        axes.plot(*np.array(base) * len(share) / photo.size[1], "^", color="#ffd400", markeredgecolor="k", markersize=5)
+    title = label(photo.path.name) + (f"\n{photo.doubt}" if photo.doubt else "")
+    axes.set_title(title, fontsize=7, color="#c01818" if photo.doubt else "k", parse_math=False)
+    axes.set_axis_off()
+
+
+def photo_sheet(photos: Sequence["Photo"]) -> "Figure":
+    photos = photos[:MOST_ON_A_SHEET]
+    figure, grid = panels(len(photos), max(COLUMNS, int(len(photos) ** 0.5)), (2.1, 2.6))
+    for axes, photo in zip(grid, photos, strict=True):
+        _show_photo(axes, photo)
+    return figure
+
+
+def fit_sheet(photos: Sequence["Photo"], clones: Sequence[Silhouette]) -> "Figure":
+    """Rows of photos, of their masks, and of clones."""
+    count = min(8, len(photos), len(clones))
+    figure, grid = panels(3 * count, count, (1.6, 1.9))
+    for k, chosen in enumerate(np.linspace(0, len(photos) - 1, count).round().astype(int)):
+        _show_photo(grid[k], photos[chosen])
+        for axes, view, title in ((grid[count + k], photos[chosen].silhouette(), "mask"), (grid[2 * count + k], clones[k], "clone")):
+            axes.imshow(view.mask, cmap="Greys", vmin=0, vmax=1.15)
+            axes.set_title(title, fontsize=8)
+            axes.set_axis_off()
+    return figure
