@@ -10,7 +10,9 @@ def sky(kind, shape, seed=0):
     rng = np.random.default_rng(seed)
     down = np.linspace(0, 1, shape[0])[:, None, None] * np.ones((1, shape[1], 1))
     noise = ndimage.gaussian_filter(rng.normal(size=(shape[0] // 8 + 1, shape[1] // 8 + 1)), 6)
-    cloud = np.clip(ndimage.zoom(noise / noise.std(), 8, order=1)[: shape[0], : shape[1], None], 0, 1)
+    cloud = np.clip(
+        ndimage.zoom(noise / noise.std(), 8, order=1)[: shape[0], : shape[1], None], 0, 1
+    )
 
     def blend(a, b, share):
         return np.array(a) * (1 - share) + np.array(b) * share

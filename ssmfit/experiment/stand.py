@@ -19,7 +19,7 @@ from ssmfit.models import MODELS, Model
 from ssmfit.models.cloning import Nursery
 from ssmfit.randomness.cloud_model import CloudModel
 from ssmfit.randomness.seeds import derive_seed
-from ssmfit.tree.tree import Tree, metrics
+from ssmfit.tree.tree import Tree, metrics, scaled
 
 MAX_SEGMENTS = 3_000_000
 """In a whole stand."""
@@ -141,13 +141,9 @@ def _placed(
 
     heading = rng.uniform(0, 2 * np.pi) * bool(np.ptp(tree.end[:, 1]))
     turn = Rotation.from_rotvec(np.radians(lean) * np.array([-np.sin(heading), np.cos(heading), 0]))
+    tree = scaled(tree, scale)
     return replace(
-        tree,
-        start=turn.apply(tree.start - tree.start[0]) * scale + at,
-        axis=turn.apply(tree.axis),
-        length=tree.length * scale,
-        radius=tree.radius * scale,
-        foliage=None if tree.foliage is None else tree.foliage * scale**2,
+        tree, start=turn.apply(tree.start - tree.start[0]) + at, axis=turn.apply(tree.axis)
     )
 
 

@@ -1,6 +1,6 @@
 """Growth models: parameters and a seed in, a `Tree` out."""
 
-from ssmfit.models import lignum
+from ssmfit.models import lignum, self_organizing
 from ssmfit.models.model import Model, ModelType
 from ssmfit.models.patterns import bifurcation, layered, two_maps
 
@@ -10,6 +10,7 @@ MODELS = {
     model.name: model
     for model in (
         lignum.MODEL,
+        self_organizing.MODEL,
         layered.IFS,
         layered.GROWN,
         layered.GROWING,

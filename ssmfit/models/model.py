@@ -4,14 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ssmfit.errors import GrowthError, InputError, SettingError, unknown
 from ssmfit.randomness.distributions import Distribution, Fit
-from ssmfit.randomness.parameters import Parameter, Value, flatten
-from ssmfit.tree import Tree
+from ssmfit.randomness.parameters import Parameter, Value, fit, flatten, normal
+from ssmfit.tree.tree import Tree, scaled
 
 MAX_SEGMENTS = 1_000_000
 """No model grows a larger tree than this."""
@@ -28,12 +29,23 @@ class Target:
     crown_radius: float
     crown_base: float
     """The height below which little branch length lies."""
-    branch_length: float
-    """Of all branches together."""
+    lean: float
+    """Of the stem from the vertical, deg."""
     group: bool = False
     """There are several trees, whose spread is to be matched too."""
-    photos: bool = False
-    """Only shape can be seen, with leaves; the sizes above are nominal."""
+    seen_as: str = "tree"
+    """Or "cloud", or "silhouette", whose sizes are only nominal."""
+
+    @property
+    def photos(self) -> bool:
+        return self.seen_as == "silhouette"
+
+    def varying(self, low: float, high: float, log: bool = False) -> dict[str, Any]:
+        """Bounds that, for a group, have a spread from tree to tree to be fitted too."""
+        if not self.group:
+            return fit(low, high, log)
+        widest = 0.4 * (low * high) ** 0.5 if log else 0.25 * (high - low)
+        return normal(fit(low, high, log), fit(0, widest), "tree")
 
 
 @dataclass(frozen=True)
@@ -57,6 +69,8 @@ class ModelType:
     """What to tell the user of values that are valid but unlikely to be meant."""
     foreign: bool = False
     """It is a user's own code, which may be slow and may crash."""
+    reference: Callable[[Path], dict[str, Any]] | None = None
+    """For such code: the keys by which a file in the given folder would name it."""
 
     @cached_property
     def declared(self) -> dict[str, Parameter]:
@@ -90,6 +104,8 @@ class Model:
     type: ModelType
     values: Mapping[str, Value]
     preset: str | None = None
+    scale: float = 1.0
+    """Each tree is enlarged by this, as when photos gave a shape and the user a height."""
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}>"
@@ -137,7 +153,7 @@ def with_numbers(model: Model, numbers: Mapping[str, float]) -> Model:
 def grow_within(model: Model, seed: int, max_segments: int) -> Tree:
     """Grow one tree, giving up with GrowthError once it has more than `max_segments`."""
     rng = np.random.default_rng(seed)
-    return model.type.grow(_values_for_one_tree(model, rng), rng, max_segments)
+    return scaled(model.type.grow(_values_for_one_tree(model, rng), rng, max_segments), model.scale)
 
 
 def growth_stages(model: Model, seed: int) -> list[Tree]:
@@ -148,7 +164,7 @@ def growth_stages(model: Model, seed: int) -> list[Tree]:
     for change in model.type.timeline(_values_for_one_tree(model, np.random.default_rng(seed))):
         rng = np.random.default_rng(seed)
         values = _values_for_one_tree(model, rng) | change
-        stages.append(model.type.grow(values, rng, MAX_SEGMENTS))
+        stages.append(scaled(model.type.grow(values, rng, MAX_SEGMENTS), model.scale))
     return stages
 
 

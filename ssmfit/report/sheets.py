@@ -26,7 +26,13 @@ def _show_photo(axes: Any, photo: "Photo") -> None:
     axes.imshow((photo.preview * (0.45 + 0.55 * share) + 140 * (1 - share)).astype(np.uint8))
     if (base := photo.base) is not None:
         axes.contour(share[..., 0], [0.5], colors="#e0189a", linewidths=0.35)
-        axes.plot(*np.array(base) * len(share) / photo.size[1], "^", color="#ffd400", markeredgecolor="k", markersize=5)
+        axes.plot(
+            *np.array(base) * len(share) / photo.size[1],
+            "^",
+            color="#ffd400",
+            markeredgecolor="k",
+            markersize=5,
+        )
     title = label(photo.path.name) + (f"\n{photo.doubt}" if photo.doubt else "")
     axes.set_title(title, fontsize=7, color="#c01818" if photo.doubt else "k", parse_math=False)
     axes.set_axis_off()
@@ -46,7 +52,10 @@ def fit_sheet(photos: Sequence["Photo"], clones: Sequence[Silhouette]) -> "Figur
     figure, grid = panels(3 * count, count, (1.6, 1.9))
     for k, chosen in enumerate(np.linspace(0, len(photos) - 1, count).round().astype(int)):
         _show_photo(grid[k], photos[chosen])
-        for axes, view, title in ((grid[count + k], photos[chosen].silhouette(), "mask"), (grid[2 * count + k], clones[k], "clone")):
+        for axes, view, title in (
+            (grid[count + k], photos[chosen].silhouette(), "mask"),
+            (grid[2 * count + k], clones[k], "clone"),
+        ):
             axes.imshow(view.mask, cmap="Greys", vmin=0, vmax=1.15)
             axes.set_title(title, fontsize=8)
             axes.set_axis_off()

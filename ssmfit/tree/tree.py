@@ -145,6 +145,16 @@ def pruned(tree: Tree, keep: np.ndarray) -> Tree:
     return replace(tree, **{**arrays, "parent": new_row[arrays["parent"]]})
 
 
+def scaled(tree: Tree, factor: float) -> Tree:
+    """The tree enlarged about the origin. Foliage keeps its look, and so grows as an area."""
+    if factor == 1:
+        return tree
+    sizes = {name: getattr(tree, name) * factor for name in ("start", "length", "radius")}
+    return replace(
+        tree, **sizes, foliage=None if tree.foliage is None else tree.foliage * factor**2
+    )
+
+
 def metrics(tree: Tree) -> dict[str, float | None]:
     """The whole-tree figures, under the names that output files give them."""
     thick = tree.radius.any()

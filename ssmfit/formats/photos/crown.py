@@ -31,11 +31,15 @@ class Ellipse(NamedTuple):
     def rays(self, rho: np.ndarray) -> np.ndarray:
         """(2, ANGLES, k) rows and columns, clockwise from the top."""
         down, across = -np.cos(_THETA)[:, None] * rho, np.sin(_THETA)[:, None] * rho
-        return np.array([self.row + self.half_height * down, self.column + self.half_width * across])
+        return np.array(
+            [self.row + self.half_height * down, self.column + self.half_width * across]
+        )
 
     def radius(self, shape: tuple[int, ...]) -> np.ndarray:
         rows, columns = np.ogrid[: shape[0], : shape[1]]
-        return np.hypot((rows - self.row) / self.half_height, (columns - self.column) / self.half_width)
+        return np.hypot(
+            (rows - self.row) / self.half_height, (columns - self.column) / self.half_width
+        )
 
 
 class Crown(NamedTuple):
@@ -45,7 +49,9 @@ class Crown(NamedTuple):
     """The share of the upper outline with neither sky nor another colour beyond it."""
 
 
-def find_crown(rgb: np.ndarray, busy: np.ndarray, solid: np.ndarray, within: Ellipse | None = None) -> Crown:
+def find_crown(
+    rgb: np.ndarray, busy: np.ndarray, solid: np.ndarray, within: Ellipse | None = None
+) -> Crown:
     """All three are of one small size. `busy` and `solid` run from 0 to 1."""
     occupied = np.clip(2 * filters.gaussian(busy, 1.2) - 0.3, 0, 1)
     looks = _looks(rgb, solid)
@@ -53,7 +59,9 @@ def find_crown(rgb: np.ndarray, busy: np.ndarray, solid: np.ndarray, within: Ell
     radius = ellipse.radius(busy.shape)
     inner, outer = radius < 0.75, radius > 1.1
     # The lower a pixel, the likelier that it is something behind the tree.
-    sure = np.clip(0.6 - 1.5 * (np.arange(len(busy)) - ellipse.row) / ellipse.half_height, 0.02, 1)[:, None]
+    sure = np.clip(0.6 - 1.5 * (np.arange(len(busy)) - ellipse.row) / ellipse.half_height, 0.02, 1)[
+        :, None
+    ]
     for _ in range(3):
         odds = _colour_odds(looks, inner * occupied * sure, outer * occupied)
         evidence = occupied * (odds + _prior(radius)) - 1.2 * (1 - occupied) * (radius > 0.5)
@@ -62,9 +70,16 @@ def find_crown(rgb: np.ndarray, busy: np.ndarray, solid: np.ndarray, within: Ell
         inner = ndimage.binary_erosion(region, iterations=3) & (radius < 1)
         outer = ~ndimage.binary_dilation(region, iterations=3) | (radius > 1.15)
     region = _above_neck(region, occupied)
-    before, beyond = (ellipse.rays(rho[:, None] + side * np.array([0.08, 0.16, 0.24])) for side in (-1, 1))
-    change = [(_sample(p, before, 0.0) - _sample(p, beyond, 0.0)).mean(axis=1) for p in np.moveaxis(looks, -1, 0)]
-    alike = _sample(solid, beyond, 0.0).mean(axis=1) * np.exp(-((np.linalg.norm(change, axis=0) / 2) ** 2))
+    before, beyond = (
+        ellipse.rays(rho[:, None] + side * np.array([0.08, 0.16, 0.24])) for side in (-1, 1)
+    )
+    change = [
+        (_sample(p, before, 0.0) - _sample(p, beyond, 0.0)).mean(axis=1)
+        for p in np.moveaxis(looks, -1, 0)
+    ]
+    alike = _sample(solid, beyond, 0.0).mean(axis=1) * np.exp(
+        -((np.linalg.norm(change, axis=0) / 2) ** 2)
+    )
     return Crown(region, ellipse, float(alike[np.cos(_THETA) > -0.2].mean()))
 
 
@@ -78,12 +93,16 @@ def _looks(rgb: np.ndarray, solid: np.ndarray) -> np.ndarray:
     weight = solid[..., None] ** 3 + 1e-3
 
     def local(values: np.ndarray, sigma: float) -> np.ndarray:
-        return filters.gaussian(values * weight, sigma, channel_axis=-1) / filters.gaussian(weight, sigma, channel_axis=-1)
+        return filters.gaussian(values * weight, sigma, channel_axis=-1) / filters.gaussian(
+            weight, sigma, channel_axis=-1
+        )
 
     mean = local(lab, 1.0)
     light = mean[..., :1]
     texture = local(np.abs(lab[..., :1] - local(lab[..., :1], 0.8)), 1.5) / (light + 15)
-    return np.concatenate([light / 11, mean[..., 1:] / (light + 25) * [17, 12], np.sqrt(texture) * 14], axis=-1)
+    return np.concatenate(
+        [light / 11, mean[..., 1:] / (light + 25) * [17, 12], np.sqrt(texture) * 14], axis=-1
+    )
 
 
 def _best_ellipse(occupied: np.ndarray, looks: np.ndarray) -> Ellipse:
@@ -99,20 +118,39 @@ def _best_ellipse(occupied: np.ndarray, looks: np.ndarray) -> Ellipse:
 
         def ring(rho: float) -> tuple[np.ndarray, np.ndarray]:
             y, x = row + half_height * rho * down, column + half_width * rho * across
-            return np.clip(np.rint(y), 0, rows - 1).astype(int), np.clip(np.rint(x), 0, columns - 1).astype(int)
+            return np.clip(np.rint(y), 0, rows - 1).astype(int), np.clip(
+                np.rint(x), 0, columns - 1
+            ).astype(int)
 
         inside, outside = ring(0.86), ring(1.14)
         step = np.minimum(np.linalg.norm(hue[inside] - hue[outside], axis=-1) / 3, 1)
-        edge = soft[inside] * (1 - soft[outside] * (1 - 0.4 * step * (1 - 0.8 * down.clip(min=0)))) - 0.3 * (1 - soft[inside])
+        edge = soft[inside] * (
+            1 - soft[outside] * (1 - 0.4 * step * (1 - 0.8 * down.clip(min=0)))
+        ) - 0.3 * (1 - soft[inside])
         full = (soft[ring(0.6)] + soft[ring(0.3)]).mean(axis=1) / 2
         size = (half_height * half_width / (rows * columns))[:, 0] ** 0.15
         aside = ((column[:, 0] + 0.5) / columns - 0.5) ** 2
         slender = np.log(half_height / half_width)[:, 0] ** 2
-        return (edge * (1 + 0.5 * down.clip(max=0) ** 2)).mean(axis=1) * size * full * np.exp(-3 * aside - 0.15 * slender)
+        return (
+            (edge * (1 + 0.5 * down.clip(max=0) ** 2)).mean(axis=1)
+            * size
+            * full
+            * np.exp(-3 * aside - 0.15 * slender)
+        )
 
-    grid = product(np.linspace(0, 0.56, 9), np.linspace(0.2, 0.8, 13), np.linspace(0.42, 0.96, 10), np.linspace(0.1, 0.52, 8))
+    grid = product(
+        np.linspace(0, 0.56, 9),
+        np.linspace(0.2, 0.8, 13),
+        np.linspace(0.42, 0.96, 10),
+        np.linspace(0.1, 0.52, 8),
+    )
     units = np.array([rows, columns, rows, columns])
-    trials = np.array([trial for trial in grid if trial[2] - trial[0] > 0.19]) * units - [0, 0.5, 0, 0]
+    trials = np.array([trial for trial in grid if trial[2] - trial[0] > 0.19]) * units - [
+        0,
+        0.5,
+        0,
+        0,
+    ]
     best = trials[score(trials).argmax()]
     for step in (0.03, 0.015):
         trials = best + step * units * np.array(list(product((-1, 0, 1), repeat=4)))
@@ -144,8 +182,14 @@ def _above_neck(region: np.ndarray, occupied: np.ndarray) -> np.ndarray:
     """What widens again below a narrow stem is the ground, or a wood behind."""
     width = (region * occupied).sum(axis=1)
     above, below = np.maximum.accumulate(width), np.maximum.accumulate(width[::-1])[::-1]
-    necks = np.flatnonzero((width < 0.55 * np.minimum(above, below)) & (np.cumsum(width) > 0.55 * width.sum()))
-    return region & (np.arange(len(region)) <= necks[width[necks].argmin()])[:, None] if len(necks) else region
+    necks = np.flatnonzero(
+        (width < 0.55 * np.minimum(above, below)) & (np.cumsum(width) > 0.55 * width.sum())
+    )
+    return (
+        region & (np.arange(len(region)) <= necks[width[necks].argmin()])[:, None]
+        if len(necks)
+        else region
+    )
 
 
 def _prior(radius: np.ndarray) -> np.ndarray:

@@ -44,21 +44,33 @@ def load_picture(path: Path) -> Picture:
             turned = file.getexif().get(_ORIENTATION, 1) > 4
             file.draft("RGB", _reduced(file.size))
             image = _eight_bits(ImageOps.exif_transpose(file))
-            text = {key: value for key, value in file.info.items() if isinstance(key, str) and isinstance(value, str)}
+            text = {
+                key: value
+                for key, value in file.info.items()
+                if isinstance(key, str) and isinstance(value, str)
+            }
     except InputError:
         raise
     except Image.DecompressionBombError:
         raise InputError(f"{path}: past the limit of {MAX_PIXELS // 10**6} megapixels") from None
     except UnidentifiedImageError:
-        raise InputError(f"{path}: damaged, or not a JPEG, PNG, TIFF, WebP or HEIC picture") from None
+        raise InputError(
+            f"{path}: damaged, or not a JPEG, PNG, TIFF, WebP or HEIC picture"
+        ) from None
     except Exception as error:  # Decoders raise nearly anything on a damaged file.
         raise InputError(f"{path}: the picture is damaged or cut short ({error})") from None
     # Some decoders turn the picture themselves, so its own shape has the last word.
     wide = image.width > image.height if image.width != image.height else (width > height) != turned
-    size = (max(width, height), min(width, height)) if wide else (min(width, height), max(width, height))
+    size = (
+        (max(width, height), min(width, height))
+        if wide
+        else (min(width, height), max(width, height))
+    )
     pixels = np.asarray(image.resize(_reduced(size), Image.Resampling.BOX))
     opaque = pixels[..., 3] >= 128 if pixels.shape[2] == 4 else None
-    return Picture(pixels[..., :3], None if opaque is None or opaque.mean() > 0.97 else opaque, size, text)
+    return Picture(
+        pixels[..., :3], None if opaque is None or opaque.mean() > 0.97 else opaque, size, text
+    )
 
 
 def _reduced(size: tuple[int, int]) -> tuple[int, int]:
@@ -70,7 +82,9 @@ def _eight_bits(image: Image.Image) -> Image.Image:
     """Pillow's own conversion clips deep grey pictures instead of scaling them."""
     if image.mode.startswith(("I", "F")):
         values = np.nan_to_num(np.asarray(image, np.float32))
-        image = Image.fromarray((np.maximum(values, 0) * (255 / max(values.max(), 1e-9))).round().astype(np.uint8))
+        image = Image.fromarray(
+            (np.maximum(values, 0) * (255 / max(values.max(), 1e-9))).round().astype(np.uint8)
+        )
     return image.convert("RGBA" if image.has_transparency_data else "RGB")
 
 
@@ -79,7 +93,9 @@ def resized(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     if values.ndim == 3:
         return np.stack([resized(values[..., k], shape) for k in range(values.shape[2])], axis=-1)
     method = Image.Resampling.BOX if 2 * shape[0] < len(values) else Image.Resampling.BILINEAR
-    return np.asarray(Image.fromarray(values.astype(np.float32)).resize((shape[1], shape[0]), method))
+    return np.asarray(
+        Image.fromarray(values.astype(np.float32)).resize((shape[1], shape[0]), method)
+    )
 
 
 def shape_within(shape: tuple[int, ...], longest: int) -> tuple[int, int]:

@@ -69,11 +69,17 @@ def read_photo(
     return Photo(path, picture.size, preview, mask, origin, doubt)
 
 
-def _as_shares(given: list[float] | None, size: tuple[int, int], path: Path) -> tuple[float, ...] | None:
+def _as_shares(
+    given: list[float] | None, size: tuple[int, int], path: Path
+) -> tuple[float, ...] | None:
     if given is None:
         return None
     shares = np.array(given) / np.resize(size, len(given))
-    if shares.min() < 0 or shares.max() > 1 or (len(shares) == 4 and (shares[:2] >= shares[2:]).any()):
+    if (
+        shares.min() < 0
+        or shares.max() > 1
+        or (len(shares) == 4 and (shares[:2] >= shares[2:]).any())
+    ):
         form = "[left, top, right, bottom]" if len(given) == 4 else "[x, y]"
         raise InputError(f"{path}: {given} must be {form} within its {size[0]} by {size[1]} pixels")
     return tuple(shares)
@@ -83,9 +89,17 @@ def find_mask(photo: Path, folder: Path | None) -> Path | None:
     """The file of the same stem, a PNG if there is one."""
     if folder is None or not folder.is_dir():
         return None
-    named = [p for p in folder.iterdir() if p.stem.lower() == photo.stem.lower() and p.suffix.lower() in ENDINGS]
+    named = [
+        p
+        for p in folder.iterdir()
+        if p.stem.lower() == photo.stem.lower() and p.suffix.lower() in ENDINGS
+    ]
     others = [p for p in named if not p.samefile(photo)]
-    return min(others, key=lambda p: (p.stem != photo.stem, p.suffix.lower() != ".png", p.name), default=None)
+    return min(
+        others,
+        key=lambda p: (p.stem != photo.stem, p.suffix.lower() != ".png", p.name),
+        default=None,
+    )
 
 
 def _read_mask(path: Path, photo: Picture) -> Outline:
@@ -99,12 +113,16 @@ def _read_mask(path: Path, photo: Picture) -> Outline:
     grey = picture.rgb.max(axis=-1)
     mask = grey > grey.max() / 2
     if picture.opaque is not None:
-        painted = (mask & picture.opaque).any() and np.ptp(picture.rgb, axis=-1)[picture.opaque].mean() < 2
+        painted = (mask & picture.opaque).any() and np.ptp(picture.rgb, axis=-1)[
+            picture.opaque
+        ].mean() < 2
         mask = mask & picture.opaque if painted else picture.opaque
     if min(mask[0].mean(), mask[:, 0].mean(), mask[:, -1].mean()) > 0.6:
         raise InputError(f"{path}: the mask is white around the edges; white must be the tree")
     untouched = picture.text.get(_STAMP) == _digest(path)
-    return Outline(resized(mask, photo.rgb.shape) >= 0.5, picture.text.get(_DOUBT) if untouched else None)
+    return Outline(
+        resized(mask, photo.rgb.shape) >= 0.5, picture.text.get(_DOUBT) if untouched else None
+    )
 
 
 def _digest(image: Path | Image.Image) -> str:
@@ -118,8 +136,12 @@ def write_mask(photo: Photo, folder: Path) -> None:
     if photo.origin == "mask":
         return
     if target.exists():
-        raise InputError(f"{target} is there already, and was kept; choose another folder for masks")
-    image = Image.fromarray(photo.mask.astype(np.uint8) * 255).resize(photo.size, Image.Resampling.NEAREST)
+        raise InputError(
+            f"{target} is there already, and was kept; choose another folder for masks"
+        )
+    image = Image.fromarray(photo.mask.astype(np.uint8) * 255).resize(
+        photo.size, Image.Resampling.NEAREST
+    )
     notes = PngImagePlugin.PngInfo()
     if photo.doubt:
         notes.add_text(_STAMP, _digest(image))

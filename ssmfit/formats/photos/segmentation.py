@@ -49,7 +49,9 @@ def segment_scene(rgb: np.ndarray, hint: Hint) -> Outline:
     crowns, regions, unclear = [], [], []
     for size in CROWN_SIZES:
         tiny = shape_within(rgb.shape, size)
-        crown = find_crown(*(resized(plane, tiny) for plane in (small, busy, filled)), _ellipse_in(hint, tiny))
+        crown = find_crown(
+            *(resized(plane, tiny) for plane in (small, busy, filled)), _ellipse_in(hint, tiny)
+        )
         if (core := resized(crown.region, busy.shape) > 0.3).any():
             crowns.append(core)
             regions.append(core | _outgrowth(busy > 0.3, filled, core))
@@ -71,7 +73,9 @@ def segment_scene(rgb: np.ndarray, hint: Hint) -> Outline:
 
     disputed = (np.minimum(votes, 1 - votes) * filled).sum() / max(1.0, (region * filled).sum())
     merged = np.mean(unclear) > MERGED or disputed > DISPUTED
-    return Outline(mask, doubt_about(mask) or ("the crown merges with its background" if merged else None))
+    return Outline(
+        mask, doubt_about(mask) or ("the crown merges with its background" if merged else None)
+    )
 
 
 def _ellipse_in(hint: Hint, shape: tuple[int, int]) -> Ellipse | None:
@@ -134,11 +138,15 @@ def segment_by_threshold(rgb: np.ndarray, hint: Hint) -> Outline:
     levels = np.linspace(low, high, LEVELS + 2)
     darker = np.array([(grey < level).mean() for level in levels])
     # Levels beyond the tree's or the sky's own greys change nothing either, and must not win.
-    between = (levels > np.median(grey[grey <= levels.mean()])) & (levels < np.median(grey[grey >= levels.mean()]))
+    between = (levels > np.median(grey[grey <= levels.mean()])) & (
+        levels < np.median(grey[grey >= levels.mean()])
+    )
     change = np.where(between[1:-1], darker[2:] - darker[:-2], np.inf)
     mask = _without_specks(limited(grey < levels[1 + change.argmin()], hint))
     sides = mask[:, [0, -1]].mean()
-    return Outline(mask, doubt_about(mask) or ("the tree merges with the ground" if sides > 0.05 else None))
+    return Outline(
+        mask, doubt_about(mask) or ("the tree merges with the ground" if sides > 0.05 else None)
+    )
 
 
 def limited(mask: np.ndarray, hint: Hint) -> np.ndarray:

@@ -41,11 +41,15 @@ def separate_sky(rgb: np.ndarray) -> Sky | None:
     clear = _inpaint(small, open_sky & (blueness >= np.quantile(blueness[open_sky], 0.7)))
     apart = np.minimum(_distance_from_sky(small, behind), _distance_from_sky(small, clear))
     colours = rgb.astype(np.float32)
-    full = np.minimum(*(_distance_from_sky(colours, resized(sky, rgb.shape)) for sky in (behind, clear)))
+    full = np.minimum(
+        *(_distance_from_sky(colours, resized(sky, rgb.shape)) for sky in (behind, clear))
+    )
     # A pixel is a mixture of sky and of the deepest colours near it, and goes with the larger part.
     deepest = resized(ndimage.uniform_filter(ndimage.maximum_filter(apart, 5), 3), rgb.shape)
     beside_sky = ndimage.minimum_filter(full, 3) < DISTINCT
-    solid = (full > np.maximum(DISTINCT, 0.38 * deepest)) & (~beside_sky | (2 * full > ndimage.maximum_filter(full, 3)))
+    solid = (full > np.maximum(DISTINCT, 0.38 * deepest)) & (
+        ~beside_sky | (2 * full > ndimage.maximum_filter(full, 3))
+    )
     solid |= ndimage.minimum_filter(full, 5) > 1.5 * DISTINCT  # Pale bark, with no sky near it.
     solid &= resized(ndimage.binary_erosion(open_sky, iterations=2), rgb.shape) < 0.5
     busy = np.maximum(resized(solid, small.shape) * 3, (apart > 22) & ~open_sky)
@@ -68,14 +72,18 @@ def _open_sky(small: np.ndarray, rough: np.ndarray) -> np.ndarray:
     along_top = np.bincount(regions[: len(regions) // 16 + 1].ravel(), minlength=len(area))
     wide = (along_top > 0.1 * along_top.sum()) & (np.arange(len(area)) > 0)
     upper = (np.arange(len(small)) < 0.6 * len(small))[:, None]
-    certain = wide[regions] & upper & (skylike | (green < 1.02 * np.maximum(red, blue)) & (light > 150))
+    certain = (
+        wide[regions] & upper & (skylike | (green < 1.02 * np.maximum(red, blue)) & (light > 150))
+    )
     if certain.mean() < 0.01:
         certain = smooth & skylike & upper & (light > 130)
     if not certain.any():
         return certain
     # Further patches must be about as light as the sky near them, and of its hue or paler.
     expected = _inpaint(small, certain)
-    plausible = (light > 0.72 * expected.max(axis=-1)) & skylike | (np.linalg.norm(small - expected, axis=-1) < 25)
+    plausible = (light > 0.72 * expected.max(axis=-1)) & skylike | (
+        np.linalg.norm(small - expected, axis=-1) < 25
+    )
     joined = wide[regions] & (light > 110) & (green < 1.03 * np.maximum(red, blue))
     patches = measure.label(smooth & (plausible | joined) | certain, connectivity=1)
     return (patches > 0) & (np.bincount(patches.ravel())[patches] >= 12)
@@ -84,7 +92,9 @@ def _open_sky(small: np.ndarray, rough: np.ndarray) -> np.ndarray:
 def _distance_from_sky(colour: np.ndarray, sky: np.ndarray) -> np.ndarray:
     """From the nearest colour between the sky's own and that of a cloud in front of it."""
     difference, to_cloud = colour - sky, 245 - sky
-    along = np.einsum("...k,...k", difference, to_cloud) / (np.einsum("...k,...k", to_cloud, to_cloud) + 1)
+    along = np.einsum("...k,...k", difference, to_cloud) / (
+        np.einsum("...k,...k", to_cloud, to_cloud) + 1
+    )
     # Only what is as light as the sky in blue can be cloud; pale bark is not.
     along = np.clip(along, 0, 1) * (difference[..., 2] > -12)
     difference -= along[..., None] * to_cloud

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ssmfit.compiled import Record, Records, kernel, leaf_kernel
-from ssmfit.models.lignum.segments import axis_of, end_of
+from ssmfit.models.store import axis_of, end_of
 from ssmfit.randomness.distributions import MAX_REDRAWS, draw, normal, poisson
 from ssmfit.tree.vectors import UP, angle_between, cross, rotate, row, unit
 

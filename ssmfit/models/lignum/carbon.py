@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ssmfit.compiled import Record, Records, kernel, leaf_kernel
-from ssmfit.models.lignum.segments import axis_of, start_of
 from ssmfit.models.shadow import shadow_at
+from ssmfit.models.store import axis_of, start_of
 from ssmfit.randomness.distributions import draw
 from ssmfit.tree.vectors import step
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssmfit.compiled import Record, Records, kernel, leaf_kernel
-from ssmfit.models.lignum.segments import axis_of, end_of, start_of
+from ssmfit.models.store import axis_of, end_of, start_of
 from ssmfit.tree.vectors import Vector, segment_gap, step
 
 Box = tuple[Vector, Vector]

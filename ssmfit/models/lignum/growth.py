@@ -9,9 +9,10 @@ from ssmfit.models.lignum.branches import bend_branches, shed_branches
 from ssmfit.models.lignum.carbon import allocate_growth, intercept_light, net_production, thicken
 from ssmfit.models.lignum.collisions import drop_colliding
 from ssmfit.models.lignum.parameters import PARAMETERS
-from ssmfit.models.lignum.segments import SEGMENT, begin_shoot, remove_doomed, with_room
+from ssmfit.models.lignum.segments import SEGMENT
 from ssmfit.models.lignum.shoots import extend_shoots, flush_buds, give_size
 from ssmfit.models.model import Values, runaway
+from ssmfit.models.store import as_tree, begin_shoot, remove_doomed, with_room
 from ssmfit.randomness.distributions import draw
 from ssmfit.randomness.parameters import SamplerTable
 from ssmfit.tree import Tree
@@ -37,16 +38,7 @@ def grow(values: Values, rng: Generator, max_segments: int) -> Tree:
         raise runaway(max_segments, year / values["years"])
     if fate != ALIVE:
         raise GrowthError(f"the tree died in year {year}: {_CAUSES[fate]}", year / values["years"])
-    return Tree(
-        parent=segments["parent"],
-        start=np.column_stack([segments[name] for name in ("x", "y", "z")]),
-        axis=np.column_stack([segments[name] for name in ("axis_x", "axis_y", "axis_z")]),
-        length=segments["length"],
-        radius=segments["radius"],
-        order=segments["order"],
-        foliage=segments["foliage"],
-        age=segments["age"],
-    )
+    return as_tree(segments)
 
 
 @kernel

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ssmfit.compiled import Record, Records, leaf_kernel
-from ssmfit.models.lignum.segments import axis_of, begin_shoot, end_of, size_shoot
+from ssmfit.models.lignum.segments import size_shoot
+from ssmfit.models.store import axis_of, begin_shoot, end_of
 from ssmfit.randomness.distributions import draw, normal
 from ssmfit.tree.vectors import UP, Vector, cos_sin, cross, dot, rotate, step, unit
 

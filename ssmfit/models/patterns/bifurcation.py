@@ -19,7 +19,6 @@ from ssmfit.models.patterns.layers import (
     rolls,
     sprout,
     trunk,
-    varying,
 )
 from ssmfit.randomness.parameters import fit
 from ssmfit.randomness.sources import SOURCE_PARAMETERS, Source, check_source, source_warnings
@@ -132,21 +131,21 @@ def propose(target: Target) -> dict[str, Any]:
         "side_length_min": fit(0.3, 0.6),
         "side_length_max": fit(0.6, 0.95),
         "side_angle_min": fit(0.1, 0.6),
-        "side_angle_max": varying(target, 0.6, 1.6),
+        "side_angle_max": target.varying(0.6, 1.6),
         "straight_length_min": fit(0.6, 0.85),
         "straight_length_max": fit(0.85, 1.1),
         "straight_angle": fit(0, 0.5),
-        "first_length": varying(target, 0.15, 2, log=True),
+        "first_length": target.varying(0.15, 2, log=True),
     }
     if target.photos:
         return proposal | {
             "trunk_length": height / 5,
             "trunk_radius": 0.1,
-            "leaf_size": varying(target, 0.02, 0.4, log=True),
+            "leaf_size": target.varying(0.02, 0.4, log=True),
         }
     slenderness = target.base_radius / height
     return proposal | {
-        "trunk_length": varying(target, 0.08 * height, 0.7 * height, log=True),
+        "trunk_length": target.varying(0.08 * height, 0.7 * height, log=True),
         "trunk_radius": fit(min(0.5, slenderness), min(1, 15 * slenderness), log=True),
         "pipe_exponent": fit(1.5, 3.5),
     }

@@ -24,7 +24,6 @@ from ssmfit.models.patterns.layers import (
     rolls,
     sprout,
     trunk,
-    varying,
 )
 from ssmfit.randomness.parameters import POSITIVE, Parameter, fit
 from ssmfit.randomness.sources import SOURCE_PARAMETERS, Source, check_source, source_warnings
@@ -184,11 +183,11 @@ def _propose(target: Target, self_similar: bool = False) -> dict[str, Any]:
         "layers": 3,
         "branches": fit(4, 11 if target.photos else 9),
         "first_length_min": fit(0.05, 0.5),
-        "first_length_max": varying(target, 0.15, 1.0) if target.group else fit(0.5, 1.2),
+        "first_length_max": target.varying(0.15, 1.0) if target.group else fit(0.5, 1.2),
         "first_angle_min": fit(0, 45),
-        "first_angle_max": varying(target, 45, 110),
-        "crown_base": varying(target, 0.05, 0.8),
-        "trunk_length": varying(target, 0.4 * height, min(200, height)),
+        "first_angle_max": target.varying(45, 110),
+        "crown_base": target.varying(0.05, 0.8),
+        "trunk_length": target.varying(0.4 * height, min(200, height)),
         "jitter": 1,
         "pieces": 4,
     }
@@ -203,7 +202,7 @@ def _propose(target: Target, self_similar: bool = False) -> dict[str, Any]:
     if target.photos:
         return proposal | {
             "trunk_length": 0.7 * height,
-            "leaf_size": varying(target, 0.005, 0.06, log=True),
+            "leaf_size": target.varying(0.005, 0.06, log=True),
             "pieces": 1,
         }
     slenderness = target.base_radius / height

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssmfit.errors import SettingError
-from ssmfit.models.model import MAX_SEGMENTS, Target, Values
+from ssmfit.models.model import MAX_SEGMENTS, Values
 from ssmfit.randomness.distributions import Distribution, Fit
-from ssmfit.randomness.parameters import POSITIVE, Parameter, fit, normal
+from ssmfit.randomness.parameters import POSITIVE, Parameter
 from ssmfit.tree.foliage import LEAF_AREA
 
 
@@ -115,11 +115,3 @@ def check_ranges(values: Values) -> None:
             and low > high
         ):
             raise SettingError(f"{name} is above {name.replace('_min', '_max')}; swap them", name)
-
-
-def varying(target: Target, low: float, high: float, log: bool = False) -> dict[str, Any]:
-    """Bounds that, for a group, have a spread from tree to tree to be fitted too."""
-    if not target.group:
-        return fit(low, high, log)
-    widest = 0.3 * (low * high) ** 0.5 if log else 0.25 * (high - low)
-    return normal(fit(low, high, log), fit(0, widest), "tree")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ssmfit.models.model import ModelType, Target, Values, runaway
-from ssmfit.models.patterns.layers import LOOKS, check_size, largest, leaf_mass, number, varying
+from ssmfit.models.patterns.layers import LOOKS, check_size, largest, leaf_mass, number
 from ssmfit.randomness.parameters import POSITIVE, Parameter
 from ssmfit.tree import Tree
 
@@ -104,17 +104,17 @@ def check(values: Values) -> None:
 def propose(target: Target) -> dict[str, Any]:
     proposal: dict[str, Any] = {
         "layers": 9,
-        "first_angle": varying(target, -50, 0),
-        "second_angle": varying(target, 10, 90),
+        "first_angle": target.varying(-50, 0),
+        "second_angle": target.varying(10, 90),
     }
-    proposal |= {"first_map": "mirrored", "second_position": varying(target, 0.3, 1)}
-    proposal |= {f"{name}_scale": varying(target, 0.4, 0.9) for name in MAPS}
+    proposal |= {"first_map": "mirrored", "second_position": target.varying(0.3, 1)}
+    proposal |= {f"{name}_scale": target.varying(0.4, 0.9) for name in MAPS}
     if target.photos:
-        return proposal | {"trunk_radius": 0.06, "leaf_size": varying(target, 0.02, 0.4, log=True)}
-    length = varying(target, 0.1 * target.height, 0.7 * target.height)
+        return proposal | {"trunk_radius": 0.06, "leaf_size": target.varying(0.02, 0.4, log=True)}
+    length = target.varying(0.1 * target.height, 0.7 * target.height)
     return proposal | {
         "trunk_length": length,
-        "trunk_radius": varying(target, 0.003, 0.2, log=True),
+        "trunk_radius": target.varying(0.003, 0.2, log=True),
     }
 
 

@@ -1,0 +1,15 @@
+"""A self-organising tree, after Palubicki et al. 2009: its form comes from buds that compete."""
+
+from ssmfit.models.model import ModelType, year_by_year
+from ssmfit.models.self_organizing.growth import grow
+from ssmfit.models.self_organizing.parameters import PARAMETERS, PRESETS, propose
+
+MODEL = ModelType(
+    name="self_organizing",
+    summary="Any form from spire to spreading crown; buds compete for light (Palubicki et al. 2009)",
+    parameters=PARAMETERS,
+    grow=grow,
+    propose=propose,
+    presets=PRESETS,
+    timeline=year_by_year,
+)

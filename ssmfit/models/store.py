@@ -1,0 +1,86 @@
+"""The array of segment records in which a compiled model keeps its tree, parents first.
+
+A model adds fields of its own to `FIELDS`.
+"""
+
+import numpy as np
+
+from ssmfit.compiled import Record, Records, kernel, leaf_kernel
+from ssmfit.tree import Tree
+from ssmfit.tree.vectors import Vector, step
+
+FIELDS = [
+    *[(name, "f8") for name in ("x", "y", "z", "axis_x", "axis_y", "axis_z")],
+    ("length", "f8"),  # m
+    ("radius", "f8"),  # m
+    ("foliage", "f8"),  # kg
+    ("parent", "i4"),
+    ("order", "i4"),
+    ("age", "i4"),
+    ("bud", "?"),  # It has a live bud at its tip.
+    ("lateral", "?"),  # It is the first segment of a branch.
+    ("stub", "?"),  # It belongs to a broken branch, which stays for good.
+    ("doomed", "?"),  # The next call of `remove_doomed` takes it.
+]
+
+
+@leaf_kernel
+def start_of(segment: Record) -> Vector:
+    return segment.x, segment.y, segment.z
+
+
+@leaf_kernel
+def axis_of(segment: Record) -> Vector:
+    return segment.axis_x, segment.axis_y, segment.axis_z
+
+
+@leaf_kernel
+def end_of(segment: Record) -> Vector:
+    return step(start_of(segment), axis_of(segment), segment.length)
+
+
+@leaf_kernel
+def begin_shoot(shoot: Record, parent: int, order: int, lateral: bool, axis: Vector) -> None:
+    """Make `shoot` a segment of age 0 with a bud. It has no size or position yet."""
+    shoot.parent, shoot.order, shoot.age = parent, order, 0
+    shoot.bud, shoot.lateral, shoot.stub, shoot.doomed = True, lateral, False, False
+    shoot.axis_x, shoot.axis_y, shoot.axis_z = axis
+
+
+@kernel
+def with_room(store: Records, used: int, needed: int) -> Records:
+    """`store`, or a larger array that begins with its first `used` records."""
+    if needed <= len(store):
+        return store
+    larger = np.empty(2 * needed, store.dtype)
+    for i in range(used):
+        larger[i] = store[i]
+    return larger
+
+
+@kernel
+def remove_doomed(tree: Records) -> int:
+    """Close up over the doomed segments and all that they carry. Returns how many are left."""
+    new_row = np.empty(len(tree), np.int32)
+    new_row[0], kept = 0, 1
+    for i in range(1, len(tree)):
+        parent = new_row[tree[i].parent]
+        if tree[i].doomed or parent < 0:
+            new_row[i] = -1
+            continue
+        if kept < i:
+            tree[kept] = tree[i]
+        tree[kept].parent, new_row[i] = parent, kept
+        kept += 1
+    return kept
+
+
+def as_tree(segments: Records) -> Tree:
+    return Tree(
+        start=np.column_stack([segments[name] for name in ("x", "y", "z")]),
+        axis=np.column_stack([segments[name] for name in ("axis_x", "axis_y", "axis_z")]),
+        **{
+            name: segments[name]
+            for name in ("parent", "length", "radius", "order", "foliage", "age")
+        },
+    )
