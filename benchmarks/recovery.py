@@ -13,7 +13,7 @@ import numpy as np
 from common import DATA, ROOT, fit, header, row
 
 from ssmfit.experiment.recovery import recover
-from ssmfit.experiment.running import Request
+from ssmfit.experiment.request import Request
 
 TRUTH = {
     "years": 15,

@@ -14,6 +14,7 @@ from ssmfit.errors import InputError, SsmfitError
 __all__ = ["main"]
 
 for command in (
+    fitting.init,
     fitting.run,
     fitting.recover,
     growing.clone,
@@ -21,6 +22,7 @@ for command in (
     files.inspect,
     files.compare,
     files.convert,
+    files.scan,
     growing.models,
     files.fetch,
 ):

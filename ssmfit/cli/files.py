@@ -27,6 +27,11 @@ def inspect(
     ],
     as_json: Json = False,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw what was read.")] = None,
+    masks: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write each photo's mask here, unless it has one."),
+    ] = None,
+    segmentation: Annotated[str, typer.Option(help="For photos: scene, or threshold.")] = "scene",
     tree: Annotated[
         list[int] | None, typer.Option(help="Take this tree of a file, from 1.")
     ] = None,
@@ -36,21 +41,22 @@ def inspect(
     column: Column = None,
 ) -> None:
     """Show what is read from scans, clouds or photos."""
-    from ssmfit.experiment import inspection
+    from ssmfit.experiment.inspection import Inspection
 
     with announcing_compilation():
-        found = inspection.inspect(
-            paths, reading_options(format, unit, radius_unit, column), tree or ()
+        found = Inspection(
+            reading_options(format, unit, radius_unit, column), tree or (), masks, segmentation
         )
+        found.read(paths)
         lists = found.entries()
-    for entries in filter(None, lists.values()):
+    for entries in lists.values():
         for entry in entries:
             for warning in entry["warnings"]:
                 say(f"warning: {warning}")
         if not as_json:
             names = [name for name in entries[0] if name != "warnings"]
             show_table(names, [[entry[name] for name in names] for entry in entries])
-    if any(lists.values()):
+    if lists:
         if as_json:
             print(json.dumps(lists, indent=2))
         if plot is not None:
@@ -129,6 +135,41 @@ def convert(
             say(f"warning: {reading.warning}")
         write_tree(reading.tree, target, foliage)
     show(target)
+
+
+def scan(
+    tree: Annotated[Path, typer.Argument(metavar="TREE", help="A tree file, such as a clone.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in las, laz, ply, csv or txt.")],
+    position: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="X,Y,Z", help="A scanner, from the stem's base. Default: three around it."
+        ),
+    ] = None,
+    resolution: Annotated[
+        float, typer.Option(min=1e-4, max=10, help="Degrees between rays.")
+    ] = 0.05,
+) -> None:
+    """Scan a tree virtually, into a point cloud labelled by branch order."""
+    import numpy as np
+
+    from ssmfit.experiment.api import read_tree
+    from ssmfit.formats.clouds import points, scanning
+
+    try:
+        places = np.array([text.split(",") for text in position or []], float).reshape(
+            len(position or []), 3
+        )
+    except ValueError:
+        raise InputError("write each --position as three numbers, such as 8,0,1.5") from None
+    if not np.isfinite(places).all() or (out.exists() and tree.exists() and out.samefile(tree)):
+        raise InputError("positions must be finite, and --out must not be the tree itself")
+    with announcing_compilation():
+        scanned = read_tree(tree)
+    points.write_points(
+        *scanning.scan(scanned, list(places) or scanning.usual_positions(scanned), resolution), out
+    )
+    show(out)
 
 
 def fetch(

@@ -2,14 +2,15 @@
 
 import shlex
 import sys
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ssmfit.cli.terminal import progress_bar, say, show, show_table
+from ssmfit.cli.terminal import announcing_compilation, progress_bar, say, show, show_table
 from ssmfit.errors import Interrupted
 
 Experiment = Annotated[Path, typer.Argument(metavar="EXPERIMENT.yaml", show_default=False)]
@@ -40,19 +41,52 @@ def run(
 ) -> None:
     """Fit a model to data, and write it with clones and a report."""
     from ssmfit.experiment import running
+    from ssmfit.experiment.request import Request
 
     with _resumable(out, resume), progress_bar() as progress:
         result = running.run(
-            running.Request(experiment, out, jobs, seed, set_ or (), resume, scheduler, progress)
+            Request(experiment, out, jobs, seed, set_ or (), resume, scheduler, progress)
         )
-    show_table(
-        ["", "data", "clones"],
-        [
-            (k, v["data"]["median"], v["clones"]["median"])
-            for k, v in result.summary["metrics"].items()
-        ],
+    _show_verdict(result.summary)
+    show(f"\nReport: {result.folder / 'report.html'}")
+
+
+def _show_verdict(summary: dict[str, Any]) -> None:
+    from ssmfit.experiment.outputs import batch_table
+    from ssmfit.report import verdict
+
+    if "trees" in summary:
+        show_table(*batch_table(summary))
+        return
+    show_table(verdict.METRIC_COLUMNS, verdict.metric_rows(summary))
+    if "intervals" in summary:
+        show()
+        rows = [
+            (k, v, *summary["intervals"][k], verdict.parameter_notes(summary, k))
+            for k, v in summary["parameters"].items()
+        ]
+        show_table(["parameter", "estimate", "5%", "95%", ""], rows)
+    show(
+        f"\nDs {summary['distance']:.3f}, from {summary['simulations']:,} simulations of which "
+        f"{summary['failed_simulations']:,} failed."
     )
-    show(result)
+    for line in verdict.verdict(summary):
+        show(textwrap.fill(line, 100))
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path(),
+    data: Annotated[
+        str | None, typer.Option(metavar="PATH", help="Scans, clouds or photos. Default: a sample.")
+    ] = None,
+) -> None:
+    """Write a commented experiment that runs as it is."""
+    from ssmfit.experiment.starter import write_starter
+
+    with announcing_compilation():
+        path = write_starter(folder, data)
+    show(path)
+    say(f"Next: {shlex.join(['ssmfit', 'run', str(path)])}")
 
 
 def recover(
@@ -66,12 +100,11 @@ def recover(
     scheduler: Scheduler = None,
 ) -> None:
     """Fit data grown from known parameters, and give the errors."""
-    from ssmfit.experiment import recovery, running
+    from ssmfit.experiment import recovery
+    from ssmfit.experiment.request import Request
 
     with _resumable(out, resume), progress_bar() as progress:
-        request = running.Request(
-            experiment, out, jobs, seed, set_ or (), resume, scheduler, progress
-        )
+        request = Request(experiment, out, jobs, seed, set_ or (), resume, scheduler, progress)
         folder, table = recovery.recover(request, repeats)
     show_table(recovery.COLUMNS, table)
     if errors := [row[5] for row in table if row[5] is not None]:

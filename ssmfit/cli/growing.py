@@ -58,12 +58,14 @@ def models(
 ) -> None:
     """List the models, or one model's parameters."""
     from ssmfit.experiment.model_file import model_type
+    from ssmfit.experiment.plugins import installed
     from ssmfit.experiment.schema import ModelSection
     from ssmfit.models import MODELS
     from ssmfit.report.catalogue import PARAMETER_COLUMNS, parameter_rows, preset_lines
 
     if not name:
-        show_table(["model", "grows"], [(model.name, model.summary) for model in MODELS.values()])
+        rows = [(model.name, model.summary) for model in MODELS.values()]
+        show_table(["model", "grows"], rows + [(own, "(installed)") for own in installed("models")])
         return
     model = model_type(ModelSection(name=name), Path(), allow_code=True)
     show(f"{model.name}: {model.summary}\n")

@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -59,6 +60,7 @@ def stopping_on_signals() -> Iterator[None]:
         global _signalled
         if not _signalled:
             _signalled = True
+            threading.excepthook = lambda _: None  # The pool's own threads may trip as it is torn down.
             raise KeyboardInterrupt
 
     before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}

@@ -1,7 +1,8 @@
 """Two-sample tests: the F-test and t-test on numbers, and a permutation test on sets of points."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -70,6 +71,16 @@ def compare_means(a: np.ndarray, b: np.ndarray) -> MeansTest | None:
         p_greater=float(greater.pvalue),
         effect_size=float((a.mean() - b.mean()) / spread),
     )
+
+
+def means_tests(samples: dict[str, tuple[Any, Any]], a: str = "A", b: str = "B") -> dict[str, Any]:
+    """The thesis's procedure on each pair of samples that allows it."""
+    tests = {}
+    for name, sides in samples.items():
+        first, second = (np.array([v for v in side if v is not None], float) for side in sides)
+        if (test := compare_means(first, second)) is not None:
+            tests[name] = asdict(test) | {"conclusion": test.conclusion(a, b)}
+    return tests
 
 
 def permuted_distances(sets: Sequence[np.ndarray], in_first: int, seed: int) -> np.ndarray:

@@ -11,6 +11,7 @@ from ssmfit.experiment import running
 from ssmfit.experiment.measuring import comparison_for
 from ssmfit.experiment.model_file import read_model
 from ssmfit.experiment.outputs import Result
+from ssmfit.experiment.request import Request
 from ssmfit.formats import trees
 from ssmfit.models import Model
 from ssmfit.tree import Tree
@@ -93,9 +94,7 @@ def run(
         for key, value in (set or {}).items()
     ]
     folder = None if out is None else Path(out)
-    return running.run(
-        running.Request(Path(experiment), folder, jobs, seed, overrides, resume, scheduler)
-    )
+    return running.run(Request(Path(experiment), folder, jobs, seed, overrides, resume, scheduler))
 
 
 def _plain(value: Any) -> Any:

@@ -6,7 +6,6 @@ no disk.
 """
 
 import json
-import re
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
@@ -16,7 +15,7 @@ from typing import Any
 
 from ssmfit.errors import GrowthError, SsmfitError
 from ssmfit.experiment.folder import CHECKPOINT
-from ssmfit.experiment.outputs import write_fit, write_summary
+from ssmfit.experiment.outputs import folder_names, write_fit, write_summary
 from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.solving import Solution, solve
 from ssmfit.experiment.summary import summarise
@@ -72,14 +71,6 @@ class _Member:
     problem: Problem
     journal: FileJournal
     records: list[Record]
-
-
-def folder_names(names: list[str]) -> dict[str, str]:
-    """A safe and distinct folder name for each."""
-    return {
-        name: f"{k:03d}_{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:60]}"
-        for k, name in enumerate(names, 1)
-    }
 
 
 def fit_each(

@@ -1,24 +1,23 @@
 """The work of `ssmfit compare`: two groups of trees or photos, and whether they differ."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ssmfit.distances.significance import ALPHA, compare_means, permutation_p, permuted_distances
-from ssmfit.errors import warn
+from ssmfit.distances.significance import ALPHA, means_tests, permutation_p, permuted_distances
+from ssmfit.errors import InputError, warn
 from ssmfit.experiment.data import load_data, section_for
 from ssmfit.experiment.model_file import read_model
 from ssmfit.features import OUTLINES, Protocol, Specimen, default_features, kind_of
+from ssmfit.features.outline import SCALARS
 from ssmfit.fitting.comparison import Comparison, Metric, measure
 from ssmfit.formats.files import read_utf8
 from ssmfit.models.cloning import Nursery
 from ssmfit.randomness.seeds import derive_seed
 from ssmfit.tree.tree import metrics
-
-_TESTED = ("coverage", "fractal_dimension", "crown_aspect")
 
 
 def load_group(name: str, count: int, seed: int, allow_code: bool) -> list[Any]:
@@ -50,6 +49,8 @@ def compare(a: Sequence[Any], b: Sequence[Any], seed: int = 1) -> dict[str, Any]
     """Ds takes its scales from A, as in a fit. The tests treat the two sides alike."""
     both = [*a, *b]
     kind = kind_of(both)
+    if kind == "silhouette" and any(kind_of([subject]) == "cloud" for subject in both):
+        raise InputError("photos cannot be compared with point clouds; compare each with trees")
     shared = replace(Protocol.suiting(both), views=1)
     own = (
         replace(Protocol.suiting(a), foliage=shared.foliage, views=1) if kind == "tree" else shared
@@ -76,7 +77,7 @@ def compare(a: Sequence[Any], b: Sequence[Any], seed: int = 1) -> dict[str, Any]
     numbers = {
         f.label: [m[k][0, 0] for m in measured]
         for k, f in enumerate(features)
-        if f.label in _TESTED
+        if f.label in SCALARS
     }
     if kind == "tree":
         rows = [metrics(tree) for tree in both]
@@ -95,16 +96,6 @@ def compare(a: Sequence[Any], b: Sequence[Any], seed: int = 1) -> dict[str, Any]
             {name: (values[: len(a)], values[len(a) :]) for name, values in numbers.items()}
         ),
     }
-
-
-def means_tests(samples: dict[str, tuple[Any, Any]], a: str = "A", b: str = "B") -> dict[str, Any]:
-    """The thesis's procedure on each pair of samples that allows it."""
-    tests = {}
-    for name, sides in samples.items():
-        first, second = (np.array([v for v in side if v is not None], float) for side in sides)
-        if (test := compare_means(first, second)) is not None:
-            tests[name] = asdict(test) | {"conclusion": test.conclusion(a, b)}
-    return tests
 
 
 def _conclusion(p: float | None, fewest: int) -> str:

@@ -7,9 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from ssmfit.errors import InputError, SettingError
-from ssmfit.experiment.paths import TREE_ENDINGS, checksum, expand, relative
+from ssmfit.experiment.paths import (
+    TREE_ENDINGS,
+    checksum,
+    expand,
+    files_of_one_kind,
+    kind_of_file,
+    locate,
+    relative,
+)
+from ssmfit.experiment.photos import read_photos
 from ssmfit.experiment.schema import DataSection, Experiment
 from ssmfit.experiment.synthetic import grow_data
+from ssmfit.formats.clouds import points
+from ssmfit.formats.clouds.cleaning import read_cloud
 from ssmfit.formats.trees import Options, TreeFile
 from ssmfit.models import Model
 
@@ -17,14 +28,22 @@ from ssmfit.models import Model
 @dataclass
 class Data:
     section: DataSection
+    base: Path = field(default_factory=Path)
     files: list[Path] = field(default_factory=list)
     subjects: list[Any] = field(default_factory=list)
     """Trees, photos or clouds, each with a `name`."""
     warnings: list[str] = field(default_factory=list)
     rejected: dict[str, str] = field(default_factory=dict)
     """What could not be used, and why."""
+    photos: list[Any] = field(default_factory=list)
+    """Those behind the subjects, where they are silhouettes."""
     truth: Model | None = None
     """What grew synthetic data."""
+
+    def title(self) -> str:
+        if len(self.subjects) == 1:
+            return str(self.subjects[0].name)
+        return f"{len(self.subjects)} {'photos' if self.photos else 'trees'}"
 
     def checksums(self) -> dict[str, str]:
         names = [file.name for file in self.files]
@@ -37,9 +56,11 @@ class Data:
     def settings(self, folder: Path) -> dict[str, Any]:
         """The section, as a file in `folder` would have to give it."""
         section = self.section.model_dump(exclude_unset=True)
-        if not self.files:
-            return section
-        return section | {self.section.source: [relative(file, folder) for file in self.files]}
+        masks = self.section.masks and locate(self.section.masks, self.base)
+        if masks:
+            section["masks"] = relative(masks, folder)
+        named = [relative(file, folder) for file in self.files if file.parent != masks]
+        return section | ({self.section.source: named} if named else {})
 
     @contextmanager
     def passing_over(self, name: str, lenient: bool) -> Iterator[None]:
@@ -54,7 +75,7 @@ class Data:
 
 def load_data(section: DataSection, base: Path, experiment: Experiment | None = None) -> Data:
     """In a batch, what cannot be read is passed over, as long as something can."""
-    data = Data(section)
+    data = Data(section, base)
     if section.synthetic is not None and experiment is not None:
         try:
             data.truth, data.subjects = grow_data(
@@ -77,7 +98,10 @@ def load_data(section: DataSection, base: Path, experiment: Experiment | None = 
 
 def section_for(names: Sequence[str], base: Path) -> DataSection:
     """The kind of data that these files, folders or patterns hold."""
-    return DataSection.model_validate({"qsm": list(names)})
+    paths = [path for name in names for path in files_of_one_kind(name, base)]
+    return DataSection.model_validate(
+        {kind_of_file(paths[0]): [str(path.resolve()) for path in paths]}
+    )
 
 
 def _load_scans(data: Data, base: Path, lenient: bool) -> None:
@@ -86,12 +110,38 @@ def _load_scans(data: Data, base: Path, lenient: bool) -> None:
     data.files = expand(section.qsm or [], base, TREE_ENDINGS)
     for path in data.files:
         with data.passing_over(path.name, lenient):
+            if not (section.format or section.columns) and (kind := kind_of_file(path)) != "qsm":
+                raise InputError(f"{path}: this is not a cylinder model; name it under `{kind}:`")
             file = TreeFile(path, options)
             for number in section.trees or range(1, len(file) + 1):
                 with data.passing_over(file.name(number), lenient):
                     reading = file.reading(number)
                     data.subjects.append(reading.tree)
                     data.warnings += [reading.warning] if reading.warning else []
+
+
+def _load_clouds(data: Data, base: Path, lenient: bool) -> None:
+    data.files = expand(data.section.cloud or [], base, points.ENDINGS)
+    for path in data.files:
+        with data.passing_over(path.name, lenient):
+            if kind_of_file(path) != "cloud" and path.suffix.lower() not in (
+                ".xyz",
+                ".pts",
+                ".asc",
+                ".txt",
+            ):
+                raise InputError(
+                    f"{path}: this is not a point cloud; name it under `{kind_of_file(path)}:`"
+                )
+            reading = read_cloud(path, data.section.unit)
+            data.subjects.append(reading.cloud)
+            data.warnings += [reading.warning] if reading.warning else []
+
+
+def _load_photos(data: Data, base: Path, _: bool) -> None:
+    data.files, data.photos, data.rejected = read_photos(data.section, base)
+    data.subjects = [photo.silhouette() for photo in data.photos]
+    data.warnings += [f"left out {reason}" for reason in data.rejected.values()]
 
 
 def _make_names_unique(data: Data) -> None:
@@ -104,4 +154,4 @@ def _make_names_unique(data: Data) -> None:
         data.subjects[k] = subject if copy == 1 else replace(subject, name=name)
 
 
-_LOADERS = {"qsm": _load_scans}
+_LOADERS = {"qsm": _load_scans, "cloud": _load_clouds, "photos": _load_photos}

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ssmfit.distances import DISTANCES
 from ssmfit.errors import SettingError, unknown
+from ssmfit.experiment.plugins import installed, is_code, python_feature
 from ssmfit.experiment.schema import DistanceSection, FeatureSection, ScanSection
 from ssmfit.features import (
     FEATURES,
@@ -31,8 +33,9 @@ def comparison_for(
     distance, scan = distance or DistanceSection(), scan or ScanSection()
     if distance.name not in DISTANCES:
         raise SettingError(unknown("distance", distance.name, DISTANCES), "distance", "name")
-    protocol = replace(Protocol.suiting(subjects), **scan.model_dump(exclude_none=True))
-    if scan.step and scan.step < 1e-3 * Protocol.suiting(subjects).step:
+    suited = Protocol.suiting(subjects)
+    protocol = replace(suited, **scan.model_dump(exclude_none=True))
+    if scan.step and scan.step < 1e-3 * suited.step:
         raise SettingError(
             f"a step of {scan.step:g} m is far too fine for this tree; leave it out", "scan", "step"
         )
@@ -48,6 +51,10 @@ def comparison_for(
     measured = [measure(specimen, features) for specimen in specimens]
     for k, feature in enumerate(features):
         if not any(len(points[k]) for points in measured):
+            if kind != "tree":
+                raise SettingError(
+                    f"the data does not show {feature.label}; remove it", "features", k
+                )
             highest = max(int(np.max(s.pieces["order"], initial=0)) for s in specimens)
             raise SettingError(
                 f"the data has no points for {feature.label}: its highest visible branch order is "
@@ -55,16 +62,18 @@ def comparison_for(
                 "features",
                 k,
             )
-    return Comparison(measured, features, protocol, Metric(**distance.model_dump()))
+    return Comparison(measured, features, protocol, Metric(**distance.model_dump()), kind)
 
 
-def features_of(sections: Sequence[FeatureSection] | None) -> list[Feature] | None:
+def features_of(
+    sections: Sequence[FeatureSection] | None, base: Path, example: Any
+) -> list[Feature] | None:
     if sections is None:
         return None
     features: list[Feature] = []
     for k, section in enumerate(sections):
         try:
-            feature = _feature(section, _feature_type(section.name))
+            feature = _feature(section, _feature_type(section.name, base, example))
             if feature.label in [other.label for other in features]:
                 raise SettingError(f"{feature.label} is listed twice; give it a weight instead")
         except SettingError as error:
@@ -73,10 +82,12 @@ def features_of(sections: Sequence[FeatureSection] | None) -> list[Feature] | No
     return features
 
 
-def _feature_type(name: str) -> FeatureType:
-    if name.lower() not in FEATURES:
-        raise SettingError(unknown("feature", name, FEATURES), "name")
-    return FEATURES[name.lower()]
+def _feature_type(name: str, base: Path, example: Any) -> FeatureType:
+    if name.lower() in FEATURES:
+        return FEATURES[name.lower()]
+    if is_code(name) or name in installed("features"):
+        return python_feature(name, base, example)
+    raise SettingError(unknown("feature", name, [*FEATURES, *installed("features")]), "name")
 
 
 def _feature(section: FeatureSection, kind: FeatureType) -> Feature:
@@ -92,10 +103,10 @@ def _feature(section: FeatureSection, kind: FeatureType) -> Feature:
     )
 
 
-def comparison_settings(comparison: Comparison) -> dict[str, Any]:
+def comparison_settings(comparison: Comparison, folder: Path) -> dict[str, Any]:
     """The three sections, with every default filled in."""
     features = [
-        {"name": feature.type.name}
+        (feature.type.reference(folder) if feature.type.reference else {"name": feature.type.name})
         | ({} if feature.order is None else {"order": feature.order})
         | {"weight": float(feature.weight)}
         | ({"coordinates": list(feature.chosen)} if feature.chosen else {})

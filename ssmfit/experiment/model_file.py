@@ -1,10 +1,13 @@
 """Model files, and the `model` section that experiments share with them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ssmfit.errors import SettingError, unknown, warn
+from ssmfit.experiment.external import external_model
+from ssmfit.experiment.plugins import installed, is_code, python_model
 from ssmfit.experiment.schema import FORMAT_VERSION, ModelFile, ModelSection, validate
 from ssmfit.formats.document import read_document, write_document
 from ssmfit.models import MODELS, Model, ModelType
@@ -13,9 +16,21 @@ from ssmfit.randomness.parameters import plain
 
 
 def model_type(section: ModelSection, base: Path, allow_code: bool) -> ModelType:
-    if section.name.lower() not in MODELS:
-        raise SettingError(unknown("model", section.name, MODELS), "name")
-    return MODELS[section.name.lower()]
+    """A model that is built in or installed, or code that the section itself names."""
+    if (section.command is not None or is_code(section.name)) and not allow_code:
+        what = section.name if section.command is None else " ".join(section.command)
+        raise SettingError(
+            f"this model file would run code ({what}). If you trust it, add --allow-code, or "
+            "allow_code=True in Python",
+            "name" if section.command is None else "command",
+        )
+    if section.command is not None:
+        return external_model(section, base)
+    if section.name.lower() in MODELS:
+        return MODELS[section.name.lower()]
+    if is_code(section.name) or section.name in installed("models"):
+        return python_model(section, base)
+    raise SettingError(unknown("model", section.name, [*MODELS, *installed("models")]), "name")
 
 
 def fixed_model(section: ModelSection, base: Path, allow_code: bool) -> Model:
@@ -25,7 +40,7 @@ def fixed_model(section: ModelSection, base: Path, allow_code: bool) -> Model:
         message = f"{name} is still to be fitted; give it a value, or fit it in an experiment"
         raise SettingError(message, "parameters", *name.split("."))
     warn(model.type.warnings(model.values))
-    return model
+    return replace(model, scale=section.scale)
 
 
 def read_model(path: Path, allow_code: bool = False) -> Model:
@@ -44,7 +59,12 @@ def model_settings(model: Model, folder: Path) -> dict[str, Any]:
     """The model with every parameter stated, as a file in `folder` would give it."""
     preset: Mapping[str, str] = {"preset": model.preset} if model.preset else {}
     values = {name: plain(value) for name, value in model.values.items()}
-    return {"name": model.name, **preset, "parameters": values}
+    settings = {"name": model.name, **preset} | (
+        model.type.reference(folder) if model.type.reference else {}
+    )
+    if model.type.foreign and (whole := [p.name for p in model.type.parameters if p.integer]):
+        settings["integers"] = whole
+    return settings | ({"scale": model.scale} if model.scale != 1 else {}) | {"parameters": values}
 
 
 def write_model(model: Model, path: Path, comment: str) -> None:

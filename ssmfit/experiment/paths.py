@@ -8,7 +8,9 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from ssmfit.errors import InputError
+from ssmfit.formats.clouds import points
 from ssmfit.formats.files import missing
+from ssmfit.formats.photos import loading
 from ssmfit.formats.samples import SAMPLES
 
 TREE_ENDINGS = (".mat", ".csv", ".tsv", ".txt", ".json", ".mtg", ".qsm", ".dat")
@@ -49,6 +51,26 @@ def expand(names: Sequence[str], base: Path, endings: Collection[str]) -> list[P
         for match in sorted(matches, key=_natural):
             found.setdefault(match.resolve(), match)
     return list(found.values())
+
+
+def kind_of_file(path: Path) -> str:
+    """The key of `data` that this file belongs under."""
+    if path.suffix.lower() in loading.ENDINGS:
+        return "photos"
+    return "cloud" if points.holds_points(path) else "qsm"
+
+
+def files_of_one_kind(name: str, base: Path) -> list[Path]:
+    """Of a folder that holds photos and other files, whichever there are more of."""
+    paths = expand([name], base, (*TREE_ENDINGS, *points.ENDINGS[:-2], *loading.ENDINGS))
+    if not locate(name, base).is_dir():
+        return paths
+    photos = [path for path in paths if path.suffix.lower() in loading.ENDINGS]
+    others = [p for p in paths if p not in photos and not _COMPANIONS.match(p.name)]
+    scans = [path for path in others if path.suffix.lower() not in (".txt", ".json")]
+    return (
+        photos if len(photos) > len(scans) and 2 * len(photos) >= len(others) else others or paths
+    )
 
 
 def _natural(path: Path) -> list[str]:

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ssmfit.errors import SettingError
 from ssmfit.experiment.measuring import comparison_for, comparison_settings, features_of
@@ -17,7 +19,7 @@ from ssmfit.fitting.objective import Objective
 from ssmfit.fitting.search import Plan
 from ssmfit.fitting.space import SearchSpace
 from ssmfit.models import MODELS, Model, ModelType
-from ssmfit.models.model import free_parameters
+from ssmfit.models.model import free_parameters, with_numbers
 from ssmfit.tree import Tree
 
 AUTO = "auto"
@@ -31,6 +33,8 @@ SUITABLE = {
 SIMULATIONS_PER_PARAMETER = 700
 SIMULATIONS = (4000, 12_000)
 """The default budget follows the number of free parameters, within these limits."""
+FOREIGN_SIMULATIONS = 1500
+"""For a user's own model, which may be slow."""
 PROPOSED_SEGMENTS = 6000
 """Where the model has proposed what to fit, larger trees fail. This bounds the time of a fit."""
 
@@ -75,7 +79,7 @@ class Problem:
             "uncertainty": {"simulations": self.posterior_simulations}
             if self.posterior_simulations
             else False,
-            **comparison_settings(self.comparison),
+            **comparison_settings(self.comparison, folder),
             "optimizer": self.optimizer.model_dump(exclude_none=True),
         }
 
@@ -87,14 +91,15 @@ def pose(experiment: Experiment, subjects: Sequence[Any], base: Path) -> Problem
         templates, proposed = zip(
             *(_template(kind, experiment.model, subjects) for kind in kinds), strict=True
         )
+        templates = tuple(replace(template, scale=experiment.model.scale) for template in templates)
     except SettingError as error:
         raise error.under("model") from None
-    features = features_of(experiment.features)
+    features = features_of(experiment.features, base, subjects[0])
     comparison = comparison_for(subjects, features, experiment.distance, experiment.scan)
     largest = max(len(subject) if isinstance(subject, Tree) else 0 for subject in subjects)
     dimensions = max(len(free_parameters(template)) for template in templates)
     limit = PROPOSED_SEGMENTS if proposed[0] else max(50_000, 5 * largest)
-    optimizer = _optimizer(experiment.optimizer, dimensions, len(subjects), limit)
+    optimizer = _optimizer(experiment.optimizer, dimensions, len(subjects), limit, kinds[0].foreign)
     return Problem(experiment, subjects, comparison, templates, optimizer)
 
 
@@ -113,7 +118,16 @@ def _template(
 ) -> tuple[Model, bool]:
     """The model with its free parameters, and whether they are of its own proposing."""
     model = kind.configure(section.parameters, section.preset)
-    if free_parameters(model):
+    free = {name.partition(".")[0] for name in free_parameters(model)}
+    if free & section.parameters.keys():
+        # A user's model may declare bounds of its own; those that are not named here stay midway.
+        space = SearchSpace(model)
+        midway = space.numbers(np.full(len(space), 0.5))
+        return with_numbers(
+            model,
+            {k: v for k, v in midway.items() if k.partition(".")[0] not in section.parameters},
+        ), False
+    if free:
         return model, False
     if kind.propose is not None:
         proposal = kind.propose(target_of(subjects))
@@ -129,7 +143,7 @@ def _template(
 
 
 def _optimizer(
-    given: OptimizerSection, dimensions: int, trees: int, max_segments: int
+    given: OptimizerSection, dimensions: int, trees: int, max_segments: int, foreign: bool
 ) -> OptimizerSection:
     replicates = given.replicates or (1 if trees == 1 else min(12, 2 * trees))
     population = given.population or (64 if dimensions > 12 and replicates == 1 else 32)
@@ -142,6 +156,7 @@ def _optimizer(
         )
     usual = min(max(SIMULATIONS_PER_PARAMETER * dimensions, SIMULATIONS[0]), SIMULATIONS[1])
     usual *= 1 if trees == 1 else 2
+    usual = FOREIGN_SIMULATIONS if foreign else usual
     filled = {
         "population": population,
         "elite": elite,

@@ -8,9 +8,9 @@ import numpy as np
 
 from ssmfit.errors import GrowthError, warn
 from ssmfit.experiment.batch import fit_each
-from ssmfit.experiment.data import load_data
+from ssmfit.experiment.data import Data, load_data
 from ssmfit.experiment.problem import Problem, pose
-from ssmfit.experiment.running import Request, begin
+from ssmfit.experiment.request import Request, begin
 from ssmfit.formats.files import write_rows
 from ssmfit.formats.trees import picture
 from ssmfit.randomness.seeds import derive_seed
@@ -52,7 +52,12 @@ def recover(request: Request, repeats: int) -> tuple[Path, list[tuple]]:
     posers = {f"repeat_{k}": partial(poser, f"repeat_{k}") for k in range(1, repeats + 1)}
     first = poser("repeat_1")
     with request.workplace() as (folder, workers):
-        begin(folder, experiment, None, first.settings(folder) | {"seed": experiment.seed})
+        begin(
+            folder,
+            experiment,
+            Data(experiment.data, base),
+            first.settings(folder) | {"seed": experiment.seed},
+        )
         outcomes = fit_each(posers, folder, workers, request.progress)
         failures = [
             f"{name}: {outcome}" for name, outcome in outcomes.items() if isinstance(outcome, str)

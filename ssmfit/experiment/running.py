@@ -1,108 +1,115 @@
 """One experiment, from its file to its run folder."""
 
-import json
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ssmfit.errors import InputError, Interrupted, warn
+from ssmfit.errors import GrowthError, SettingError, warn
+from ssmfit.experiment.batch import fit_each
+from ssmfit.experiment.code_paths import relocated
 from ssmfit.experiment.data import Data, load_data
-from ssmfit.experiment.folder import CHECKPOINT, check_same_run, claimed, default_folder
 from ssmfit.experiment.model_file import write_model
-from ssmfit.experiment.outputs import Result, write_fit, write_summary
+from ssmfit.experiment.outputs import Result, write_batch, write_fit, write_summary
 from ssmfit.experiment.problem import Problem, pose
-from ssmfit.experiment.schema import FORMAT_VERSION, SOURCES, Experiment, validate
+from ssmfit.experiment.request import Request, begin
+from ssmfit.experiment.schema import FORMAT_VERSION, Experiment
 from ssmfit.experiment.solving import solve
 from ssmfit.experiment.summary import summarise, versions
-from ssmfit.fitting.evaluator import Evaluator, Progress
-from ssmfit.fitting.journal import FileJournal
-from ssmfit.fitting.workers import Workers
-from ssmfit.formats.document import Document, read_document, write_document
+from ssmfit.fitting.evaluator import Evaluator
+from ssmfit.formats.document import Document
 from ssmfit.models import Model
+from ssmfit.models.cloning import Nursery
+from ssmfit.report.page import Evidence, write_report
 
-
-@dataclass(frozen=True)
-class Request:
-    """An experiment file, and how to run it."""
-
-    path: Path
-    out: Path | None = None
-    jobs: int | None = None
-    seed: int | None = None
-    overrides: Sequence[str] = ()
-    resume: bool = False
-    scheduler: str | None = None
-    progress: Progress | None = None
-
-    def read(self) -> tuple[Document, Experiment]:
-        if self.jobs is not None and self.jobs < 1:
-            raise InputError(f"jobs must be 1 or more, not {self.jobs}; leave it out for all cores")
-        document = read_document(self.path)
-        if "name" in document.content and "data" not in document.content:
-            raise document.error("this is a model file; an experiment has `data:` and `model:`", ())
-        for assignment in [*self.overrides, *([] if self.seed is None else [f"seed={self.seed}"])]:
-            document.override(assignment)
-        return document, validate(document, Experiment)
-
-    @contextmanager
-    def workplace(self) -> Iterator[tuple[Path, Workers]]:
-        """The folder, claimed, and the workers."""
-        folder = self.out or default_folder(self.path, self.resume)
-        try:
-            with claimed(folder, self.resume), Workers(self.jobs, self.scheduler) as workers:
-                yield folder, workers
-        except KeyboardInterrupt:
-            raise Interrupted(folder) from None
+CLONES_SHOWN = 5
+CLONES_BESIDE_PHOTOS = 8
 
 
 def run(request: Request) -> Result:
     document, experiment = request.read()
-    base = request.path.parent
     with document.at("data"):
-        data = load_data(experiment.data, base, experiment)
+        data = load_data(experiment.data, request.path.parent, experiment)
     warn(data.warnings)
+    return (_run_batch if experiment.each else _run_one)(request, document, experiment, data)
+
+
+def _run_one(request: Request, document: Document, experiment: Experiment, data: Data) -> Result:
     with document.at():
-        problem = pose(experiment, data.subjects, base)
+        problem = pose(experiment, data.subjects, data.base)
     with request.workplace() as (folder, workers):
+
+        def keep(model: Model) -> None:
+            write_model(model, folder / "model.yaml", "The best so far of a run that was stopped.")
+
         journal = begin(folder, experiment, data, problem.settings(folder))
-        evaluate = Evaluator(workers, experiment.seed, journal, request.progress)
-        return _fit(problem, data, folder, evaluate)
+        solution = solve(
+            problem, Evaluator(workers, experiment.seed, journal, request.progress), keep
+        )
+        summary = summarise(problem, solution)
+        warn(summary["warnings"])
+        summary |= _provenance(data, summary["warnings"])
+        write_fit(folder, solution, summary, experiment.clones)
+
+        shown = Nursery([solution.model], experiment.seed).grow(
+            CLONES_BESIDE_PHOTOS if data.photos else CLONES_SHOWN
+        )
+        evidence = Evidence(
+            title=f"{solution.model.name} fitted to {data.title()}",
+            subjects=data.subjects,
+            photos=data.photos,
+            model=solution.model,
+            clones=[clone.tree for clone in shown],
+            measurements=solution.clones.measurements,
+            comparison=problem.comparison,
+            history=solution.history,
+        )
+        write_report(folder, summary, evidence)
+        write_summary(folder, summary)
+    return Result(folder, summary, solution.model)
 
 
-def _fit(problem: Problem, data: Data, folder: Path, evaluate: Evaluator) -> Result:
-    def keep(model: Model) -> None:
-        write_model(model, folder / "model.yaml", "The best so far of a run that was stopped.")
+def _run_batch(request: Request, document: Document, experiment: Experiment, data: Data) -> Result:
+    def poser(subject: Any) -> Problem:
+        with document.at():
+            return pose(experiment, [subject], data.base)
 
-    solution = solve(problem, evaluate, keep)
-    summary = summarise(problem, solution)
-    warn(summary["warnings"])
-    summary |= {
-        "warnings": data.warnings + summary["warnings"],
-        "data": data.checksums(),
-        "versions": versions(),
-    }
-    result = write_fit(folder, solution, summary, problem.experiment.clones)
-    write_summary(folder, summary)
-    return result
+    with document.at():
+        _refuse_if_none_can_be_posed(experiment, data)
+    with request.workplace() as (folder, workers):
+        begin(folder, experiment, data, _as_given(experiment, data, folder))
+        posers = {subject.name: partial(poser, subject) for subject in data.subjects}
+        outcomes = fit_each(posers, folder, workers, request.progress)
+        failed = data.rejected | {
+            name: why for name, why in outcomes.items() if isinstance(why, str)
+        }
+        warn(f"{name} was not fitted: {why}" for name, why in failed.items())
+        summary = {"format_version": FORMAT_VERSION, "seed": experiment.seed, "failed": failed}
+        summary = write_batch(folder, data.title(), outcomes, summary | _provenance(data, []))
+    if not summary["trees"]:
+        raise GrowthError("no tree could be fitted")
+    return Result(folder, summary)
 
 
-def begin(
-    folder: Path, experiment: Experiment, data: Data | None, filled: dict[str, Any]
-) -> FileJournal:
-    """Open the checkpoint, and write the experiment beside it with its defaults filled in."""
-    data = data or Data(experiment.data)
-    reading = experiment.data.model_dump(exclude=set(SOURCES) - {"synthetic"})
-    given = experiment.model_dump(exclude={"data"})
-    header = {
-        "given": given | {"data": reading},
-        "filled": filled | {"data": reading},
-        "data": data.checksums(),
-    }
-    header = json.loads(json.dumps(header))
-    check_same_run(folder, header)
-    journal = FileJournal(folder / CHECKPOINT, header)
-    settings = {"format_version": FORMAT_VERSION, "data": data.settings(folder), **filled}
-    write_document(folder / "experiment.yaml", settings, "The experiment as it was run.")
-    return journal
+def _refuse_if_none_can_be_posed(experiment: Experiment, data: Data) -> None:
+    """Then the fault is the experiment's, and not any one tree's."""
+    for subject in data.subjects:
+        try:
+            pose(experiment, [subject], data.base)
+        except SettingError:
+            if subject is data.subjects[-1]:
+                raise
+        else:
+            return
+
+
+def _as_given(experiment: Experiment, data: Data, folder: Path) -> dict[str, Any]:
+    """In a batch each tree decides its own defaults, so only the user's settings can be written."""
+    return relocated(
+        experiment.model_dump(exclude={"data"}, exclude_none=True, exclude_unset=True),
+        data.base,
+        folder,
+    )
+
+
+def _provenance(data: Data, warnings: list[str]) -> dict[str, Any]:
+    return {"warnings": data.warnings + warnings, "data": data.checksums(), "versions": versions()}

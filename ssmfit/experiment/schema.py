@@ -79,8 +79,19 @@ class SyntheticSection(Section):
     missing_top: Number = key(0.0, "This share of the height is removed", ge=0, lt=0.9)
 
 
+class HintSection(Section):
+    box: list[Number] | None = key(
+        None, "[left, top, right, bottom], in pixels", min_length=4, max_length=4
+    )
+    base: list[Number] | None = key(
+        None, "[x, y] of the stem's base, in pixels", min_length=2, max_length=2
+    )
+
+
 class DataSection(Section):
     qsm: Texts | None = key(None, "Scanned trees: a file, a folder, a pattern or a list")
+    photos: Texts | None = key(None, "Photographs of a group of trees, likewise")
+    cloud: Texts | None = key(None, "Point clouds, each of one tree, likewise")
     synthetic: SyntheticSection | None = key(None, "Trees grown from known parameters")
     trees: Annotated[
         Annotated[list[Count], Field(min_length=1)] | None,
@@ -96,6 +107,16 @@ class DataSection(Section):
     columns: dict[str, int | str] | None = key(
         None, "For any other table: our name for a column, and its name or number"
     )
+
+    masks: Text | None = key(
+        None, "A folder of your own masks, named like the photos; white is tree"
+    )
+    hints: dict[str, HintSection] | None = key(None, "For a photo, by name: a box and a base point")
+    include: Texts | None = key(None, "Doubtful photos to use anyway, or all")
+    segmentation: Annotated[Literal["scene", "threshold"], Lower] = key(
+        "scene", "threshold suits only plain sky"
+    )
+    height: Number | None = key(None, "Mean height of the photographed trees, m", gt=0, le=200)
 
     @model_validator(mode="after")
     def _one_source(self) -> "DataSection":
@@ -115,14 +136,31 @@ class DataSection(Section):
         return next(source for source in SOURCES if getattr(self, source) is not None)
 
 
-SOURCES = {"qsm": ("trees", "format", "unit", "radius_unit", "columns"), "synthetic": ()}
+SOURCES = {
+    "qsm": ("trees", "format", "unit", "radius_unit", "columns"),
+    "photos": ("masks", "hints", "include", "segmentation", "height"),
+    "cloud": ("unit",),
+    "synthetic": (),
+}
 """Each kind of data, and the keys that go with it."""
 
 
 class ModelSection(Section):
-    name: Text = key(..., "A model that `ssmfit models` lists")
+    name: Text = key(..., "auto, a model that `ssmfit models` lists, or your own: file.py:function")
     preset: Word | None = key(None, "A published set of values")
     parameters: dict[str, Any] = key({}, "Each a number, a distribution, or {fit: [low, high]}")
+    scale: Number = key(1.0, "Every tree is enlarged by this factor", gt=1e-6, le=1e6)
+    integers: Texts | None = key(None, "Your own model's parameters that are whole numbers")
+    command: Texts | None = key(None, "Your own program, with {parameters}, {seed} and {output}")
+    output: Text | None = key(None, "The file that it writes; default tree.csv")
+    time_limit: Number | None = key(None, "Its seconds for one tree; default 600", gt=0)
+
+    @model_validator(mode="after")
+    def _for_programs(self) -> "ModelSection":
+        for name in ("output", "time_limit"):
+            if self.command is None and getattr(self, name) is not None:
+                raise SettingError(f"{name} applies only to a program, named by command", name)
+        return self
 
 
 class FeatureSection(Section):
@@ -145,6 +183,8 @@ class ScanSection(Section):
     min_radius: Number | None = key(None, "Thinner twigs are ignored in data and model, m", ge=0)
     radius_bias: Number = key(0.0, "What the scan adds to every radius, m", ge=0)
     missing_top: Number = key(0.0, "The share of height that the scan misses", ge=0, lt=0.9)
+    foliage: bool | None = key(None, "Render clones with leaves; set false for winter photos")
+    views: Whole = key(2, "Sides from which each clone is rendered", ge=1, le=36)
 
 
 class OptimizerSection(Section):

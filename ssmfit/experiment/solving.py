@@ -36,10 +36,9 @@ class Solution:
     simulations: int
     failed: int
     failures: list[dict[str, Any]]
-
-    @property
-    def model(self) -> Model:
-        return self.space.model(self.point)
+    model: Model
+    unfitted: Sample | None
+    """For photos: clones of the model as it is before fitting."""
 
 
 def solve(
@@ -68,7 +67,17 @@ def solve(
         search.advance(plan)
         point, posterior = _with_uncertainty(problem, search, search.conclude())
         evaluate.report("checking")
-        clones = _fresh_clones(problem, search.objective.space.model(point), evaluate)
+        model = search.objective.space.model(point)
+        clones = _fresh_clones(problem, model, evaluate)
+        unfitted = None
+        if problem.comparison.seen_as == "silhouette":
+            before = _before_fitting(problem, search.objective.space)
+            unfitted = grow_sample(
+                before, problem.comparison, len(clones.metrics), evaluate.seed, evaluate.workers
+            )
+        if (height := problem.experiment.data.height) is not None:
+            grown = np.mean([figures["height_m"] or 0 for figures in clones.metrics])
+            model = replace(model, scale=float(f"{model.scale * height / grown:.6g}"))
         features = assess(problem.comparison, clones.measurements, evaluate.seed)
     except KeyboardInterrupt:
         best = min(searches, key=lambda search: search.level)
@@ -77,8 +86,28 @@ def solve(
         raise
     counts = evaluate.simulations, evaluate.failed, evaluate.failures
     return Solution(
-        search.objective.space, point, search.history, ranking, posterior, clones, features, *counts
+        search.objective.space,
+        point,
+        search.history,
+        ranking,
+        posterior,
+        clones,
+        features,
+        *counts,
+        model,
+        unfitted,
     )
+
+
+def _before_fitting(problem: Problem, space: SearchSpace) -> Model:
+    """The model's own defaults for what is fitted; a user's model has only its bounds."""
+    kind, section = space.template.type, problem.experiment.model
+    if kind.foreign:
+        return space.model(np.full(len(space), 0.5))
+    fitted = {name.partition(".")[0] for name in space.names}
+    defaults = kind.configure({}, section.preset).values
+    kept = {name: space.template.values[name] for name in section.parameters.keys() - fitted}
+    return replace(space.template, values={**defaults, **kept})
 
 
 def _with_uncertainty(

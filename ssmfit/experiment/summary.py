@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ssmfit.distances.significance import means_tests
 from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.schema import FORMAT_VERSION
 from ssmfit.experiment.solving import Solution
+from ssmfit.features.figures import figures_of
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
-from ssmfit.tree.tree import metrics
 from ssmfit.version import __version__
 
 NEAR_BOUND = 0.03
@@ -30,6 +31,10 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
     at_bound = np.abs(solution.point - 0.5) > 0.5 - NEAR_BOUND
     values = space.values(solution.point)
     at_bound |= (values == space.low) | (values == space.high)
+    comparison = problem.comparison
+    data = [
+        figures_of(subject, comparison.seen_as, comparison.protocol) for subject in problem.subjects
+    ]
     misfit = [feature.label for feature in solution.features if feature.outside]
     summary: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
@@ -44,12 +49,24 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
         "features": {
             f.label: {k: v for k, v in vars(f).items() if k != "label"} for f in solution.features
         },
-        "metrics": _side_by_side([metrics(tree) for tree in problem.subjects], clones.metrics),
+        "metrics": _side_by_side(data, clones.metrics),
         "fresh_clones": {"grown": grown, "died": len(clones.deaths)},
         "failures": solution.failures,
         "warnings": warnings,
         "misfit": misfit,
     }
+    if solution.unfitted is not None:
+        summary["tests"] = {
+            when: means_tests(
+                {
+                    name: ([row[name] for row in sample.metrics], [row[name] for row in data])
+                    for name in data[0]
+                },
+                "clones",
+                "photos",
+            )
+            for when, sample in (("before", solution.unfitted), ("after", clones))
+        }
     if solution.ranking:
         summary["ranking"] = solution.ranking
     if solution.posterior is not None:

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from ssmfit.features import outline, structure
+from ssmfit.features import occupancy, outline, structure
 from ssmfit.features.feature import Feature, FeatureType
-from ssmfit.features.specimen import Protocol, Specimen, Subject
-from ssmfit.tree.silhouette import Silhouette
+from ssmfit.features.specimen import Protocol, Specimen, kind_of
 
 __all__ = [
     "FEATURES",
@@ -36,6 +35,10 @@ FEATURES = {
         outline.CROWN_ASPECT,
         outline.CROWN_WIDTH,
         outline.CROWN_DENSITY,
+        occupancy.EXTENT,
+        occupancy.STEM_DIAMETER,
+        occupancy.OCCUPANCY,
+        occupancy.CROWN_PROFILE,
     )
 }
 
@@ -61,18 +64,21 @@ OUTLINES = (
     Feature(outline.CROWN_WIDTH, weight=2),
     Feature(outline.CROWN_DENSITY),
 )
+_FOR_CLOUDS = (
+    Feature(occupancy.EXTENT, weight=3),
+    Feature(occupancy.STEM_DIAMETER),
+    Feature(occupancy.OCCUPANCY, weight=2),
+    Feature(occupancy.CROWN_PROFILE),
+)
 FEWEST_POINTS = 5
-
-
-def kind_of(subjects: Sequence[Subject]) -> str:
-    """The way in which all of these can be seen."""
-    return "silhouette" if any(isinstance(s, Silhouette) for s in subjects) else "tree"
 
 
 def default_features(data: Sequence[Specimen], kind: str) -> list[Feature]:
     """The usual features, less those for which the data holds too few points."""
     if kind == "silhouette":
         return list(OUTLINES)
+    if kind == "cloud":
+        return [feature for feature in _FOR_CLOUDS if any(len(feature.points(s)) for s in data)]
     features = _FOR_SCANS if all(s.tree.radius.any() for s in data) else _WITHOUT_RADII
     return [
         feature

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +29,10 @@ class FeatureType:
     standard deviations of the data."""
     sees: str = "tree"
     """The kind of data that it needs. A tree can also be seen as a "silhouette" or a "cloud"."""
+    least_spread: float = 1e-3
+    """For one point a tree: the spread assumed where the data, as a single tree, shows none."""
+    reference: Callable[[Path], dict[str, Any]] | None = None
+    """For a user's own: the keys by which a file in the given folder would name it."""
 
 
 @dataclass(frozen=True)

@@ -113,6 +113,8 @@ class _OfViews:
         return dict(zip(self._names, rows.T, strict=True))
 
 
+SCALARS = {"coverage": coverage, "fractal_dimension": fractal_dimension, "crown_aspect": aspect}
+
 COVERAGE = _feature("coverage", coverage)
 FRACTAL_DIMENSION = _feature("fractal_dimension", fractal_dimension)
 CROWN_ASPECT = _feature("crown_aspect", aspect)

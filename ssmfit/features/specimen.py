@@ -8,13 +8,15 @@ import numpy as np
 
 from ssmfit.compiled import Records
 from ssmfit.features.skeleton import branch_table, cut_pieces, visible_lengths
+from ssmfit.tree.cloud import Cloud
 from ssmfit.tree.degradation import without_top
 from ssmfit.tree.silhouette import Silhouette, render
 from ssmfit.tree.tree import Tree, branches
 
-Subject = Tree | Silhouette
+Subject = Tree | Silhouette | Cloud
 
 STEPS_PER_HEIGHT = 40
+CELLS_PER_HEIGHT = 50
 THINNEST_SHARE = 0.05
 """The share of a scan's length that is taken to be too thin to have been seen reliably."""
 
@@ -32,16 +34,22 @@ class Protocol:
     missing_top: float = 0.0
     """The share of the tree's height that the scan has missed. Simulations lose the same."""
     foliage: bool = False
-    """Whether silhouettes and clouds show leaves."""
+    """Whether silhouettes show leaves."""
     views: int = 2
     """A tree's silhouettes are taken from this many sides, unless it is flat."""
+    cell: float = 1.0
+    """The edge of the cubes in which occupied space is counted, m."""
 
     @classmethod
     def suiting(cls, subjects: Sequence[Subject]) -> "Protocol":
         """A step in proportion to the trees' height, and the limit that their radii show."""
         trees = [subject for subject in subjects if isinstance(subject, Tree)]
+        if kind_of(subjects) == "silhouette":
+            return cls(foliage=True)
+        heights = [s.height for s in subjects if not isinstance(s, Silhouette)]
+        cell = _three_figures(max(float(np.median(heights)), 1e-3) / CELLS_PER_HEIGHT)
         if len(trees) < len(subjects):
-            return cls(foliage=any(isinstance(subject, Silhouette) for subject in subjects))
+            return cls(cell=cell)
         radius = np.concatenate([tree.radius for tree in trees])
         share = np.concatenate([tree.length / max(tree.length.sum(), 1e-12) for tree in trees])
         upward = np.argsort(radius)
@@ -52,12 +60,20 @@ class Protocol:
             _three_figures(extent / STEPS_PER_HEIGHT),
             _three_figures(radius[upward[thin]]),
             foliage=leafy,
+            cell=cell,
         )
 
     def as_scanned(self, tree: Tree) -> Tree:
         """A simulated tree with the faults that the scan already has."""
         tree = without_top(tree, self.missing_top)
         return replace(tree, radius=tree.radius + self.radius_bias) if self.radius_bias else tree
+
+
+def kind_of(subjects: Sequence[Subject]) -> str:
+    """The way in which all of these can be seen: as a "tree", a "cloud" or a "silhouette"."""
+    if any(isinstance(subject, Silhouette) for subject in subjects):
+        return "silhouette"
+    return "cloud" if any(isinstance(subject, Cloud) for subject in subjects) else "tree"
 
 
 def _three_figures(value: float) -> float:
@@ -75,6 +91,27 @@ class Specimen:
     def tree(self) -> Tree:
         assert isinstance(self.subject, Tree), "features are checked against the kind of data"
         return self.subject
+
+    @property
+    def solid(self) -> Tree | Cloud:
+        assert not isinstance(self.subject, Silhouette), "features are checked against the data"
+        return self.subject
+
+    @cached_property
+    def cells(self) -> np.ndarray:
+        """(n, 3) the centres of the cubes that hold any of it, from the stem's base."""
+        size = self.protocol.cell
+        if isinstance(self.solid, Cloud):
+            points = self.solid.points
+        else:
+            pieces = cut_pieces(self.tree, self._visible, max(size / 3, self._visible.sum() / 1e6))
+            points = np.column_stack([np.append(pieces[name], 0.0) for name in "xyz"])
+        index = np.floor(points / size + [0.5, 0.5, 0]).astype(np.int64)
+        low = index.min(axis=0)
+        shape = index.max(axis=0) - low + 1
+        keys = np.sort(np.ravel_multi_index(tuple((index - low).T), shape))
+        occupied = np.unravel_index(keys[np.append(True, np.diff(keys) > 0)], shape)
+        return (np.column_stack(occupied) + low + [0, 0, 0.5]) * size
 
     @cached_property
     def silhouettes(self) -> list[Silhouette]:

@@ -27,7 +27,7 @@ def _crown(specimen: Specimen) -> Columns:
     order = pieces["order"]
     crown = np.flatnonzero(order > 0)
     x, y, z = (pieces[name][crown] for name in "xyz")
-    stem = pieces[: np.argmax((order > 0) | ~pieces["joined"] & (np.arange(len(order)) > 0))]
+    stem = pieces[: 1 + np.argmin(np.append(pieces["joined"][1:], False))]
     if len(stem):
         rising = np.maximum.accumulate(stem["z"])
         x, y = x - np.interp(z, rising, stem["x"]), y - np.interp(z, rising, stem["y"])

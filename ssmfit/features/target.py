@@ -5,22 +5,44 @@ from dataclasses import replace
 
 import numpy as np
 
+from ssmfit.features.specimen import Protocol, Specimen, Subject, kind_of
 from ssmfit.models.model import Target
-from ssmfit.tree.tree import Tree, branches
+from ssmfit.tree.cloud import Cloud
+from ssmfit.tree.tree import Tree, branches, enclosing_radius
+
+NOMINAL_HEIGHT = 10.0
+"""Photos have no scale, and are taken to show trees of about this many metres."""
 
 
-def target_of(trees: Sequence[Tree]) -> Target:
-    """The median of each figure over the trees."""
-    medians = np.median([_figures(tree) for tree in trees], axis=0)
-    return replace(Target(*medians.tolist()), group=len(trees) > 1)
+def target_of(subjects: Sequence[Subject]) -> Target:
+    """The median of each figure over the subjects."""
+    medians = np.median([_figures(subject) for subject in subjects], axis=0)
+    return replace(Target(*medians.tolist()), group=len(subjects) > 1, seen_as=kind_of(subjects))
 
 
-def _figures(tree: Tree) -> tuple[float, ...]:
-    height = max(tree.height, 1e-3)
+def _figures(subject: Subject) -> tuple[float, ...]:
+    if isinstance(subject, Tree):
+        return _of_tree(subject)
+    if isinstance(subject, Cloud):
+        cells, height = Specimen(subject, Protocol.suiting([subject])).cells, subject.height
+        reach = enclosing_radius(cells[:, :2], np.ones(len(cells))) or height / 20
+        return (
+            height,
+            (subject.diameter or height / 50) / 2,
+            reach,
+            np.quantile(cells[:, 2], 0.1),
+            0.0,
+        )
+    rows, columns = subject.mask.shape
+    return NOMINAL_HEIGHT * np.array([1, 0.015, 0.42 * columns / rows, 0.25, 0])  # type: ignore[return-value]
+
+
+def _of_tree(tree: Tree) -> tuple[float, ...]:
+    height = max(tree.height, 1e-2)
     crown = np.flatnonzero(tree.order > 0)
     z, length = tree.start[crown, 2] - tree.start[0, 2], tree.length[crown]
     base = np.quantile(z, 0.05, weights=length, method="inverted_cdf") if length.sum() else height
-    radius = max(tree.radius[0] if tree.dbh is None else tree.dbh / 2, 1e-4)
+    radius = (tree.dbh or 2 * tree.radius[0]) / 2 or height / 100
     top = tree.end[branches(tree).segments(0)[-1]] - tree.start[0]
     lean = np.degrees(np.arctan2(np.hypot(*top[:2]), top[2]))
-    return height, radius, tree.crown_radius or height / 20, max(base, 0.0), lean
+    return height, radius, max(tree.crown_radius or 0, height / 50), max(base, 0.0), lean

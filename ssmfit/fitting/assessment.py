@@ -10,7 +10,6 @@ from ssmfit.fitting.comparison import Comparison, Measurement
 from ssmfit.fitting.workers import Workers
 from ssmfit.models.model import Model
 from ssmfit.randomness.seeds import derive_seed
-from ssmfit.tree.tree import metrics
 
 PARTNERS = 10
 """A single tree is compared with this many clones."""
@@ -39,9 +38,11 @@ class _Grower:
     def __call__(self, seed: int) -> tuple[Measurement, dict[str, float | None]] | str:
         try:
             tree = self.model.grow(seed)
+            return self.comparison.measure(tree), self.comparison.figures(tree) | {
+                "height_m": self.comparison.protocol.as_scanned(tree).height
+            }
         except GrowthError as error:
             return str(error)
-        return self.comparison.measure(tree), metrics(self.comparison.protocol.as_scanned(tree))
 
 
 def grow_sample(

@@ -8,6 +8,7 @@ import numpy as np
 from ssmfit.distances import DISTANCES
 from ssmfit.distances.sliced import wasserstein
 from ssmfit.features import Feature, Protocol, Specimen
+from ssmfit.features.figures import figures_of
 from ssmfit.tree import Tree
 
 Measurement = list[np.ndarray]
@@ -38,7 +39,9 @@ class Comparison:
         features: Sequence[Feature],
         protocol: Protocol,
         metric: Metric,
+        seen_as: str = "tree",
     ) -> None:
+        self.seen_as = seen_as
         self.data, self.features, self.protocol, self.metric = data, features, protocol, metric
         self._spaces = [
             (_TreeSpace if feature.per_tree else _PointSpace)(feature, [m[k] for m in data], metric)
@@ -53,10 +56,13 @@ class Comparison:
 
     def against(self, data: Sequence[Measurement]) -> "Comparison":
         """The same comparison with other trees in the data's place."""
-        return Comparison(data, self.features, self.protocol, self.metric)
+        return Comparison(data, self.features, self.protocol, self.metric, self.seen_as)
 
     def measure(self, simulated: Tree) -> Measurement:
         return measure(Specimen(self.protocol.as_scanned(simulated), self.protocol), self.features)
+
+    def figures(self, simulated: Tree) -> dict[str, float | None]:
+        return figures_of(self.protocol.as_scanned(simulated), self.seen_as, self.protocol)
 
     def by_feature(self, group: Sequence[Measurement]) -> np.ndarray:
         """Each feature's distance, from 0 to 1, between the data and the pooled group."""
@@ -136,7 +142,10 @@ class _TreeSpace:
         log_units = feature.type.log_units or {}
         self._logged = np.array([name in log_units for name in feature.coordinates])
         self._data = self._sorted(data)
-        spread = np.maximum(self._data.std(axis=1), 0.05 * np.abs(self._data.mean(axis=1)) + 1e-3)
+        spread = np.maximum(
+            self._data.std(axis=1),
+            0.02 * np.abs(self._data.mean(axis=1)) + feature.type.least_spread,
+        )
         self._unit = np.array(
             [
                 log_units.get(name, 3 * s)

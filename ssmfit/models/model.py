@@ -69,6 +69,8 @@ class ModelType:
     """What to tell the user of values that are valid but unlikely to be meant."""
     foreign: bool = False
     """It is a user's own code, which may be slow and may crash."""
+    defaults: Values = field(default_factory=dict)
+    """For such code: the values that it declares, which may be bounds or distributions."""
     reference: Callable[[Path], dict[str, Any]] | None = None
     """For such code: the keys by which a file in the given folder would name it."""
 
@@ -82,7 +84,11 @@ class ModelType:
             raise SettingError(unknown("preset", preset, self.presets), "preset")
         preset = preset or next(iter(self.presets), None)
         values = {name: parameter.default for name, parameter in self.declared.items()}
-        for name, value in {**self.presets.get(preset or "", {}), **(given or {})}.items():
+        for name, value in {
+            **self.defaults,
+            **self.presets.get(preset or "", {}),
+            **(given or {}),
+        }.items():
             if name not in self.declared:
                 raise SettingError(unknown("parameter", name, self.declared), "parameters", name)
             try:

@@ -45,7 +45,7 @@ class Parameter:
 
     @property
     def numeric(self) -> bool:
-        return not isinstance(self.default, str | tuple)
+        return not isinstance(self.default, str | tuple | bool)
 
     @property
     def range_text(self) -> str:
@@ -60,9 +60,13 @@ class Parameter:
     def parse(self, given: object) -> Value:
         """Check a value as YAML gives it: a number, a distribution or `{fit: [low, high]}`."""
         if self.choices:
-            if given not in self.choices:
+            if str(given).lower() not in self.choices:
                 raise SettingError(unknown(self.name, given, self.choices))
-            return str(given)
+            return str(given).lower()
+        if isinstance(self.default, str | bool):
+            if not isinstance(given, str | bool):
+                raise SettingError(f"{self.name} takes a value like {self.default!r}")
+            return given
         if isinstance(self.default, tuple):
             if not isinstance(given, list | tuple) or not given:
                 raise SettingError(f"{self.name} must be a list, such as {list(self.default)}")
@@ -79,8 +83,8 @@ class Parameter:
                 f"{self.name} must be a number, {{fit: [low, high]}} or a distribution such as "
                 "{distribution: normal, mean: 1, std: 0.1}"
             )
-        name = given["distribution"]
-        if not isinstance(name, str) or name not in ARGUMENTS:
+        name = str(given["distribution"]).lower()
+        if name not in ARGUMENTS:
             raise SettingError(unknown("distribution", name, ARGUMENTS), "distribution")
         _refuse_other_keys(given, ("distribution", *ARGUMENTS[name], "per"))
         if given.get("per", "use") not in ("use", "tree"):
@@ -112,7 +116,9 @@ class Parameter:
         _refuse_other_keys(given, ("fit", "log"))
         bounds, log = given.get("fit"), given.get("log", False)
         if not isinstance(bounds, list | tuple) or len(bounds) != 2:
-            raise SettingError("fit takes two bounds, as in {fit: [low, high]}", "fit")
+            raise SettingError(
+                "fit takes two bounds with decimal points, as in {fit: [0.5, 2]}", "fit"
+            )
         low, high = (self._number(bound) for bound in bounds)
         if low > high:
             raise SettingError(f"the bounds are reversed; write [{high:g}, {low:g}]", "fit")

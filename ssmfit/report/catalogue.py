@@ -13,7 +13,7 @@ def parameter_rows(model: ModelType) -> list[tuple[str, ...]]:
         (
             p.name,
             p.unit,
-            _text(plain(p.default)),
+            _text(model.defaults.get(p.name, plain(p.default))),
             p.range_text + ", whole" * p.integer,
             p.description,
         )

@@ -1,8 +1,14 @@
 """Plots of fits."""
 
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+from ssmfit.features import Feature
+from ssmfit.fitting.comparison import Comparison, Measurement, pool
+from ssmfit.fitting.search import Generation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,3 +50,96 @@ def recovery_figure(each: dict[str, np.ndarray]) -> "Figure":
         axes.set_title(name, fontsize=10, parse_math=False)
     grid[0].legend(fontsize=8, frameon=False)
     return figure
+
+
+def convergence_figure(history: Sequence[Generation], floor: float | None) -> "Figure":
+    figure, (axes,) = panels(1, 1, (7.0, 3.0))
+    simulations = [row.simulations for row in history]
+    axes.plot(
+        simulations, [row.median for row in history], color=MODEL, label="median of a generation"
+    )
+    axes.plot(
+        simulations,
+        [row.best for row in history],
+        color=DATA,
+        linewidth=1,
+        label="its best, partly by luck",
+    )
+    if floor:
+        axes.axhline(floor, color="grey", linestyle=":", label="clone to clone")
+    for before, row in pairwise(history):
+        if row.stage != before.stage:
+            axes.axvline(
+                before.simulations, color="grey", linewidth=0.5, label="GA hands over to CMA-ES"
+            )
+    axes.set(xlabel="simulations", ylabel="score", ylim=(0, None))
+    axes.legend(fontsize=8, frameon=False)
+    return figure
+
+
+def spaces_figure(
+    comparison: Comparison, clones: Sequence[Measurement], fits: Mapping[str, Any]
+) -> "Figure":
+    """Each u-space, with the data over the clones."""
+    figure, grid = panels(len(comparison.features), 3, (3.6, 3.0))
+    for k, (axes, feature) in enumerate(zip(grid, comparison.features, strict=True)):
+        sides = [[m[k] for m in group] for group in (clones, comparison.data)]
+        (_show_per_tree if feature.per_tree else _show_points)(axes, feature, sides)
+        fit = fits[feature.label]
+        floor = "" if fit["floor"] is None else f", floor {fit['floor']:.2f}"
+        axes.set_title(
+            f"{feature.label}\nDs {fit['distance']:.2f}{floor}", fontsize=9, parse_math=False
+        )
+    grid[0].legend(fontsize=8, frameon=False)
+    return figure
+
+
+def _show_points(axes: Any, feature: Feature, sides: list[list[np.ndarray]]) -> None:
+    names = feature.coordinates
+    shown = [names.index(n) for n in ("position", "length") if n in names and len(names) > 3] or [
+        0,
+        1,
+    ][: len(names)]
+    model, data = pool(sides[0][:3]), pool(sides[1])
+    for points, colour, label in ((model, MODEL, "clones"), (data, DATA, "data")):
+        if len(shown) > 1:
+            axes.plot(
+                *points[:, shown].T,
+                ".",
+                color=colour,
+                markersize=3.5,
+                markeredgewidth=0,
+                alpha=0.6,
+                label=label,
+            )
+        elif len(points):
+            axes.ecdf(points[:, shown[0]], color=colour, label=label)
+    labels = [", ".join(filter(None, (names[k], feature.type.units[names[k]]))) for k in shown]
+    axes.set_xlabel(labels[0], fontsize=8, parse_math=False)
+    axes.set_ylabel([*labels, "share at or below"][1], fontsize=8, parse_math=False)
+
+
+def _show_per_tree(axes: Any, feature: Feature, sides: list[list[np.ndarray]]) -> None:
+    """A row of dots for each coordinate. Sizes, which have different units, are shown as ratios."""
+    model, data = (np.concatenate(side) for side in sides)
+    ratios = bool(feature.type.log_units) and data.shape[1] > 1
+    unit = np.maximum(np.median(data, axis=0), 1e-12) if ratios else 1.0
+    rows = np.arange(data.shape[1])
+    for points, offset, colour, label in (
+        (model, -0.15, MODEL, "clones"),
+        (data, 0.15, DATA, "data"),
+    ):
+        y = np.tile(rows + offset, len(points))
+        axes.plot(
+            (points / unit).ravel(),
+            y,
+            "o",
+            color=colour,
+            markersize=4,
+            markeredgewidth=0,
+            alpha=0.4 if len(points) > 5 else 1,
+            label=label,
+        )
+    axes.set_yticks(rows, feature.coordinates if len(rows) > 1 else [""], parse_math=False)
+    axes.set_ylim(-0.6, len(rows) - 0.4)
+    axes.set_xlabel("over the data's" if ratios else "", fontsize=8)

@@ -50,15 +50,18 @@ def segment_scene(rgb: np.ndarray, hint: Hint) -> Outline:
     for size in CROWN_SIZES:
         tiny = shape_within(rgb.shape, size)
         crown = find_crown(
-            *(resized(plane, tiny) for plane in (small, busy, filled)), _ellipse_in(hint, tiny)
+            resized(small, tiny),
+            resized(busy, tiny),
+            resized(filled, tiny),
+            _ellipse_in(hint, tiny),
         )
         if (core := resized(crown.region, busy.shape) > 0.3).any():
             crowns.append(core)
             regions.append(core | _outgrowth(busy > 0.3, filled, core))
             unclear.append(crown.unclear)
-    core, votes = np.mean(crowns or [0], axis=0) > 0.5, np.mean(regions or [0], axis=0)
-    if not core.any():
+    if not crowns or not (core := np.mean(crowns, axis=0) > 0.5).any():
         return Outline(np.zeros_like(solid), NO_TREE)
+    votes = np.mean(regions, axis=0)
 
     stem = find_stem(small, filled, core)
     if hint.base is not None:

@@ -53,7 +53,7 @@ def find_stem(rgb: np.ndarray, solid: np.ndarray, crown: np.ndarray) -> Stem | N
             if total[end, k] > best:
                 best, stem = (
                     total[end, k],
-                    Stem((below[0], starts[k]), (below[end], path[end, k]), width),
+                    Stem((below[0], float(starts[k])), (float(below[end]), path[end, k]), width),
                 )
     return stem
 

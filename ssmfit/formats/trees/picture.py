@@ -9,6 +9,7 @@ import numpy as np
 from ssmfit.formats.files import replacing
 from ssmfit.formats.trees.mesh import BARK, LEAF
 from ssmfit.tree import Tree
+from ssmfit.tree.cloud import Cloud
 from ssmfit.tree.foliage import tufts
 
 if TYPE_CHECKING:
@@ -61,8 +62,10 @@ def _shades(colour: Colour, depth: np.ndarray) -> np.ndarray:
     return np.clip(np.array(colour) * (0.8 + 0.5 * far[:, None]), 0, 1)
 
 
-def extent(tree: Tree, foliage: bool = False) -> np.ndarray:
+def extent(tree: Tree | Cloud, foliage: bool = False) -> np.ndarray:
     """[[left, bottom], [right, top]] of the drawing, from the stem's base."""
+    if isinstance(tree, Cloud):
+        return np.array([tree.points.min(axis=0), tree.points.max(axis=0)])[:, ::2]
     points = np.concatenate([tree.start, tree.end])[:, ::2] - tree.start[0, ::2]
     margin = max(
         tree.radius.max(), tufts(tree).radius.max(initial=0) * foliage, tree.height / 100, 1e-6
@@ -86,7 +89,7 @@ def canvas(box: np.ndarray) -> tuple["Figure", "Axes"]:
     return figure, axes
 
 
-def line_up(trees: Sequence[Tree], foliage: bool = False, highlighted: int = 0) -> "Figure":
+def line_up(trees: Sequence[Tree | Cloud], foliage: bool = False, highlighted: int = 0) -> "Figure":
     """Trees side by side at one scale, each over its name. The first few can stand out."""
     boxes = np.array([extent(tree, foliage) for tree in trees])
     height = boxes[:, 1, 1].max()
@@ -95,8 +98,15 @@ def line_up(trees: Sequence[Tree], foliage: bool = False, highlighted: int = 0) 
     figure, axes = canvas(np.array([[0, boxes[:, 0, 1].min()], [widths.sum(), height]]))
     for k, tree in enumerate(trees):
         at = (middles[k] - boxes[k, :, 0].mean(), 0.0)
-        draw(axes, tree, at, foliage, DATA if k < highlighted else BARK)
-    axes.set_xticks(middles, [label(tree.name) for tree in trees], fontsize=8, parse_math=False)
+        if isinstance(tree, Cloud):
+            x, z = tree.points[:: 1 + len(tree.points) // MOST_DRAWN, ::2].T
+            axes.plot(
+                x + at[0], z, ".", color=DATA, markersize=0.8, markeredgewidth=0, rasterized=True
+            )
+        else:
+            draw(axes, tree, at, foliage, DATA if k < highlighted else BARK)
+    names = [label(tree.name, 18) for tree in trees]
+    axes.set_xticks(middles, names, fontsize=8, parse_math=False, rotation=90 * (len(trees) > 9))
     return figure
 
 

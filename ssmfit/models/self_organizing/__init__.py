@@ -6,7 +6,7 @@ from ssmfit.models.self_organizing.parameters import PARAMETERS, PRESETS, propos
 
 MODEL = ModelType(
     name="self_organizing",
-    summary="Any form from spire to spreading crown; buds compete for light (Palubicki et al. 2009)",
+    summary="From spire to spreading crown, as buds compete for light (Palubicki et al. 2009)",
     parameters=PARAMETERS,
     grow=grow,
     propose=propose,

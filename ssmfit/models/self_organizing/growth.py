@@ -56,7 +56,7 @@ def _live(samplers: Records, max_segments: int, rng: Generator) -> Records:
 
 @leaf_kernel
 def _thicken(tree: Records, p: Record, rng: Generator) -> None:
-    """The pipe model: r = girth (internodes ever borne / 1000)^(1 / pipe_exponent) + twig_radius."""
+    """Pipe model: r = girth (internodes ever borne / 1000)^(1 / pipe_exponent) + twig_radius."""
     size, power = draw(p.internode_length, rng), 1 / draw(p.pipe_exponent, rng)
     leaves = math.pi * (draw(p.leaf_size, rng) * size) ** 2 / LEAF_AREA
     for i in range(len(tree)):

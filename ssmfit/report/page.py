@@ -1,0 +1,127 @@
+"""report.html: one file that needs no network, with its figures also saved beside it."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ssmfit.fitting.comparison import Comparison, Measurement
+from ssmfit.fitting.search import Generation
+from ssmfit.formats.files import write_text
+from ssmfit.formats.trees import picture
+from ssmfit.models import Model
+from ssmfit.report import figures, sheets, verdict
+from ssmfit.tree import Tree
+from ssmfit.tree.cloud import Cloud
+from ssmfit.tree.silhouette import render
+
+MOST_DATA_SHOWN = 3
+MOST_IN_VIEW = 12_000
+"""Segments or points of each tree in the 3-D view; of a larger tree, the thickest."""
+MOST_LISTED = 200
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a report shows, beyond result.json."""
+
+    title: str
+    subjects: Sequence[Any]
+    photos: Sequence[Any]
+    model: Model
+    clones: Sequence[Tree]
+    measurements: Sequence[Measurement]
+    """Of the fresh clones."""
+    comparison: Comparison
+    history: Sequence[Generation]
+
+
+def write_report(folder: Path, summary: Mapping[str, Any], evidence: Evidence) -> None:
+    comparison, fits = evidence.comparison, summary["features"]
+    floors = [fit["floor"] for fit in fits.values()]
+    floor = None if None in floors else comparison.total(np.array(floors))
+    data = [] if evidence.photos else list(evidence.subjects[:MOST_DATA_SHOWN])
+    if evidence.photos:
+        views = [render(clone, foliage=comparison.protocol.foliage) for clone in evidence.clones]
+        trees = sheets.fit_sheet(evidence.photos, views)
+    else:
+        trees = picture.line_up([*data, *evidence.clones], highlighted=len(data))
+    plots = {
+        "trees": trees,
+        "features": figures.spaces_figure(comparison, evidence.measurements, fits),
+        "convergence": figures.convergence_figure(evidence.history, floor),
+    }
+    for name, figure in plots.items():
+        picture.save(figure, folder / "figures" / f"{name}.png")
+        figure.set_layout_engine("none")
+        picture.save(figure, folder / "figures" / f"{name}.pdf")
+    declared = evidence.model.type.declared
+    _write_page(
+        folder,
+        "fit.html",
+        title=evidence.title,
+        summary=summary,
+        verdict=verdict.verdict(summary),
+        floor=floor,
+        photos=bool(evidence.photos),
+        metrics=verdict.metric_rows(summary),
+        parameters=[
+            (name, value, declared[name.partition(".")[0]], verdict.parameter_notes(summary, name))
+            for name, value in summary["parameters"].items()
+        ],
+        images={
+            name: base64.b64encode((folder / "figures" / f"{name}.png").read_bytes()).decode()
+            for name in plots
+        },
+        scene=[
+            _for_viewer(solid, k < len(data)) for k, solid in enumerate([*data, *evidence.clones])
+        ],
+    )
+
+
+def write_batch_report(
+    folder: Path,
+    title: str,
+    summary: Mapping[str, Any],
+    header: Sequence[str],
+    rows: Sequence[Sequence[Any]],
+) -> None:
+    _write_page(folder, "batch.html", title=title, summary=summary, header=header, rows=rows[:5000])
+
+
+def _write_page(folder: Path, template: str, **values: Any) -> None:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("ssmfit.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    environment.filters["figure"] = lambda v: (
+        "-" if v is None else f"{v:.4g}" if isinstance(v, float) else v
+    )
+    write_text(
+        folder / "report.html",
+        environment.get_template(template).render(most=MOST_LISTED, **values),
+    )
+
+
+def _for_viewer(solid: Tree | Cloud, is_data: bool) -> dict[str, Any]:
+    """Rows of base, tip and radius, from the stem's base, as 16-bit multiples of `unit` metres."""
+    if isinstance(solid, Cloud):
+        points = solid.points[:: 1 + len(solid.points) // MOST_IN_VIEW]
+        rows = np.column_stack(
+            [points, points + np.array([0, 0, solid.height / 600]), np.zeros(len(points))]
+        )
+    else:
+        thickest = np.argsort(-solid.radius, kind="stable")[:MOST_IN_VIEW]
+        rows = np.column_stack(
+            [solid.start - solid.start[0], solid.end - solid.start[0], solid.radius]
+        )[thickest]
+    unit = float(np.abs(rows).max() or 1) / 32_000
+    packed = base64.b64encode(np.rint(rows / unit).astype("<i2").tobytes()).decode()
+    return {"name": picture.label(solid.name, 20), "data": is_data, "unit": unit, "rows": packed}

@@ -1,0 +1,101 @@
+"""A fit in plain words and short tables, from the contents of result.json."""
+
+from collections.abc import Mapping
+from typing import Any
+
+Summary = Mapping[str, Any]
+
+FIGURES = {
+    "height_m": ("height, m", 0.05),
+    "dbh_m": ("DBH, m", 0.10),
+    "volume_m3": ("volume, m3", 0.15),
+    "crown_radius_m": ("crown radius, m", 0.15),
+    "first_order_branches": ("first-order branches", 0.25),
+    "coverage": ("coverage", 0.05),
+    "fractal_dimension": ("fractal dimension", 0.02),
+    "crown_aspect": ("crown aspect", 0.10),
+}
+"""Each figure's label, and the relative error within which it counts as matched."""
+METRIC_COLUMNS = ("", "data", "clones", "error")
+
+
+def errors(summary: Summary) -> dict[str, tuple[float, float | None, float | None]]:
+    """Data, clones and relative error: medians for one tree, and means for a group."""
+    rows = {}
+    for name, sides in summary["metrics"].items():
+        average = "median" if sides["data"]["std"] is None else "mean"
+        data, clones = sides["data"][average], sides["clones"] and sides["clones"][average]
+        rows[name] = data, clones, clones / data - 1 if data and clones is not None else None
+    return rows
+
+
+def metric_rows(summary: Summary) -> list[tuple[str, str, str, str]]:
+    def shown(value: float | None, side: Summary | None, group: bool) -> str:
+        spread = f" +- {side['std']:.2g}" if group and side and side["std"] is not None else ""
+        return "-" if value is None else f"{value:.3g}{spread}"
+
+    rows = []
+    for name, (data, clones, error) in errors(summary).items():
+        sides = summary["metrics"][name]
+        group = sides["data"]["std"] is not None
+        cells = shown(data, sides["data"], group), shown(clones, sides["clones"], group)
+        rows.append((FIGURES[name][0], *cells, "-" if error is None else f"{error:+.1%}"))
+    return rows
+
+
+def verdict(summary: Summary) -> list[str]:
+    """The first sentence says how good the fit is; the rest say what to keep in mind."""
+    missed = [
+        f"{FIGURES[name][0].split(',')[0]} ({error:+.0%})"
+        for name, (_, _, error) in errors(summary).items()
+        if error is not None and abs(error) > FIGURES[name][1]
+    ]
+    model, misfit = summary["model"], summary["misfit"]
+    if missed:
+        lines = [f"The clones of {model} miss the data in {_listed(missed)}."]
+    else:
+        lines = [f"The clones of {model} match the data in every figure of the table."]
+    if any(feature["floor"] is None for feature in summary["features"].values()):
+        lines.append("Too few clones lived to judge their form.")
+    elif misfit:
+        lines.append(
+            f"In {_listed(misfit)} the data lies farther from the clones than they do from each "
+            "other: a misfit, in that the model as fitted does not make such a tree."
+        )
+    else:
+        lines.append(
+            "In every feature the data is as near to the clones as they are to each other."
+        )
+    if "ranking" in summary:
+        scores = [f"{name} ({score:.3f})" for name, score in summary["ranking"].items()]
+        lines.append(f"Models tried, best first, with Ds after a short trial: {', '.join(scores)}.")
+    if summary["at_bound"]:
+        lines.append(f"On a bound, which may be too tight: {_listed(summary['at_bound'])}.")
+    return lines + (_on_uncertainty(summary) if "intervals" in summary else [])
+
+
+def _on_uncertainty(summary: Summary) -> list[str]:
+    lines = []
+    if summary["intervals_conditional"]:
+        lines.append("The intervals are conditional on a model that does not fit.")
+    if summary["unconstrained"]:
+        lines.append(f"The data does not constrain {_listed(summary['unconstrained'])}.")
+    if summary["trade_offs"]:
+        strongest = sorted(summary["trade_offs"], key=lambda pair: -abs(pair["correlation"]))[:6]
+        pairs = [
+            f"{' with '.join(p['parameters'])} (r = {p['correlation']:+.2f})" for p in strongest
+        ]
+        lines.append(f"These trade off against each other: {'; '.join(pairs)}.")
+    return lines
+
+
+def parameter_notes(summary: Summary, name: str) -> str:
+    notes = ["on a bound"] * (name in summary["at_bound"])
+    notes += ["unconstrained"] * (name in summary.get("unconstrained", ()))
+    if informing := summary.get("informed_by", {}).get(name):
+        notes.append(f"informed by {', '.join(informing)}")
+    return "; ".join(notes)
+
+
+def _listed(words: list[str]) -> str:
+    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"

@@ -1,0 +1,25 @@
+"""`Cloud`: the points of one scanned tree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssmfit.tree.tree import BREAST_HEIGHT
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    points: np.ndarray
+    """(n, 3) metres from the centre of the stem's base, z up."""
+    diameter: float | None
+    """Of the stem at `girth_height`; None if no stem could be made out."""
+    name: str = ""
+
+    @property
+    def height(self) -> float:
+        return float(np.ptp(self.points[:, 2]))
+
+
+def girth_height(height: float) -> float:
+    """Breast height, or a third of the way up a tree too small for that."""
+    return BREAST_HEIGHT if height > 1.5 * BREAST_HEIGHT else height / 3
