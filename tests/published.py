@@ -59,3 +59,15 @@ def twelve_metrics(tree):
         "order1_mean_base_radius_m": tree.radius[first].mean(),
         "max_reach_m": np.hypot(*tree.end[:, :2].T).max(),
     }
+
+
+def dense_shadow(voxels, depth):
+    """Shadow propagation as published: each caster darkens a pyramid of a full grid."""
+    x, y, z = voxels - voxels.min(axis=1, keepdims=True) + depth
+    grid = np.zeros((x.max() + depth + 1, y.max() + depth + 1, z.max() + 1))
+    d = np.arange(depth, 0, -1)
+    aside = np.abs(np.mgrid[-depth : depth + 1, -depth : depth + 1]).max(axis=0)
+    pyramid = (aside[..., None] <= d) * (1 - d / depth)
+    for i, j, k in zip(x, y, z, strict=True):
+        grid[i - depth : i + depth + 1, j - depth : j + depth + 1, k - depth : k] += pyramid
+    return grid[x, y, z]

@@ -24,7 +24,7 @@ from ssmfit.tree import Tree
 
 AUTO = "auto"
 SUITABLE = {
-    "tree": ("self_organizing", "lignum", "bifurcation"),
+    "tree": ("self_organizing", "lignum"),
     "cloud": ("self_organizing", "lignum"),
     "silhouette": ("self_organizing", "grown"),
 }

@@ -46,6 +46,7 @@ def _size(specimen: Specimen) -> Columns:
         "volume": tree.volume,
         "crown_radius": enclosing_radius(xy, pieces["length"][crown]) or tree.radius[0],
         "branches": tree.first_order_branches or 0.5,
+        "length": tree.length.sum(),
     }
     return {name: np.array([value]) for name, value in size.items()}
 
@@ -103,8 +104,15 @@ WHORLS = FeatureType(
 )
 SIZE = FeatureType(
     "size",
-    {"height": "m", "dbh": "m", "volume": "m3", "crown_radius": "m", "branches": ""},
+    {"height": "m", "dbh": "m", "volume": "m3", "crown_radius": "m", "branches": "", "length": "m"},
     _size,
-    # Height is the best known of a scan's figures, and the count of branches the worst.
-    log_units={"height": 0.3, "dbh": 0.4, "volume": 0.6, "crown_radius": 0.5, "branches": 1.5},
+    # Height is the best known of a scan's figures, and the total length of twigs the worst.
+    log_units={
+        "height": 0.3,
+        "dbh": 0.4,
+        "volume": 0.6,
+        "crown_radius": 0.5,
+        "branches": 1.5,
+        "length": 2.0,
+    },
 )

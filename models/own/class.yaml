@@ -1,0 +1,2 @@
+data: {qsm: ../../data/qsm/simulated_pine.csv}
+model: {name: whorled.py:Stiff}

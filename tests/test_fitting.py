@@ -1,0 +1,139 @@
+import csv
+import random
+from pathlib import Path
+
+import numpy as np
+import pytest
+from made_up import quick_experiment
+from scipy import stats
+
+import ssmfit
+from ssmfit.fitting.optimizers import CovarianceAdaptation, GeneticAlgorithm
+from ssmfit.fitting.uncertainty import likelihood
+
+pytestmark = pytest.mark.usefixtures("no_report")
+OPTIMUM = np.array([0.2, 0.9, 0.0, 0.55])
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: GeneticAlgorithm(4, 40, 2, 50, 1),
+        lambda: CovarianceAdaptation(np.full(4, 0.5), np.full(4, 0.2), 40, 1),
+    ],
+)
+def test_optimisers_find_a_noisy_optimum_within_bounds(make):
+    optimizer, rng, state = make(), np.random.default_rng(0), random.getstate()
+    for _ in range(40):
+        points = optimizer.ask()
+        assert points.min() >= 0 and points.max() <= 1
+        scores = np.linalg.norm(points - OPTIMUM, axis=1) + rng.normal(0, 0.02, 40)
+        optimizer.tell(np.where(rng.random(40) < 0.1, np.nan, scores))
+    assert optimizer.estimates()[0] == pytest.approx(OPTIMUM, abs=0.04)
+    assert random.getstate() == state
+
+
+def test_the_ga_stops_when_it_stalls():
+    ga = GeneticAlgorithm(3, 8, 1, 3, 1)
+    for _ in range(4):
+        assert not ga.finished
+        ga.tell(np.ones(len(ga.ask())))
+    assert ga.finished
+
+
+def test_the_posterior_equals_the_closed_form():
+    """Twenty noisy looks at each of two parameters, none at a third, and a narrow proposal."""
+    rng = np.random.default_rng(0)
+    points = rng.normal([0.55, 0.05, 0.5], [0.06, 0.06, 0.3], (6000, 3))
+    simulated = np.repeat(points[:, :2], 20, axis=1) + rng.normal(0, 0.2, (6000, 40))
+    scaled = likelihood.standardise(simulated, np.repeat([0.6, 0.0], 20))
+    draws = likelihood.sample_in_cube(*likelihood.gaussian_likelihood(points, scaled), 4000, rng)
+    std = 0.2 / 20**0.5
+    for column, law in zip(
+        draws.T, (stats.norm(0.6, std), stats.halfnorm(0, std), stats.uniform()), strict=True
+    ):
+        assert stats.kstest(column, law.cdf).statistic < 0.06
+    assert stats.kstest(draws[:, 0], stats.norm(0.55, 0.06).cdf).statistic > 0.2
+    assert not likelihood.is_foreign(scaled)
+    assert likelihood.is_foreign(likelihood.standardise(simulated, np.tile([0.0, 1.0], 20)))
+
+
+def test_intervals_diagnoses_and_clones_from_the_posterior(cli, save):
+    experiment = quick_experiment(uncertainty={"simulations": 1200})
+    experiment["model"]["parameters"]["leaf_size"] = {"fit": [0.01, 0.05]}
+    result = ssmfit.run(save(experiment), out="r", jobs=1)
+    low, high = result.intervals["angle_max"]
+    assert low - 2 < 30 < high + 2 and high - low < 15
+    assert (
+        result.summary["unconstrained"] == ["leaf_size"]
+        and not result.summary["intervals_conditional"]
+    )
+    assert (
+        "branch_2" in result.summary["informed_by"]["angle_max"]
+        and not result.summary["informed_by"]["leaf_size"]
+    )
+    for options, distinct in (([], 1), (["--posterior"], 6)):
+        paths = cli("clone", "r/model.yaml", "--out", f"c{distinct}", "-n", 6, *options).out.split()
+        assert len({ssmfit.read_tree(path).foliage.max() for path in paths}) == distinct
+
+
+def test_lignum_on_a_bifurcation_tree_is_a_misfit(cli, save):
+    data = {
+        "synthetic": {
+            "name": "bifurcation",
+            "parameters": {"dimensions": 3, "layers": 7, "trunk_length": 2},
+        }
+    }
+    fitted = {
+        "name": "lignum",
+        "parameters": {"years": {"fit": [6, 12]}, "branching_angle": {"fit": [15, 60]}},
+    }
+    out = cli(
+        "run",
+        save(
+            {
+                "data": data,
+                "model": fitted,
+                "optimizer": {"simulations": 200},
+                "uncertainty": {"simulations": 300},
+            }
+        ),
+        "--jobs",
+        1,
+    ).out
+    assert "a misfit" in " ".join(out.split()) and "conditional on a model that does not fit" in out
+
+
+def test_recover_gives_errors_and_coverage(cli, save):
+    experiment = quick_experiment(uncertainty={"simulations": 300}, optimizer={"simulations": 100})
+    experiment["data"]["synthetic"] = {"recut": 0.5, "radius_noise": 0.01}
+    assert (
+        "Mean relative error" in cli("recover", save(experiment), "--repeats", 4, "--out", "r").out
+    )
+    rows = [
+        r
+        for r in csv.DictReader(Path("r/repeats.csv").read_text().splitlines())
+        if r["parameter"] == "trunk_length"
+    ]
+    truth, estimate = np.array([[r["truth"], r["estimate"]] for r in rows], float).T
+    table = next(csv.DictReader(Path("r/recovery.csv").read_text().splitlines()))
+    assert len(set(truth)) == 4 and Path("r/recovery.png").exists()
+    assert float(table["bias"]) == pytest.approx((estimate - truth).mean())
+    assert float(table["relative_error"]) == pytest.approx(np.abs(estimate / truth - 1).mean())
+
+
+def test_a_group_is_matched_in_mean_and_spread(save, tmp_path):
+    def normal(mean, std):
+        return {"distribution": "normal", "mean": mean, "std": std}
+
+    experiment = quick_experiment(
+        optimizer={"population": 12, "generations": 22}, features=["size"]
+    )
+    experiment["data"]["synthetic"] = {"trees": 20, "parameters": {"trunk_length": normal(6, 1)}}
+    experiment["model"]["parameters"] |= {
+        "angle_max": 30,
+        "trunk_length": normal({"fit": [2, 9]}, {"fit": [0, 3]}),
+    }
+    height = ssmfit.run(save(experiment), out=tmp_path / "r", jobs=1).summary["metrics"]["height_m"]
+    assert height["clones"]["mean"] == pytest.approx(height["data"]["mean"], rel=0.05)
+    assert 1 / 1.5 < height["clones"]["std"] / height["data"]["std"] < 1.5

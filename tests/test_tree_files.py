@@ -1,0 +1,227 @@
+"""Each format, on real files and on made-up ones."""
+
+import csv
+import hashlib
+import json
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import h5py
+import numpy as np
+import pytest
+import trimesh
+from hypothesis import given
+from made_up import assert_same, model, random_tree, trees
+from scipy.io import loadmat, savemat
+
+import ssmfit
+from ssmfit.formats import samples
+from ssmfit.formats.trees import TreeFile
+
+pytestmark = pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
+
+
+def test_every_model_in_the_manifest(shared):
+    with (shared / "qsm/MANIFEST.tsv").open() as file:
+        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["n_cylinders"]]
+    assert len(rows) > 40
+    for row in rows:
+        found = ssmfit.read_trees(shared / "qsm" / row["file"])
+        if row["item"] != "all trees":
+            found = [found[int(row["item"].partition("[")[2][:-1] or 0)]]
+            assert found[0].height == pytest.approx(float(row["height_m"]), rel=0.005), row["file"]
+            assert found[0].first_order_branches == int(row["n_first_order"]), row["file"]
+        assert sum(map(len, found)) == int(row["n_cylinders"]), row["file"]
+        assert sum(t.volume for t in found) == pytest.approx(float(row["volume_m3"]), rel=0.005), (
+            row["file"]
+        )
+
+
+def test_real_mtg_files(shared, cli):
+    walnut = shared / "qsm/mtg/noylum2.mtg"
+    assert "--unit cm" in cli("inspect", walnut, status=2).err
+    assert "--radius-unit mm" in cli("inspect", walnut, "--unit", "cm", status=2).err
+    (tree,) = cli("inspect", walnut, "--unit", "cm", "--radius-unit", "mm", "--json").json["trees"]
+    assert (tree["height_m"], tree["dbh_m"]) == pytest.approx((7.9548, 0.18), rel=1e-3)
+    (apple,) = cli("inspect", shared / "qsm/mtg/reconstructed_appletree.mtg", "--json").json[
+        "trees"
+    ]
+    assert (apple["cylinders"], apple["volume_m3"]) == (355, None) and "no radii" in apple[
+        "warnings"
+    ][0]
+
+
+def test_loose_twigs_count_in_volume_and_never_as_stem(shared):
+    with pytest.warns(ssmfit.SsmfitWarning, match="8 loose pieces") as caught:
+        tree = ssmfit.read_tree(shared / "qsm/treeqsm/qsm.mat")
+    assert len(caught) == 1 and (tree.order[tree.parent < 0] > 0).sum() == 8
+
+
+@pytest.mark.parametrize("kind", ["csv", "mat", "mtg"])
+@given(tree=trees)
+def test_what_is_written_reads_back_equal(tmp_path_factory, kind, tree):
+    path = tmp_path_factory.mktemp("t") / f"tree.{kind}"
+    ssmfit.write_tree(tree, path)
+    assert_same(ssmfit.read_tree(path), tree)
+
+
+@pytest.mark.parametrize("kind", ["csv", "mat", "mtg"])
+def test_foliage_and_age_are_kept(tmp_path, kind):
+    tree = model("lignum", years=6).grow(1)
+    ssmfit.write_tree(tree, tmp_path / f"t.{kind}")
+    back = ssmfit.read_tree(tmp_path / f"t.{kind}")
+    assert (back.foliage == tree.foliage).all() and (back.age == tree.age).all()
+
+
+def test_a_written_mat_has_branch_and_treedata(tmp_path, sample):
+    ssmfit.write_tree(sample, tmp_path / "t.mat")
+    qsm = loadmat(tmp_path / "t.mat", simplify_cells=True)["QSM"]
+    assert qsm["treedata"]["TotalVolume"] == pytest.approx(1000 * sample.volume)
+    assert (qsm["branch"]["order"] == 1).sum() == sample.first_order_branches
+
+
+@pytest.mark.parametrize(("kind", "up"), [("ply", 2), ("obj", 2), ("glb", 1)])
+def test_meshes_have_the_wood_upright(tmp_path, sample, kind, up):
+    ssmfit.write_tree(sample, tmp_path / f"t.{kind}")
+    ssmfit.write_tree(sample, tmp_path / f"leafy.{kind}", foliage=True)
+    mesh, leafy = (
+        trimesh.load(tmp_path / f"{name}.{kind}", force="mesh") for name in ("t", "leafy")
+    )
+    assert (mesh.volume, mesh.bounds[1, up]) == pytest.approx(
+        (sample.volume, sample.height), rel=0.005
+    )
+    assert len(leafy.faces) > len(mesh.faces)
+
+
+@pytest.fixture
+def struct(tmp_path, sample):
+    ssmfit.write_tree(sample, tmp_path / "whole.mat")
+    return loadmat(tmp_path / "whole.mat", simplify_cells=True)["QSM"]["cylinder"]
+
+
+def treeqsm_text(c, tail):
+    names = ["radius", "length", "start", "axis", "parent", "extension", *tail.split()]
+    return [
+        "\t".join(map(repr, row)) for row in np.column_stack([c[name] for name in names]).tolist()
+    ]
+
+
+@pytest.mark.parametrize(
+    "tail",
+    [
+        "branch added",
+        "branch BranchOrder PositionInBranch added",
+        "branch BranchOrder PositionInBranch added UnmodRadius",
+        "added UnmodRadius branch BranchOrder PositionInBranch",
+        "branch BranchOrder PositionInBranch added added added UnmodRadius",
+    ],
+)
+def test_treeqsm_text_in_all_widths(save, struct, sample, tail):
+    assert_same(ssmfit.read_tree(save("\n".join(treeqsm_text(struct, tail)), "cyl.txt")), sample)
+
+
+def test_deleted_treeqsm_rows_do_not_shift_parents(save, struct, sample):
+    rows = treeqsm_text(struct, "branch BranchOrder PositionInBranch added")
+    gone = next(i for i in range(30, len(sample)) if i not in sample.parent)
+    with pytest.warns(ssmfit.SsmfitWarning, match="recovered"):
+        tree = ssmfit.read_tree(save("\n".join(rows[:gone] + rows[gone + 1 :]), "cyl.txt"))
+    assert np.abs(tree.start[1:] - tree.end[tree.parent[1:]]).max() < 1e-4
+
+
+def test_a_struct_array_in_mat_7_3(tmp_path, struct, sample):
+    with h5py.File(tmp_path / "t.mat", "w", userblock_size=512) as file:
+        for k in (0, 1):
+            for name, values in struct.items():
+                file[f"#refs#/{k}/{name}"] = np.atleast_2d(np.transpose(values)) * (
+                    1 + k * (name == "radius")
+                )
+        file["OptQSM/cylinder"] = np.array(
+            [[file[f"#refs#/{k}"].ref] for k in (0, 1)], h5py.ref_dtype
+        )
+    with (tmp_path / "t.mat").open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file")
+    first, second = ssmfit.read_trees(tmp_path / "t.mat")
+    assert_same(first, sample)
+    assert second.volume == pytest.approx(4 * sample.volume)
+    with pytest.raises(ssmfit.InputError, match="holds 2 trees"):
+        ssmfit.read_tree(tmp_path / "t.mat")
+
+
+def test_smartqsm_frustums_keep_their_volume(tmp_path, struct, sample):
+    cones = struct | {
+        "radius": 0 * sample.radius,
+        "UnmodRadius": sample.radius,
+        "simplified": struct["added"],
+    }
+    savemat(tmp_path / "t.mat", {"QSM": {"cylinder": cones}})
+    assert ssmfit.read_tree(tmp_path / "t.mat").volume == pytest.approx(sample.volume / 3)
+
+
+def test_arbor_counts_orders_from_one(save):
+    tree = random_tree(1, 30)
+    rows = np.column_stack(
+        [tree.start, tree.end, np.arange(30) + 1, tree.parent + 1, tree.order + 1, tree.radius]
+    )
+    text = "startX,startY,startZ,endX,endY,endZ,cyl_ID,parent_ID,branch_order,radius\n"
+    reading = TreeFile(
+        save(text + "\n".join(",".join(map(repr, r)) for r in rows.tolist()), "a.csv")
+    ).reading(1)
+    assert reading.format == "arbor CSV"
+    assert_same(reading.tree, tree)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "rtwig/QSM.mat",
+        "ruotsinkyla/pine_Ruotsinkyla_tree3_model1.mat",
+        "treegraph/cloud-cs0.04-tipNone.json",
+        "pytreefile/raycloud_trees_1.txt",
+        "rtwig/QSM2.csv",
+    ],
+)
+def test_a_truncated_file_is_refused(shared, save, name):
+    whole = (shared / "qsm" / name).read_bytes()
+    with pytest.raises(ssmfit.InputError, match="cut short"):
+        ssmfit.read_tree(save(whole[: len(whole) // 2 + 17], "half.dat"))
+
+
+def test_fetch_checks_what_a_server_sends(cli, save, tmp_path, monkeypatch):
+    save(b"pine", "served/a.mat")
+    server = HTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path / "served")
+    )
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    sample = samples.Sample(
+        f"http://127.0.0.1:{server.server_port}",
+        {"a.mat": hashlib.sha256(b"pine").hexdigest()},
+        "Credit.",
+    )
+    monkeypatch.setitem(samples.SAMPLES, "ruotsinkyla", sample)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    try:
+        assert "Credit." in cli("fetch", "ruotsinkyla").out
+        assert (tmp_path / "data/qsm/ruotsinkyla/a.mat").read_bytes() == b"pine"
+        save(b"oak", "served/a.mat")
+        assert "SHA-256" in cli("fetch", "ruotsinkyla", "--out", "again", status=1).err
+        assert not (tmp_path / "again/a.mat").exists()
+    finally:
+        server.shutdown()
+        server.server_close()
+
+
+def test_fetch_from_a_folder_and_the_hint_to_do_so(shared, cli, save):
+    with (shared / "qsm/ruotsinkyla/SOURCE.tsv").open() as file:
+        assert [r["sha256"] for r in csv.DictReader(file, delimiter="\t")] == list(
+            samples.SAMPLES["ruotsinkyla"].files.values()
+        )
+    experiment = save(
+        {
+            "data": {"qsm": "data/qsm/ruotsinkyla/pine_Ruotsinkyla_tree3_model1.mat"},
+            "model": "lignum",
+        }
+    )
+    assert "ssmfit fetch ruotsinkyla" in cli("run", experiment, status=2).err
+    assert "Potapov" in cli("fetch", "ruotsinkyla", "--from", shared / "qsm/ruotsinkyla").out
+    assert len(json.loads(cli("inspect", "data/qsm/ruotsinkyla", "--json").out)["trees"]) == 3
