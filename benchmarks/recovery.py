@@ -57,7 +57,7 @@ def reference() -> None:
 
 def methods() -> None:
     header(["set-up", "mean", *TRUTH, "simulations", "longest, s"])
-    equal = {"uncertainty": False, "optimizer": {"simulations": 1600, "stall": 1000}}
+    equal = {"uncertainty": False, "optimizer": {"simulations": 1000, "stall": 1000}}
     for method in ("ga+cmaes", "ga", "cmaes"):
         on_reference(method, OURS, equal | {"optimizer.method": method})
     for name in ("sliced_wasserstein", "cells", "energy"):

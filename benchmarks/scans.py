@@ -10,6 +10,9 @@ import numpy as np
 from common import DATA, PICTURES, PINES, clones, fit, header, row
 
 import ssmfit
+from ssmfit.experiment.measuring import comparison_for
+from ssmfit.experiment.model_file import write_model
+from ssmfit.features import FEATURES, Feature
 from ssmfit.formats.trees import picture
 
 SCANS = {f"pine-{n}": path for n, path in PINES.items()} | {
@@ -35,6 +38,20 @@ def errors(scan: ssmfit.Tree, grown: list[ssmfit.Tree]) -> list[str]:
     return [f"{m / getattr(scan, name) - 1:+.1%}" for name, m in zip(METRICS, medians, strict=True)]
 
 
+def nearer_than_neighbours(name: str, scan: ssmfit.Tree, grown: list[ssmfit.Tree]) -> str:
+    """On each default feature, and on the taper of second-order branches, which no fit uses."""
+    comparison = comparison_for(
+        [scan], [*comparison_for([scan]).features, Feature(FEATURES["taper"], 2)]
+    )
+    others = [ssmfit.read_tree(path) for path in PINES.values() if path != SCANS[name]]
+    ours, theirs = (
+        [comparison.by_feature([comparison.measure(tree)]) for tree in trees]
+        for trees in (grown, others)
+    )
+    rows = zip(comparison.labels, np.median(ours, axis=0), np.min(theirs, axis=0), strict=True)
+    return ", ".join(f"{label} {a:.2f}/{b:.2f}" for label, a, b in rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(SCANS))
@@ -42,6 +59,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     arguments = parser.parse_args()
     header(["scan", "seed", "model", *METRICS, "Ds", "seconds"])
+    neighbours = {}
     for name in arguments.names:
         scan = replace(ssmfit.read_tree(SCANS[name]), name=name)
         for seed in arguments.seeds:
@@ -51,7 +69,12 @@ def main() -> None:
             row(
                 name, seed, result.model.name, *errors(scan, grown), result.distance, round(seconds)
             )
+        write_model(result.model, PICTURES / f"{name}-{arguments.model}.yaml", "")
+        if name.startswith("pine"):
+            neighbours[name] = nearer_than_neighbours(name, scan, grown)
         picture.save(picture.line_up([scan, *grown[:4]], highlighted=1), PICTURES / f"{name}.png")
+    for name, line in neighbours.items():
+        print(f"{name}, Ds of clones / of the nearest other pine: {line}")
 
 
 if __name__ == "__main__":

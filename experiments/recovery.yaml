@@ -32,7 +32,7 @@ features:
   - {name: orders}
   - {name: shoots}  # This and whorls need segments that are yearly shoots, as a scan's are not.
   - {name: whorls, order: 2}
-  - {name: whorls, order: 3}
+  - {name: whorls}
 scan: {step: 0, min_radius: 0}
 distance: {directions: 8}
 optimizer: {simulations: 1000}

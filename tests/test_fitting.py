@@ -116,7 +116,11 @@ def test_recover_gives_errors_and_coverage(cli, save):
         if r["parameter"] == "trunk_length"
     ]
     truth, estimate = np.array([[r["truth"], r["estimate"]] for r in rows], float).T
-    table = next(csv.DictReader(Path("r/recovery.csv").read_text().splitlines()))
+    (table,) = (
+        r
+        for r in csv.DictReader(Path("r/recovery.csv").read_text().splitlines())
+        if r["parameter"] == "trunk_length"
+    )
     assert len(set(truth)) == 4 and Path("r/recovery.png").exists()
     assert float(table["bias"]) == pytest.approx((estimate - truth).mean())
     assert float(table["relative_error"]) == pytest.approx(np.abs(estimate / truth - 1).mean())

@@ -167,7 +167,7 @@ def test_clone_replaces_the_dead_and_stops_if_all_die(cli, save):
         "name": "lignum",
         "parameters": {
             "years": 5,
-            "photosynthesis": {"distribution": "uniform", "low": 1e-6, "high": 2e-4, "per": "tree"},
+            "photosynthesis": {"distribution": "uniform", "low": 1e-6, "high": 1e-3, "per": "tree"},
         },
     }
     assert "died, and were replaced" in cli("clone", save(frail), "--out", "a", "-n", 20).err

@@ -60,7 +60,7 @@ BLOCK = re.compile(r"```(console|python|yaml)\n(.*?)```", re.DOTALL)
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda page: page.stem
 )
 def test_the_examples_run(page, cli, tmp_path, no_report, monkeypatch):
-    """A block that opens with a file's name is saved; commands and Python are run, on small budgets."""
+    """A block that opens with a file's name is saved; commands and Python are run, in brief."""
     if "ssmfit scan" in page.read_text():
         pytest.importorskip("open3d", exc_type=ImportError)
     for folder in ("data", "experiments", "models"):

@@ -3,7 +3,9 @@
 import csv
 import hashlib
 import json
+import re
 import threading
+import warnings
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
@@ -27,11 +29,16 @@ def test_every_model_in_the_manifest(shared):
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row["n_cylinders"]]
     assert len(rows) > 40
     for row in rows:
-        found = ssmfit.read_trees(shared / "qsm" / row["file"])
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            found = ssmfit.read_trees(shared / "qsm" / row["file"])
         if row["item"] != "all trees":
             found = [found[int(row["item"].partition("[")[2][:-1] or 0)]]
             assert found[0].height == pytest.approx(float(row["height_m"]), rel=0.005), row["file"]
-            assert found[0].first_order_branches == int(row["n_first_order"]), row["file"]
+            said = "".join(
+                str(w.message) for w in caught if str(w.message).startswith(f"{found[0].name}:")
+            )
+            loose = sum(map(int, re.findall(r"(\d+) first-order", said)))
+            assert found[0].first_order_branches + loose == int(row["n_first_order"]), row["file"]
         assert sum(map(len, found)) == int(row["n_cylinders"]), row["file"]
         assert sum(t.volume for t in found) == pytest.approx(float(row["volume_m3"]), rel=0.005), (
             row["file"]

@@ -145,7 +145,7 @@ def _template(
 def _optimizer(
     given: OptimizerSection, dimensions: int, trees: int, max_segments: int, foreign: bool
 ) -> OptimizerSection:
-    replicates = given.replicates or (1 if trees == 1 else min(12, 2 * trees))
+    replicates = given.replicates or (1 if trees == 1 else min(8, 2 * trees))
     population = given.population or (64 if dimensions > 12 and replicates == 1 else 32)
     if given.simulations and not given.population:
         population = max(4, min(population, given.simulations // (4 * replicates)))
@@ -155,7 +155,7 @@ def _optimizer(
             f"the elite must be smaller than the population of {population}", "optimizer", "elite"
         )
     usual = min(max(SIMULATIONS_PER_PARAMETER * dimensions, SIMULATIONS[0]), SIMULATIONS[1])
-    usual *= 1 if trees == 1 else 2
+    usual = usual if trees == 1 else SIMULATIONS[1]
     usual = FOREIGN_SIMULATIONS if foreign else usual
     filled = {
         "population": population,

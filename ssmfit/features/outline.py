@@ -11,7 +11,7 @@ from ssmfit.tree.silhouette import cropped
 
 LEVELS = 8
 """A profile has this many bands of height, from the base up."""
-FEWEST_BOXES = 8
+FEWEST_BOXES = 16
 SMALLEST_BOX = 2
 
 
@@ -34,10 +34,10 @@ def fractal_dimension(mask: np.ndarray) -> float:
     The boxes tile the shape's own bounds exactly, so that neither its place in the frame nor
     boxes that are only partly inside the bounds bias the count.
     """
-    shape = cropped(mask)
+    shape = _with_corners_joined(cropped(mask))
     longest = max(shape.shape)
     across = 2 ** np.arange(int(np.log2(max(longest / SMALLEST_BOX, 2))) + 1)
-    across = across[across >= min(FEWEST_BOXES, across[-2])]
+    across = across[across >= min(FEWEST_BOXES, across[-3:][0])]
     counts = []
     for n in across:
         grid = np.zeros([max(1, round(n * side / longest)) for side in shape.shape], np.bool_)
@@ -50,6 +50,15 @@ def fractal_dimension(mask: np.ndarray) -> float:
         counts.append(int(np.count_nonzero(grid)) or 1)
     x = np.log(across) - np.log(across).mean()
     return float((x * np.log(counts)).sum() / (x * x).sum())
+
+
+def _with_corners_joined(mask: np.ndarray) -> np.ndarray:
+    """A slanted line of pixels slips between small boxes that a true line would cross."""
+    a, b, c, d = mask[:-1, :-1], mask[:-1, 1:], mask[1:, :-1], mask[1:, 1:]
+    joined = mask.copy()
+    joined[:-1, 1:] |= a & d & ~c
+    joined[:-1, :-1] |= b & c & ~d
+    return joined
 
 
 @leaf_kernel

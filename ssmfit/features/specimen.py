@@ -17,6 +17,9 @@ Subject = Tree | Silhouette | Cloud
 
 STEPS_PER_HEIGHT = 40
 CELLS_PER_HEIGHT = 50
+_AROUND = np.array([[[1, 1, 1]], [[1, -1, -1]], [[-1, 1, -1]], [[-1, -1, 1]]]) * 0.75
+FEW_RADII = 12
+"""A tree with no more distinct radii than this is a pattern, not a scan, and nothing is unseen."""
 THINNEST_SHARE = 0.05
 """The share of a scan's length that is taken to be too thin to have been seen reliably."""
 
@@ -56,12 +59,11 @@ class Protocol:
         thin = np.searchsorted(np.cumsum(share[upward]), THINNEST_SHARE * share.sum() * (1 - 1e-7))
         extent = np.median([max(tree.height, branches(tree).length[0]) for tree in trees])
         leafy = all(tree.foliage is not None for tree in trees)
-        return cls(
-            _three_figures(extent / STEPS_PER_HEIGHT),
-            _three_figures(radius[upward[thin]]),
-            foliage=leafy,
-            cell=cell,
+        pattern = all(
+            1 < len(np.unique(tree.radius.astype(np.float32))) <= FEW_RADII for tree in trees
         )
+        limit = 0.0 if pattern else _three_figures(radius[upward[thin]])
+        return cls(_three_figures(extent / STEPS_PER_HEIGHT), limit, foliage=leafy, cell=cell)
 
     def as_scanned(self, tree: Tree) -> Tree:
         """A simulated tree with the faults that the scan already has."""
@@ -105,7 +107,9 @@ class Specimen:
             points = self.solid.points
         else:
             pieces = cut_pieces(self.tree, self._visible, max(size / 3, self._visible.sum() / 1e6))
-            points = np.column_stack([np.append(pieces[name], 0.0) for name in "xyz"])
+            middles = np.column_stack([np.append(pieces[name], 0.0) for name in "xyz"])
+            # A scanner sees the bark, so each piece is a few points on its surface.
+            points = (middles + _AROUND * np.append(pieces["radius"], 0.0)[:, None]).reshape(-1, 3)
         index = np.floor(points / size + [0.5, 0.5, 0]).astype(np.int64)
         low = index.min(axis=0)
         shape = index.max(axis=0) - low + 1

@@ -43,6 +43,8 @@ def _of_tree(tree: Tree) -> tuple[float, ...]:
     z, length = tree.start[crown, 2] - tree.start[0, 2], tree.length[crown]
     base = np.quantile(z, 0.05, weights=length, method="inverted_cdf") if length.sum() else height
     radius = (tree.dbh or 2 * tree.radius[0]) / 2 or height / 100
-    top = tree.end[branches(tree).segments(0)[-1]] - tree.start[0]
+    chains = branches(tree)
+    stem = chains.segments(0)
+    top = tree.end[stem[chains.distance[stem] <= 0.4 * chains.length[0]][-1]] - tree.start[0]
     lean = np.degrees(np.arctan2(np.hypot(*top[:2]), top[2]))
     return height, radius, max(tree.crown_radius or 0, height / 50), max(base, 0.0), lean

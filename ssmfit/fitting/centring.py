@@ -1,6 +1,6 @@
-"""A last correction, so that clones are of the data's size on average.
+"""A last correction, so that clones have the data's size on average, and a group's spread.
 
-An optimiser trades size against shape, and noise leaves it a little off. The signed errors of
+An optimiser trades size against shape, and small samples favour too little spread. The signed errors of
 size are nearly linear in the parameters, so Newton's method removes them. Its step keeps to the
 directions that the last generations still spread in, where shape suffers least.
 """
@@ -9,11 +9,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-STEPS = 3
+STEPS = 6
 DAMPING = 0.05
 LONGEST_STEP = 2.5
 """In standard deviations of the last generations."""
-TOLERANCE = 1.03
+TOLERANCE = 1.1
 """A step is kept if it shrinks the errors and the score grows by no more than this factor."""
 
 

@@ -16,6 +16,8 @@ Measurement = list[np.ndarray]
 
 MOST_POINTS = 2000
 """Larger sets are thinned evenly; more points would cost time and add little."""
+MOST_PAIRED = 300
+"""The same for the energy distance, whose cost grows with the square."""
 GRAIN = 2.0**-13
 """Points are rounded to this share of the data's spread, so that equal values stay equal whatever
 rounding a move, a turn or a file has added."""
@@ -69,7 +71,7 @@ class Comparison:
         return np.array([space([m[k] for m in group]) for k, space in enumerate(self._spaces)])
 
     def size_errors(self, group: Sequence[Measurement]) -> np.ndarray:
-        """The signed error of the group's mean in each coordinate that has one value a tree."""
+        """The group's signed errors in each coordinate that has one value a tree."""
         errors = [
             space.errors([m[k] for m in group])
             for k, space in enumerate(self._spaces)
@@ -86,21 +88,21 @@ def measure(specimen: Specimen, features: Sequence[Feature]) -> Measurement:
     return [feature.points(specimen) for feature in features]
 
 
-def pool(sets: Sequence[np.ndarray], scale: np.ndarray | float = 1.0) -> np.ndarray:
+def pool(sets: Sequence[np.ndarray], most: int = MOST_POINTS) -> np.ndarray:
     """One set of points to which every tree that has any contributes equally."""
     filled = [points for points in sets if len(points)]
     if not filled:
         return sets[0]
     mean = sum(len(points) for points in filled) / len(filled)
-    each = max(1, int(min(mean, MOST_POINTS / len(filled))))
-    return np.concatenate([_evenly(points, each, scale) for points in filled])
+    each = max(1, int(min(mean, most / len(filled))))
+    return np.concatenate([_evenly(points, each) for points in filled])
 
 
-def _evenly(points: np.ndarray, count: int, scale: np.ndarray | float) -> np.ndarray:
+def _evenly(points: np.ndarray, count: int) -> np.ndarray:
     """`count` of the points, spread over the set, whatever order they came in."""
     if len(points) == count:
         return points
-    slope = np.sqrt(np.arange(2, points.shape[1] + 2) ** 1.3) / scale
+    slope = np.sqrt(np.arange(2, points.shape[1] + 2) ** 1.3)
     ranked = np.argsort((points * slope).sum(axis=1))
     return points[ranked[((np.arange(count) + 0.5) * len(points) / count).astype(int)]]
 
@@ -118,11 +120,12 @@ class _PointSpace:
         # Where the data does not vary, rounding noise must not be blown up into a spread.
         self._spread = np.maximum(np.sqrt(variance), np.maximum(1e-2 * np.abs(self._centre), 1e-4))
         self._unit = GRAIN * (1.0 if metric.standardize else self._spread)
+        self._most = MOST_PAIRED if metric.name == "energy" else MOST_POINTS
         self._distance = DISTANCES[metric.name](self._prepare(data), metric.directions)
 
     def _prepare(self, sets: Sequence[np.ndarray]) -> np.ndarray:
         rounded = [np.rint((points - self._centre) / (self._spread * GRAIN)) for points in sets]
-        return pool(rounded) * self._unit
+        return pool(rounded, self._most) * self._unit
 
     def __call__(self, sets: Sequence[np.ndarray]) -> float:
         filled = sum(len(points) > 0 for points in sets)
@@ -142,6 +145,7 @@ class _TreeSpace:
         log_units = feature.type.log_units or {}
         self._logged = np.array([name in log_units for name in feature.coordinates])
         self._data = self._sorted(data)
+        self._group = len(data) > 1 and self._data.shape[1] > 1
         spread = np.maximum(
             self._data.std(axis=1),
             0.02 * np.abs(self._data.mean(axis=1)) + feature.type.least_spread,
@@ -158,9 +162,14 @@ class _TreeSpace:
         return np.sort(np.where(self._logged, np.log(np.maximum(points, 1e-12)), points).T, axis=1)
 
     def errors(self, sets: Sequence[np.ndarray]) -> np.ndarray:
-        """A profile's levels count as one coordinate between them."""
-        scale = self._unit * np.sqrt(np.where(self._logged, 1, len(self._unit)))
-        return (self._sorted(sets).mean(axis=1) - self._data.mean(axis=1)) / scale
+        """Of the means and, against a group, the spreads. A profile's levels count for less."""
+        scale = self._unit * np.where(self._logged, 1, len(self._unit))
+        ours = self._sorted(sets)
+        errors = (ours.mean(axis=1) - self._data.mean(axis=1)) / scale
+        if not self._group:
+            return errors
+        spread = ours.std(axis=1, ddof=int(ours.shape[1] > 1)) - self._data.std(axis=1, ddof=1)
+        return np.concatenate([errors, spread / scale])
 
     def __call__(self, sets: Sequence[np.ndarray]) -> float:
         return _squash(float((wasserstein(self._data, self._sorted(sets)) / self._unit).mean()))

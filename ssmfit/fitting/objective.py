@@ -61,4 +61,4 @@ class Objective:
         return Outcome(np.concatenate([[BROKEN], self._no_sizes()]), (message,) * self.replicates)
 
     def _no_sizes(self) -> np.ndarray:
-        return np.nan * self.comparison.size_errors(self.comparison.data[:1])
+        return np.nan * self.comparison.size_errors(self.comparison.data)

@@ -30,7 +30,7 @@ class Target:
     crown_base: float
     """The height below which little branch length lies."""
     lean: float
-    """Of the stem from the vertical, deg."""
+    """Of the lower stem from the vertical, deg."""
     group: bool = False
     """There are several trees, whose spread is to be matched too."""
     seen_as: str = "tree"

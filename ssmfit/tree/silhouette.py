@@ -86,7 +86,10 @@ def _draw_rectangle(
 ) -> None:
     length = math.sqrt(dx * dx + dy * dy) + 1e-12
     c, s = dx / length + 1e-12, dy / length + 1e-12
-    for row in _pixels(min(y, y + dy) - radius, max(y, y + dy) + radius, mask.shape[0]):
+    length += radius / 4  # This closes the wedge on the outside of a bend.
+    for row in _pixels(
+        min(y, y + dy) - 1.25 * radius, max(y, y + dy) + 1.25 * radius, mask.shape[0]
+    ):
         down = row + 0.5 - y
         # Where this row enters and leaves the strip across the segment, and the strip along it.
         a, b = (down * c - radius) / s, (down * c + radius) / s

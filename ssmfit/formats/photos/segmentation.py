@@ -164,7 +164,7 @@ def doubt_about(mask: np.ndarray) -> str | None:
     rows, columns = np.flatnonzero(mask.any(axis=1)), np.flatnonzero(mask.any(axis=0))
     if len(rows) * len(columns) < 4 * SMALLEST_TREE * mask.size or mask.mean() < SMALLEST_TREE / 10:
         return NO_TREE
-    rim = max(2, len(mask) // 100)
+    rim = max(4, len(mask) // 70)
     sides = max(mask[:, :rim].any(axis=1).sum(), mask[:, -rim:].any(axis=1).sum())
     if mask[:rim].any(axis=0).sum() > CUT * len(columns) or sides > CUT * len(rows):
         return "the crown is cut by the frame"

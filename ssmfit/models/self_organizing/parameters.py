@@ -159,7 +159,7 @@ def propose(target: Target) -> dict[str, Any]:
         "gravitropism": fit(0, 0.35),
         "phototropism": fit(0, 0.4),
         "wander": fit(4, 25),
-        "stem_wander": min(8.0, round(0.2 + 14 * reach, 1)),
+        "stem_wander": min(3.0, round(0.2 + 9 * reach, 1)),
         "lean": round(min(target.lean, 30), 1),
         "forking": fit(0, min(0.2, 0.4 * reach)),
         "shadow_strength": fit(0.005, 0.15, log=True),
@@ -196,5 +196,5 @@ def propose(target: Target) -> dict[str, Any]:
         "stem_buds": 1.2,
         "crown_base": vary(0.05, 0.6),
         "mature_control": vary(0.44, 0.56),
-        "leaf_size": vary(0.2, 1.5, log=True),
+        "leaf_size": vary(0.2, 0.8, log=True),
     }

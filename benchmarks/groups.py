@@ -1,0 +1,85 @@
+"""Fits beyond single scans.
+
+python benchmarks/groups.py photos | pines | cloud | grown
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from common import DATA, PICTURES, PINES, clones, fit, header, row
+from scans import METRICS, errors
+
+import ssmfit
+from ssmfit.experiment.model_file import write_model
+from ssmfit.features.outline import SCALARS
+from ssmfit.tree.silhouette import render
+
+
+def photos() -> None:
+    result, seconds = fit({"data": {"photos": str(DATA / "photos/leaf-on")}, "model": "auto"})
+    write_model(result.model, PICTURES / "photos.yaml", "")
+    masks = [render(tree).mask for tree in clones(result.model, 100)]
+    header(["leaf-on", "photos", "100 clones", "difference, sd", "ratio of spreads"])
+    for name, measure in SCALARS.items():
+        ours, theirs = (
+            np.array([measure(mask) for mask in masks]),
+            result.summary["metrics"][name]["data"],
+        )
+        gap = (ours.mean() - theirs["mean"]) / theirs["std"]
+        row(
+            name,
+            theirs["mean"],
+            float(ours.mean()),
+            f"{gap:+.2f}",
+            f"{ours.std(ddof=1) / theirs['std']:.2f}",
+        )
+    print(f"{result.model.name}, {seconds:.0f} s")
+
+
+def pines() -> None:
+    result, seconds = fit(
+        {"data": {"qsm": [str(path) for path in PINES.values()]}, "model": "auto"}
+    )
+    real, grown = [ssmfit.read_tree(path) for path in PINES.values()], clones(result.model, 100)
+    header(["three pines", "error of the mean", "ratio of spreads"])
+    for name in METRICS:
+        theirs, ours = (
+            np.array([getattr(tree, name) or 0 for tree in group]) for group in (real, grown)
+        )
+        row(
+            name,
+            f"{ours.mean() / theirs.mean() - 1:+.1%}",
+            f"{ours.std(ddof=1) / theirs.std(ddof=1):.2f}",
+        )
+    print(f"{result.model.name}, {seconds:.0f} s")
+
+
+def cloud() -> None:
+    result, seconds = fit({"data": {"cloud": str(DATA / "qsm/rtwig/cloud.txt")}, "model": "auto"})
+    header(["fitted to", *METRICS, "seconds"])
+    row(
+        "rtwig/cloud.txt",
+        *errors(ssmfit.read_tree(DATA / "qsm/rtwig/QSM.mat"), clones(result.model, 30)),
+        round(seconds),
+    )
+
+
+def grown() -> None:
+    truth = {"first_length_min": 1 / 3, "first_length_max": 1, "length_max": 0.8}
+    truth |= {"first_angle_min": 10, "first_angle_max": 45, "angle_max": 45}
+    bounds = {name: {"fit": [0.05, 1.5] if "length" in name else [2, 80]} for name in truth}
+    data = {"synthetic": {"trees": 40, "parameters": truth}}
+    result, seconds = fit({"data": data, "model": {"name": "grown", "parameters": bounds}})
+    header(["40 trees of grown", *truth, "seconds"])
+    row(
+        "error",
+        *(f"{result.parameters[name] / true - 1:+.1%}" for name, true in truth.items()),
+        round(seconds),
+    )
+
+
+if __name__ == "__main__":
+    Path(PICTURES).mkdir(parents=True, exist_ok=True)
+    for part in sys.argv[1:] or ["photos", "pines", "cloud", "grown"]:
+        {"photos": photos, "pines": pines, "cloud": cloud, "grown": grown}[part]()

@@ -1,0 +1,138 @@
+"""Workers, long runs and batches.
+
+python benchmarks/parallel.py efficiency | memory | batch
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import yaml
+from common import DATA, ROOT, fit, header, row
+from speed import watched
+
+from ssmfit.experiment.data import load_data
+from ssmfit.experiment.problem import pose
+from ssmfit.experiment.request import Request
+from ssmfit.fitting.workers import Workers
+
+POPULATION, GENERATIONS = 64, 12
+
+
+def generation_seconds(workers: Workers, start_at: float = 0.0) -> float:
+    """Of LIGNUM near the paper's synthetic setting, with the default features."""
+    _, experiment = Request(
+        ROOT / "experiments/paper-synthetic.yaml", overrides=["features=", "scan=", "distance="]
+    ).read()
+    (objective,) = pose(
+        experiment, load_data(experiment.data, ROOT, experiment).subjects, ROOT
+    ).objectives()
+    points = np.random.default_rng(0).uniform(0.45, 0.55, (POPULATION, len(objective.space)))
+    times = []
+    for generation in range(GENERATIONS + 2):
+        if generation == 2:
+            time.sleep(max(0.0, start_at - time.time()))
+        begun = time.perf_counter()
+        workers.map(
+            objective, [(point, POPULATION * generation + k) for k, point in enumerate(points)]
+        )
+        times.append(time.perf_counter() - begun)
+    return float(np.median(times[2:]))
+
+
+def dispatch_seconds(workers: Workers) -> tuple[float, float]:
+    """The wait for an empty generation, and what each further empty batch adds to it."""
+
+    def sending(batches: int) -> float:
+        begun = time.perf_counter()
+        workers._send([[(1,)]] * batches, abs)
+        return time.perf_counter() - begun
+
+    few, many = (float(np.median([sending(batches) for _ in range(15)])) for batches in (2, 42))
+    return few, (many - few) / 40
+
+
+def efficiency() -> None:
+    from distributed import LocalCluster
+
+    command = [sys.executable, __file__, "--alone", str(time.time() + 6)]
+    pair = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(2)]
+    alone = float(np.mean([float(process.communicate()[0]) for process in pair]))
+    header(
+        [
+            "two workers",
+            "against two independent processes",
+            "ms a generation",
+            "ms a batch",
+            "stops scaling at",
+        ]
+    )
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        for name, scheduler in (("joblib", None), ("Dask", cluster.scheduler_address)):
+            with Workers(2, scheduler) as workers:
+                share = alone / 2 / generation_seconds(workers)
+                fixed, each = dispatch_seconds(workers)
+            # With one batch a worker, a generation takes work / w + each * w, least at this w.
+            row(
+                name,
+                f"{share:.0%}",
+                1000 * fixed,
+                1000 * each,
+                f"{min(POPULATION, (alone / each) ** 0.5):.0f} workers",
+            )
+
+
+def memory() -> None:
+    header(["simulations", "seconds", "MB of the largest process"])
+    model = {"name": "grown", "parameters": {"layers": 2, "trunk_length": {"fit": [2, 9]}}}
+    for simulations in (12_000, 120_000):
+        optimizer = {"method": "ga", "population": 64, "stall": 10**6, "simulations": simulations}
+        with tempfile.TemporaryDirectory() as scratch:
+            experiment = Path(scratch, "e.yaml")
+            experiment.write_text(
+                yaml.safe_dump(
+                    {
+                        "data": {"synthetic": {}},
+                        "model": model,
+                        "features": ["size"],
+                        "optimizer": optimizer,
+                    }
+                )
+            )
+            row(
+                f"{simulations:,}",
+                *watched("-m", "ssmfit", "run", experiment, "--out", Path(scratch, "r")),
+            )
+
+
+def batch() -> None:
+    header(["trees of the plot", "fitted", "seconds"])
+    experiment = {
+        "model": "self_organizing",
+        "each": True,
+        "clones": 1,
+        "optimizer": {"simulations": 200},
+    }
+    for trees in ([1, 2, 3, 4], list(range(5, 88, 10)), list(range(1, 88))):
+        result, seconds = fit(
+            experiment
+            | {"data": {"qsm": str(DATA / "qsm/pytreefile/raycloud_trees.txt"), "trees": trees}}
+        )
+        if len(trees) > 4:  # The first only starts the workers.
+            row(len(trees), len(result.summary["trees"]), seconds)
+    print("Not fitted:", dict(Counter(result.summary["failed"].values())))
+
+
+if __name__ == "__main__":
+    if "--alone" in sys.argv:
+        with Workers(1) as one:
+            print(generation_seconds(one, float(sys.argv[-1])))
+    else:
+        for part in sys.argv[1:] or ["efficiency", "memory", "batch"]:
+            {"efficiency": efficiency, "memory": memory, "batch": batch}[part]()

@@ -1,0 +1,69 @@
+"""Write the parts of the manual that come from the declarations. With --check, only compare."""
+
+import sys
+from pathlib import Path
+
+from ssmfit.experiment import schema
+from ssmfit.experiment.starter import SCHEMA, json_schema
+from ssmfit.models import MODELS
+from ssmfit.report.catalogue import PARAMETER_COLUMNS, parameter_rows, preset_lines
+
+HERE = Path(__file__).parent
+MARK = "<!-- docs/generate.py writes the rest of this page. -->\n"
+SECTIONS = {
+    "Top level": schema.Experiment,
+    "data": schema.DataSection,
+    "data.synthetic": schema.SyntheticSection,
+    "data.hints.NAME": schema.HintSection,
+    "model": schema.ModelSection,
+    "features, each": schema.FeatureSection,
+    "distance": schema.DistanceSection,
+    "scan": schema.ScanSection,
+    "optimizer": schema.OptimizerSection,
+    "uncertainty": schema.UncertaintySection,
+}
+
+
+def table(header, rows):
+    return (
+        "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)) + "\n"
+    )
+
+
+def models():
+    parts, seen = [], set()
+    for model in MODELS.values():
+        rows = parameter_rows(model)
+        parts += [f"### {model.name}\n", f"{model.summary}.\n"]
+        if repeated := [row[0] for row in rows if row in seen]:
+            parts.append(f"As in the tables above: {', '.join(repeated)}.\n")
+        parts.append(table(PARAMETER_COLUMNS, [row for row in rows if row not in seen]))
+        parts += [f"{line}\n" for line in preset_lines(model)]
+        seen |= set(rows)
+    return "\n".join(parts)
+
+
+def keys():
+    def default(field):
+        return str(field.default).lower() if isinstance(field.default, int | float | str) else ""
+
+    return "\n".join(
+        f"### {title}\n\n"
+        + table(
+            ("key", "default", "meaning"),
+            [(f"`{n}`", default(f), f.description) for n, f in section.model_fields.items()],
+        )
+        for title, section in SECTIONS.items()
+    )
+
+
+wanted = {HERE / SCHEMA: json_schema()}
+for name, generated in (("models.md", models()), ("experiment.md", keys())):
+    wanted[HERE / name] = (
+        (HERE / name).read_text("utf-8").partition(MARK)[0] + MARK + "\n" + generated
+    )
+for path, text in wanted.items():
+    if "--check" not in sys.argv:
+        path.write_text(text, "utf-8")
+    elif path.read_text("utf-8") != text:
+        sys.exit(f"{path.name} is out of date; run docs/generate.py")
