@@ -12,7 +12,6 @@ from ssmfit.errors import SettingError
 from ssmfit.experiment.measuring import comparison_for, comparison_settings, features_of
 from ssmfit.experiment.model_file import model_settings, model_type
 from ssmfit.experiment.schema import Experiment, ModelSection, OptimizerSection
-from ssmfit.features import kind_of
 from ssmfit.features.target import target_of
 from ssmfit.fitting.comparison import Comparison
 from ssmfit.fitting.objective import Objective
@@ -23,12 +22,8 @@ from ssmfit.models.model import free_parameters, with_numbers
 from ssmfit.tree import Tree
 
 AUTO = "auto"
-SUITABLE = {
-    "tree": ("self_organizing", "lignum"),
-    "cloud": ("self_organizing", "lignum"),
-    "silhouette": ("self_organizing", "grown"),
-}
-"""The models that `auto` tries on each kind of data."""
+SUITABLE = ("self_organizing", "lignum")
+"""The models that `auto` tries. The pattern models can score as well, but look less like trees."""
 
 SIMULATIONS_PER_PARAMETER = 700
 SIMULATIONS = (4000, 12_000)
@@ -87,7 +82,7 @@ class Problem:
 def pose(experiment: Experiment, subjects: Sequence[Any], base: Path) -> Problem:
     """Raises SettingError, with its place in the experiment, for whatever cannot work."""
     try:
-        kinds = _kinds(experiment.model, base, subjects)
+        kinds = _kinds(experiment.model, base)
         templates, proposed = zip(
             *(_template(kind, experiment.model, subjects) for kind in kinds), strict=True
         )
@@ -103,14 +98,14 @@ def pose(experiment: Experiment, subjects: Sequence[Any], base: Path) -> Problem
     return Problem(experiment, subjects, comparison, templates, optimizer)
 
 
-def _kinds(section: ModelSection, base: Path, subjects: Sequence[Any]) -> list[ModelType]:
+def _kinds(section: ModelSection, base: Path) -> list[ModelType]:
     if section.name.lower() != AUTO:
         return [model_type(section, base, allow_code=True)]
     for name in sorted(section.model_fields_set - {"name"}):
         raise SettingError(
             f"auto chooses among models, so it takes no {name}; name one model", name
         )
-    return [MODELS[name] for name in SUITABLE[kind_of(subjects)]]
+    return [MODELS[name] for name in SUITABLE]
 
 
 def _template(

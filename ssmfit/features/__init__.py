@@ -48,6 +48,7 @@ _FOR_SCANS = (
     Feature(structure.TAPER, 1),
     Feature(structure.INCLINATION, 1),
     Feature(structure.BRANCH, 1),
+    Feature(structure.BRANCHING_ANGLE, 1, weight=0.5),
     Feature(structure.BRANCH, 2, weight=0.5),
     Feature(structure.CROWN),
 )

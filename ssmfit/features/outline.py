@@ -11,7 +11,9 @@ from ssmfit.tree.silhouette import cropped
 
 LEVELS = 8
 """A profile has this many bands of height, from the base up."""
-FEWEST_BOXES = 16
+FEWEST_BOXES = 8
+COARSEST_WEIGHT = 0.35
+"""In the regression. The coarsest count is small, and so suffers most from where edges fall."""
 SMALLEST_BOX = 2
 
 
@@ -48,8 +50,9 @@ def fractal_dimension(mask: np.ndarray) -> float:
             grid,
         )
         counts.append(int(np.count_nonzero(grid)) or 1)
-    x = np.log(across) - np.log(across).mean()
-    return float((x * np.log(counts)).sum() / (x * x).sum())
+    weight = np.where(across == across[0], COARSEST_WEIGHT, 1.0)
+    x = np.log(across) - np.average(np.log(across), weights=weight)
+    return float((weight * x * np.log(counts)).sum() / (weight * x * x).sum())
 
 
 def _with_corners_joined(mask: np.ndarray) -> np.ndarray:

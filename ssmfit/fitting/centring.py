@@ -1,7 +1,7 @@
 """A last correction, so that clones have the data's size on average, and a group's spread.
 
-An optimiser trades size against shape, and small samples favour too little spread. The signed errors of
-size are nearly linear in the parameters, so Newton's method removes them. Its step keeps to the
+An optimiser trades size against shape, and small samples favour too little spread. The signed
+errors are nearly linear in the parameters, so Newton's method removes them. Its step keeps to the
 directions that the last generations still spread in, where shape suffers least.
 """
 

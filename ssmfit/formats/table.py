@@ -57,7 +57,7 @@ class Table:
         self._marks: dict[str, str] = {}
         first_line, offset, _ = sample[first]
         self._columns, self._lines = self._parse(text, offset, first_line, width)
-        if len(self.names) == self.width - 1 and self.names:
+        if self.names and len(self.names) == self.width - 1 and self.text(self.width - 1).any():
             self.names.insert(0, "")  # R's write.table leaves its row names without a heading.
         self.keys = [key_of(name) for name in self.names]
 
@@ -153,7 +153,7 @@ class Table:
         source = io.BytesIO(text)
         source.seek(offset)
         for line, raw in enumerate(source, first):
-            if _is_idle(raw) or raw.lstrip().startswith(b"#"):
+            if _is_idle(raw) or _is_comment(raw.decode()):
                 continue
             cells = _split(raw.decode(), str(self._separator))
             if len(cells) < width or any(cells[width:]):
@@ -176,6 +176,13 @@ def _arrow_columns(body: pa.Buffer, separator: str, width: int, quote: str | boo
         pyarrow.csv.ParseOptions(delimiter=separator, quote_char=quote),
         pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
     ).columns
+
+
+def _is_comment(line: str) -> bool:
+    """A spreadsheet's errors, such as #DIV/0!, begin as comments do, but are rows of data."""
+    return line.lstrip().startswith("#") and not re.match(
+        r"\s*(#[A-Z/0]+[!?]|#N/[AVD]\b|#{3,}[,;\t])", line
+    )
 
 
 def _is_idle(line: bytes) -> bool:
@@ -205,7 +212,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _count_numbers(cells: Sequence[str]) -> int:
-    if cells and cells[0].startswith("#"):
+    if cells and _is_comment(cells[0]):
         return 0
     return sum(_NUMBER.fullmatch(cell.strip("'")) is not None for cell in cells)
 

@@ -181,12 +181,12 @@ def _propose(target: Target, self_similar: bool = False) -> dict[str, Any]:
     proposal: dict[str, Any] = {
         "dimensions": 3,
         "layers": 3,
-        "branches": fit(4, 11 if target.photos else 9),
+        "branches": fit(8, 14) if target.photos else fit(4, 9),
         "first_length_min": fit(0.05, 0.5),
         "first_length_max": target.varying(0.15, 1.0) if target.group else fit(0.5, 1.2),
         "first_angle_min": fit(0, 45),
-        "first_angle_max": target.varying(45, 110),
-        "crown_base": target.varying(0.05, 0.8),
+        "first_angle_max": target.varying(45, 85),
+        "crown_base": target.varying(0.15, 0.8),
         "trunk_length": target.varying(0.4 * height, min(200, height)),
         "jitter": 1,
         "pieces": 4,
@@ -197,12 +197,12 @@ def _propose(target: Target, self_similar: bool = False) -> dict[str, Any]:
         proposal |= {
             "length_min": fit(0, 0.4),
             "length_max": fit(0.4, 0.9),
-            "angle_max": fit(20, 100),
+            "angle_max": fit(20, 70),
         }
     if target.photos:
         return proposal | {
             "trunk_length": 0.7 * height,
-            "leaf_size": target.varying(0.005, 0.06, log=True),
+            "leaf_size": target.varying(0.005, 0.035, log=True),
             "pieces": 1,
         }
     slenderness = target.base_radius / height

@@ -191,7 +191,7 @@ def propose(target: Target) -> dict[str, Any]:
         return form
     return form | {
         "internode_length": round(height / 36, 4),
-        "capacity": 260,
+        "capacity": 200,
         "girth": round(height / 70, 4),
         "stem_buds": 1.2,
         "crown_base": vary(0.05, 0.6),
