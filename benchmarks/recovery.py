@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from common import DATA, ROOT, fit, header, row
 
+from ssmfit.experiment import running
 from ssmfit.experiment.recovery import recover
 from ssmfit.experiment.request import Request
 
@@ -57,7 +58,8 @@ def reference() -> None:
 
 def methods() -> None:
     header(["set-up", "mean", *TRUTH, "simulations", "longest, s"])
-    equal = {"uncertainty": False, "optimizer": {"simulations": 1000, "stall": 1000}}
+    running.write_report = lambda *_: None  # It would take as long as these small fits.
+    equal = {"uncertainty": False, "optimizer": {"simulations": 800, "stall": 1000}}
     for method in ("ga+cmaes", "ga", "cmaes"):
         on_reference(method, OURS, equal | {"optimizer.method": method})
     for name in ("sliced_wasserstein", "cells", "energy"):
@@ -93,11 +95,11 @@ def drawn(repeats: int, *changes: str) -> None:
 
 
 def anywhere() -> None:
-    drawn(10, "data.synthetic={within: 0.8}")
+    drawn(8, "data.synthetic={within: 0.8}")
 
 
 def coverage() -> None:
-    drawn(100, "data.synthetic={}", "optimizer.simulations=384", "uncertainty.simulations=1500")
+    drawn(100, "data.synthetic={}", "optimizer.simulations=256", "uncertainty.simulations=1100")
 
 
 if __name__ == "__main__":

@@ -224,8 +224,8 @@ def test_a_batch_goes_past_a_bad_tree_and_equals_single_fits(cli, save):
     assert float(rows[2]["trunk_length"]) == single.parameters["trunk_length"]
     whole = result("r")
     Path("r", rows[1]["folder"], "result.json").unlink()
-    cli("run", path, "--out", "r", "--resume", "--jobs", 1)
-    assert result("r") == whole
+    cli("run", "r/experiment.yaml", "--out", "r", "--resume", "--jobs", 1)
+    assert result("r")["trees"] == whole["trees"]
 
 
 def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):

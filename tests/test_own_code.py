@@ -71,8 +71,12 @@ def test_if_all_fail_the_first_error_is_shown(cli, save, experiment):
     save(POLE.format(fault="raise KeyError('age')"), "pole.py")
     assert (
         "KeyError: 'age'"
-        in cli("run", experiment((10, 20), name="pole:grow"), "--jobs", 1, status=1).err
+        in cli(
+            "run", experiment((10, 20), name="pole:grow"), "--jobs", 1, "--out", "r", status=1
+        ).err
     )
+    save(POLE.format(fault="pass"), "pole.py")
+    cli("run", "experiment.yaml", "--jobs", 1, "--out", "r")
 
 
 def test_a_model_file_runs_no_code_unasked(cli, save):

@@ -232,3 +232,14 @@ def test_fetch_from_a_folder_and_the_hint_to_do_so(shared, cli, save):
     assert "ssmfit fetch ruotsinkyla" in cli("run", experiment, status=2).err
     assert "Potapov" in cli("fetch", "ruotsinkyla", "--from", shared / "qsm/ruotsinkyla").out
     assert len(json.loads(cli("inspect", "data/qsm/ruotsinkyla", "--json").out)["trees"]) == 3
+
+
+def test_a_folder_hides_no_tree_and_a_plot_replaces_no_input(cli, save, struct, sample):
+    for name in ("branch_pruned.mat", "Tree_data_1.mat"):
+        ssmfit.write_tree(sample, f"d/{name}")
+    save("\n".join(treeqsm_text(struct, "branch added")), "d/cyl_data_1.txt")
+    save("1\t2\t3\n", "d/branch_data_1.txt")
+    cli("inspect", "d", "--plot", "d/plot.png")
+    assert len(cli("inspect", "d", "--json").json["trees"]) == 3
+    assert "leaving out plot.png" in cli("init", "e", "--data", "d").err
+    assert "would be lost" in cli("inspect", "d/plot.png", "--plot", "d/plot.png", status=2).err

@@ -47,7 +47,7 @@ def inspect(
         found = Inspection(
             reading_options(format, unit, radius_unit, column), tree or (), masks, segmentation
         )
-        found.read(paths)
+        found.read(paths, plot)
         lists = found.entries()
     for entries in lists.values():
         for entry in entries:
@@ -123,18 +123,22 @@ def convert(
     radius_unit: RadiusUnit = None,
     column: Column = None,
 ) -> None:
-    """Write a tree in another format."""
+    """Write a tree in another format. OUT is replaced if it exists."""
     from ssmfit.formats.trees import TreeFile, write_tree
 
     with announcing_compilation():
         file = TreeFile(source, reading_options(format, unit, radius_unit, column))
-        if target.exists() and target.samefile(source):
-            raise InputError(f"{target}: this is the input, and would be lost; choose another name")
+        _refuse_to_replace(source, target)
         reading = file.only(tree, "--tree NUMBER")
         if reading.warning:
             say(f"warning: {reading.warning}")
         write_tree(reading.tree, target, foliage)
     show(target)
+
+
+def _refuse_to_replace(source: Path, target: Path) -> None:
+    if target.exists() and source.exists() and target.samefile(source):
+        raise InputError(f"{target}: this is the input, and would be lost; choose another name")
 
 
 def scan(
@@ -162,8 +166,9 @@ def scan(
         )
     except ValueError:
         raise InputError("write each --position as three numbers, such as 8,0,1.5") from None
-    if not np.isfinite(places).all() or (out.exists() and tree.exists() and out.samefile(tree)):
-        raise InputError("positions must be finite, and --out must not be the tree itself")
+    if not np.isfinite(places).all():
+        raise InputError("each --position must be finite")
+    _refuse_to_replace(tree, out)
     with announcing_compilation():
         scanned = read_tree(tree)
     points.write_points(

@@ -56,6 +56,8 @@ def read_trees(
 
 def write_tree(tree: Tree, path: FilePath, *, foliage: bool = False) -> None:
     """Write a tree as csv, mat, mtg, ply, obj, glb, png or svg, by the file's ending."""
+    if not isinstance(tree, Tree):
+        raise InputError(f"write_tree takes one Tree, not {type(tree).__name__}")
     trees.write_tree(tree, Path(path), foliage)
 
 

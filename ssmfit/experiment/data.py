@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ssmfit.errors import InputError, SettingError
+from ssmfit.errors import InputError, SettingError, warn
 from ssmfit.experiment.paths import (
     TREE_ENDINGS,
     checksum,
+    data_files,
     expand,
-    files_of_one_kind,
     kind_of_file,
     locate,
     relative,
@@ -70,7 +70,7 @@ class Data:
         except InputError as error:
             if not lenient:
                 raise
-            self.rejected[name] = str(error)
+            self.rejected[name] = "; ".join(filter(None, (self.rejected.get(name), str(error))))
 
 
 def load_data(section: DataSection, base: Path, experiment: Experiment | None = None) -> Data:
@@ -98,10 +98,12 @@ def load_data(section: DataSection, base: Path, experiment: Experiment | None = 
 
 def section_for(names: Sequence[str], base: Path) -> DataSection:
     """The kind of data that these files, folders or patterns hold."""
-    paths = [path for name in names for path in files_of_one_kind(name, base)]
-    return DataSection.model_validate(
-        {kind_of_file(paths[0]): [str(path.resolve()) for path in paths]}
-    )
+    found = [data_files(name, base) for name in names]
+    kind = next(iter(found[0]))
+    paths = [str(path.resolve()) for kinds in found for path in kinds.get(kind, ())]
+    if others := [path.name for kinds in found for k in kinds if k != kind for path in kinds[k]]:
+        warn([f"taking the {len(paths)} {kind} files, and leaving out {', '.join(others[:9])}"])
+    return DataSection.model_validate({kind: paths})
 
 
 def _load_scans(data: Data, base: Path, lenient: bool) -> None:

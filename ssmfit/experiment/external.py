@@ -16,10 +16,11 @@ from typing import Any
 
 import psutil
 
-from ssmfit.errors import GrowthError, InputError, SettingError
+from ssmfit.errors import GrowthError, InputError, SettingError, unknown
 from ssmfit.experiment.paths import locate, relative
 from ssmfit.experiment.plugins import foreign_model
 from ssmfit.experiment.schema import ModelSection
+from ssmfit.formats.files import missing
 from ssmfit.formats.trees import TreeFile
 from ssmfit.models import ModelType
 from ssmfit.tree import Tree
@@ -128,6 +129,12 @@ def external_model(section: ModelSection, base: Path) -> ModelType:
     words, output = command_words(section, base), section.output or "tree.csv"
     if _executable(str(words[0])) is None:
         raise SettingError(f"the program {words[0]} is not found, or may not be run", "command")
+    for word in (word for word in words if isinstance(word, str)):
+        names = ["parameters", "seed", "output", *section.parameters]
+        if (slot := re.fullmatch(r"(?:[-\w]+=)?\{(\w+)\}", word)) and slot[1] not in names:
+            raise SettingError(unknown("placeholder", slot[1], names), "command")
+        if re.fullmatch(r"\S+\.(py|R|sh|jl|jar)", word) and _executable(word) is None:
+            raise SettingError(missing(locate(word, base)), "command")
     if Path(output).is_absolute() or ".." in Path(output).parts:
         raise SettingError("the output must lie within the program's own folder", "output")
     program = Program(words, output, section.time_limit or TIME_LIMIT)

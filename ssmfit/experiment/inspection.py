@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ssmfit.errors import InputError, unknown
-from ssmfit.experiment.paths import files_of_one_kind, kind_of_file
+from ssmfit.experiment.paths import data_files
 from ssmfit.features import outline
 from ssmfit.features.figures import figures_of
 from ssmfit.formats.clouds.cleaning import CloudReading, read_cloud
@@ -33,12 +33,17 @@ class Inspection:
     """One for each file or tree that could not be read."""
     broken_photos: list[dict[str, Any]] = field(default_factory=list)
 
-    def read(self, names: Sequence[str]) -> None:
+    def read(self, names: Sequence[str], plot: Path | None = None) -> None:
         if self.options.unit not in (None, *METRES):
             raise InputError(unknown("unit", self.options.unit, METRES))
-        for path in (path for name in names for path in files_of_one_kind(name, Path())):
+        groups = [group for name in names for group in data_files(name, Path()).items()]
+        for kind, path in ((kind, path) for kind, paths in groups for path in paths):
+            if plot is not None and plot.exists() and plot.samefile(path):
+                raise InputError(
+                    f"{plot}: this is an input, and would be lost; choose another name"
+                )
             try:
-                kind = "qsm" if self.options.format or self.options.columns else kind_of_file(path)
+                kind = "qsm" if self.options.format or self.options.columns else kind
                 {"qsm": self._read_trees, "cloud": self._read_cloud, "photos": self._read_photo}[
                     kind
                 ](path)
@@ -111,7 +116,10 @@ class Inspection:
             raise InputError(f"{path}: a picture's name ends in .png, .svg, .pdf or .jpg")
         solids = [r.tree for r in self.trees] + [r.cloud for r in self.clouds]
         picture.save(
-            sheets.photo_sheet(self.photos) if self.photos else picture.line_up(solids), path
+            sheets.photo_sheet(self.photos)
+            if len(self.photos) > len(solids)
+            else picture.line_up(solids),
+            path,
         )
 
 

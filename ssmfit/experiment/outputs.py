@@ -74,7 +74,7 @@ def write_summary(folder: Path, summary: dict[str, Any]) -> None:
 def folder_names(names: list[str]) -> dict[str, str]:
     """A safe and distinct folder name for each."""
     return {
-        name: f"{k:03d}_{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:60]}"
+        name: f"{k:03d}_{re.sub(r'[^0-9A-Za-z_-]+', '_', name)[:60]}"
         for k, name in enumerate(names, 1)
     }
 
@@ -112,6 +112,8 @@ def write_batch(
         "failed_simulations",
         "parameters",
         "intervals",
+        "intervals_conditional",
+        "misfit",
         "metrics",
     )
     folders = folder_names(list(outcomes))
@@ -131,6 +133,8 @@ def write_batch(
             "error": "",
             **{key: fit[key] for key in ("folder", "model", "distance")},
         }
+        row["misfit"] = " ".join(fit["misfit"])
+        row |= {key: fit[key] for key in ("intervals_conditional",) if key in fit}
         for figure, (data, clones, _) in errors(fit).items():
             row |= {figure: data, f"clones_{figure}": clones}
         for parameter, value in fit["parameters"].items():

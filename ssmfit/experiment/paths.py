@@ -12,12 +12,12 @@ from ssmfit.formats.clouds import points
 from ssmfit.formats.files import missing
 from ssmfit.formats.photos import loading
 from ssmfit.formats.samples import SAMPLES
+from ssmfit.formats.trees import TreeFile
 
 TREE_ENDINGS = (".mat", ".csv", ".tsv", ".txt", ".json", ".mtg", ".qsm", ".dat")
-_COMPANIONS = re.compile(
-    r"(?i)(branch_|treedata_|tree_data_|branch_data_|readme|source\.|manifest\.|licen[sc]e)"
-)
-"""Files that lie beside cylinder tables, and are not trees."""
+_ABOUT = re.compile(r"(?i)(readme|source|manifest|licen[sc]e)\.(txt|tsv|csv)")
+_COMPANIONS = re.compile(r"(branch|treedata|tree_data)_.*\.txt")
+"""What TreeQSM writes beside each table of cylinders."""
 
 
 def locate(name: str, base: Path) -> Path:
@@ -34,8 +34,7 @@ def expand(names: Sequence[str], base: Path, endings: Collection[str]) -> list[P
         if os.path.isdir(path):  # noqa: PTH112 (pathlib's raises for an overlong name)
             entries = (p for p in path.iterdir() if p.suffix.lower() in endings and p.is_file())
             matches = [p for p in entries if not p.name.startswith(".")]
-            if endings == TREE_ENDINGS:
-                matches = [p for p in matches if not _COMPANIONS.match(p.name)]
+            matches = _without_companions(matches)
             if not matches:
                 raise InputError(
                     f"{path}: no file here ends in {', '.join(endings)}{_fetch_hint(path)}"
@@ -60,17 +59,37 @@ def kind_of_file(path: Path) -> str:
     return "cloud" if points.holds_points(path) else "qsm"
 
 
-def files_of_one_kind(name: str, base: Path) -> list[Path]:
-    """Of a folder that holds photos and other files, whichever there are more of."""
-    paths = expand([name], base, (*TREE_ENDINGS, *points.ENDINGS[:-2], *loading.ENDINGS))
-    if not locate(name, base).is_dir():
-        return paths
-    photos = [path for path in paths if path.suffix.lower() in loading.ENDINGS]
-    others = [p for p in paths if p not in photos and not _COMPANIONS.match(p.name)]
-    scans = [path for path in others if path.suffix.lower() not in (".txt", ".json")]
-    return (
-        photos if len(photos) > len(scans) and 2 * len(photos) >= len(others) else others or paths
-    )
+def _without_companions(paths: list[Path]) -> list[Path]:
+    beside_cylinders = any(path.name.startswith("cyl") for path in paths)
+    return [
+        p
+        for p in paths
+        if not (_ABOUT.fullmatch(p.name) or (beside_cylinders and _COMPANIONS.fullmatch(p.name)))
+    ]
+
+
+def data_files(name: str, base: Path) -> dict[str, list[Path]]:
+    """The files meant by `name`, by kind, the commonest first. Notes beside photos are no data."""
+    folder = locate(name, base)
+    if (folder / "result.json").is_file() and (folder / "clones").is_dir():
+        name = str(folder.resolve() / "clones")
+    kinds: dict[str, list[Path]] = {"qsm": [], "cloud": [], "photos": []}
+    for path in expand([name], base, (*TREE_ENDINGS, *points.ENDINGS[:-2], *loading.ENDINGS)):
+        try:
+            kinds[kind_of_file(path)].append(path)
+        except InputError:  # Its reader will say what is wrong with it.
+            kinds["qsm"].append(path)
+    if kinds["photos"] and folder.is_dir():
+        kinds["qsm"] = [path for path in kinds["qsm"] if _could_be_a_tree(path)]
+    return dict(sorted(((k, v) for k, v in kinds.items() if v), key=lambda item: -len(item[1])))
+
+
+def _could_be_a_tree(path: Path) -> bool:
+    try:
+        TreeFile(path)
+    except InputError:
+        return path.suffix.lower() in (".mat", ".mtg")
+    return True
 
 
 def _natural(path: Path) -> list[str]:

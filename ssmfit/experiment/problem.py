@@ -28,6 +28,7 @@ SUITABLE = ("self_organizing", "lignum")
 SIMULATIONS_PER_PARAMETER = 700
 SIMULATIONS = (4000, 12_000)
 """The default budget follows the number of free parameters, within these limits."""
+GROUP_SIMULATIONS = 10_000
 FOREIGN_SIMULATIONS = 1500
 """For a user's own model, which may be slow."""
 PROPOSED_SEGMENTS = 6000
@@ -150,7 +151,7 @@ def _optimizer(
             f"the elite must be smaller than the population of {population}", "optimizer", "elite"
         )
     usual = min(max(SIMULATIONS_PER_PARAMETER * dimensions, SIMULATIONS[0]), SIMULATIONS[1])
-    usual = usual if trees == 1 else SIMULATIONS[1]
+    usual = usual if trees == 1 else GROUP_SIMULATIONS
     usual = FOREIGN_SIMULATIONS if foreign else usual
     filled = {
         "population": population,

@@ -57,6 +57,7 @@ def recover(request: Request, repeats: int) -> tuple[Path, list[tuple]]:
             experiment,
             Data(experiment.data, base),
             first.settings(folder) | {"seed": experiment.seed},
+            "recover",
         )
         outcomes = fit_each(posers, folder, workers, request.progress)
         failures = [

@@ -69,9 +69,14 @@ def _find_set_paths(document: Document) -> None:
             document.content["data"][name] = str(Path(path).resolve())
 
 
-def begin(folder: Path, experiment: Experiment, data: Data, filled: dict[str, Any]) -> FileJournal:
+def begin(
+    folder: Path, experiment: Experiment, data: Data, filled: dict[str, Any], command: str = "run"
+) -> FileJournal:
     """Open the checkpoint, and write the experiment beside it with its defaults filled in."""
-    reading = {"data": experiment.data.model_dump(exclude={"qsm", "photos", "cloud", "masks"})}
+    reading = {
+        "data": experiment.data.model_dump(exclude={"qsm", "photos", "cloud", "masks"}),
+        "the command": command,
+    }
     header = {
         "given": experiment.model_dump() | reading,
         "filled": filled | reading,

@@ -8,6 +8,7 @@ from ssmfit.errors import GrowthError, SettingError, warn
 from ssmfit.experiment.batch import fit_each
 from ssmfit.experiment.code_paths import relocated
 from ssmfit.experiment.data import Data, load_data
+from ssmfit.experiment.folder import CHECKPOINT
 from ssmfit.experiment.model_file import write_model
 from ssmfit.experiment.outputs import Result, write_batch, write_fit, write_summary
 from ssmfit.experiment.problem import Problem, pose
@@ -39,12 +40,20 @@ def _run_one(request: Request, document: Document, experiment: Experiment, data:
     with request.workplace() as (folder, workers):
 
         def keep(model: Model) -> None:
-            write_model(model, folder / "model.yaml", "The best so far of a run that was stopped.")
+            if not (folder / "result.json").exists():  # A finished run outlasts its extension.
+                write_model(
+                    model, folder / "model.yaml", "The best so far of a run that was stopped."
+                )
 
         journal = begin(folder, experiment, data, problem.settings(folder))
-        solution = solve(
-            problem, Evaluator(workers, experiment.seed, journal, request.progress), keep
-        )
+        evaluate = Evaluator(workers, experiment.seed, journal, request.progress)
+        try:
+            solution = solve(problem, evaluate, keep)
+        except GrowthError:
+            if evaluate.failed == evaluate.simulations:  # Nothing to keep: let a mended run in.
+                for name in (CHECKPOINT, "experiment.yaml"):
+                    (folder / name).unlink()
+            raise
         summary = summarise(problem, solution)
         warn(summary["warnings"])
         summary |= _provenance(data, summary["warnings"])
@@ -105,7 +114,7 @@ def _refuse_if_none_can_be_posed(experiment: Experiment, data: Data) -> None:
 def _as_given(experiment: Experiment, data: Data, folder: Path) -> dict[str, Any]:
     """In a batch each tree decides its own defaults, so only the user's settings can be written."""
     return relocated(
-        experiment.model_dump(exclude={"data"}, exclude_none=True, exclude_unset=True),
+        experiment.model_dump(exclude={"data"}, exclude_defaults=True),
         data.base,
         folder,
     )

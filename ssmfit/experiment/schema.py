@@ -23,6 +23,8 @@ def _lowered(value: Any) -> Any:
 
 
 def _worded(value: Any) -> Any:
+    if isinstance(value, dict) and list(value.values()) == [None]:
+        raise ValueError(f'put "{{{next(iter(value))}}}" in quotes')
     return str(value) if type(value) in (int, float) else value
 
 

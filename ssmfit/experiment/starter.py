@@ -57,6 +57,8 @@ def json_schema() -> str:
 
 def write_starter(folder: Path, data_path: str | None) -> Path:
     """With no data, a sample tree is grown and written too."""
+    if folder.is_file():
+        raise InputError(f"{folder} is a file, not a folder; for data, write --data {folder}")
     target = folder / "experiment.yaml"
     for path in (target, *([folder / SAMPLE] if data_path is None else [])):
         if path.exists():
@@ -69,7 +71,7 @@ def write_starter(folder: Path, data_path: str | None) -> Path:
     warn(data.warnings)
     features = comparison_settings(comparison_for(data.subjects), folder)["features"]
     named = getattr(section, section.source)
-    whole_folder = section.source == "photos" or len(named) == 1 or not Path(name).is_dir()
+    whole_folder = section.source == "photos" or Path(name).is_file()
     paths = (
         relative(Path(name), folder) if whole_folder else [relative(Path(p), folder) for p in named]
     )

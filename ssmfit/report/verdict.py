@@ -50,6 +50,11 @@ def verdict(summary: Summary) -> list[str]:
         for name, (_, _, error) in errors(summary).items()
         if error is not None and abs(error) > FIGURES[name][1]
     ]
+    missed += [
+        FIGURES[name][0].split(",")[0]
+        for name, (data, clones, _) in errors(summary).items()
+        if data == 0 and clones
+    ]
     model, misfit = summary["model"], summary["misfit"]
     if missed:
         lines = [f"The clones of {model} miss the data in {_listed(missed)}."]
@@ -61,6 +66,10 @@ def verdict(summary: Summary) -> list[str]:
         lines.append(
             f"In {_listed(misfit)} the data lies farther from the clones than they do from each "
             "other: a misfit, in that the model as fitted does not make such a tree."
+        )
+    elif missed:
+        lines.append(
+            "The clones vary so much that the data still lies among them in every feature."
         )
     else:
         lines.append(

@@ -134,7 +134,7 @@ def enclosing_radius(xy: np.ndarray, weight: np.ndarray) -> float | None:
     squared = (x - (x * weight).sum() / total) ** 2 + (y - (y * weight).sum() / total) ** 2
     outward = np.argsort(squared)
     inside = np.searchsorted(np.cumsum(weight[outward]), CROWN_SHARE * total * (1 - 1e-9))
-    return float(np.sqrt(squared[outward[inside]]))
+    return round(float(np.sqrt(squared[outward[inside]])), 12)
 
 
 def pruned(tree: Tree, keep: np.ndarray) -> Tree:

@@ -30,6 +30,8 @@ def scan(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The first hit of each ray, and its branch order. Positions are from the stem's base, in
     metres, and rays are `resolution` degrees apart."""
+    if not tree.radius.any():
+        raise InputError(f"{tree.name} has no radii, so there is nothing for a ray to meet")
     open3d = library("open3d")
     wood = mesh.wood(replace(tree, start=tree.start - tree.start[0]))
     scene = open3d.t.geometry.RaycastingScene()

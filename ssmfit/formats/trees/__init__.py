@@ -49,8 +49,10 @@ _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save the cylinder table as CSV",
     b"\x1f\x8b": "compressed, or an R object; unpack it, or save the cylinder table as CSV",
     b"QSMF": "arbor's binary format; have arbor write CSV",
-    b"LASF": "a point cloud; name it under `cloud:`",
-    b"ply": "a mesh or a point cloud; name a cloud under `cloud:`",
+    b"LASF": "a point cloud, not a model of cylinders",
+    b"ply": "a mesh or a point cloud, not a model of cylinders",
+    b"\x89PNG": "a picture, not a model of cylinders",
+    b"\xff\xd8\xff": "a picture, not a model of cylinders",
 }
 
 
@@ -81,9 +83,9 @@ class TreeFile:
         return self.path.stem + (f"#{number}" if len(self) > 1 else "")
 
     def reading(self, number: int) -> Reading:
-        if not 1 <= number <= len(self):
+        if number not in range(1, len(self) + 1):
             raise InputError(
-                f"{self.path}: there is no tree {number}; they count from 1 to {len(self)}"
+                f"{self.path}: there is no tree {number!r}; they count from 1 to {len(self)}"
             )
         where = f"{self.path}, tree {number}" if len(self) > 1 else str(self.path)
         return assemble(self._raw[number - 1], self._options, where, self.name(number))

@@ -191,10 +191,13 @@ def propose(target: Target) -> dict[str, Any]:
         return form
     return form | {
         "internode_length": round(height / 36, 4),
-        "capacity": 200,
+        "capacity": vary(80, 220),
+        "maturity": 15,
+        "forking": 0.06,
+        "shed_threshold": 0.012,
         "girth": round(height / 70, 4),
         "stem_buds": 1.2,
         "crown_base": vary(0.05, 0.6),
         "mature_control": vary(0.44, 0.56),
-        "leaf_size": vary(0.2, 0.8, log=True),
+        "leaf_size": vary(0.25, 0.9),
     }
