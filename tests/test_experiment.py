@@ -115,7 +115,11 @@ def test_the_shipped_files_are_valid(path):
 
 
 def test_a_run_folder_is_whole_repeatable_and_never_overwritten(cli, save):
-    assert "Report: " in cli("run", save(quick_experiment()), "--out", "a", "--jobs", 1).out
+    features = ["size", {"name": "branching_angle", "order": 2}]
+    assert (
+        "Report: "
+        in cli("run", save(quick_experiment(features=features)), "--out", "a", "--jobs", 1).out
+    )
     result = json.loads(Path("a/result.json").read_text())
     assert result["parameters"] == pytest.approx({"trunk_length": 6, "angle_max": 30}, rel=0.2)
     assert sum(feature["share"] for feature in result["features"].values()) == pytest.approx(1)

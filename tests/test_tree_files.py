@@ -101,6 +101,13 @@ def test_meshes_have_the_wood_upright(tmp_path, sample, kind, up):
     assert len(leafy.faces) > len(mesh.faces)
 
 
+@pytest.mark.parametrize("kind", ["csv", "mat", "mtg", "ply", "obj", "glb", "png", "svg"])
+def test_clone_writes_each_format_and_nothing_else(cli, save, tmp_path, kind):
+    cli("clone", save({"name": "grown"}), "--out", "c", "-n", 1, "--format", kind, "--foliage")
+    (path,) = (tmp_path / "c").iterdir()
+    assert path.name == f"clone_000.{kind}" and path.stat().st_size > 10_000
+
+
 @pytest.fixture
 def struct(tmp_path, sample):
     ssmfit.write_tree(sample, tmp_path / "whole.mat")

@@ -12,8 +12,6 @@ from ssmfit.tree.silhouette import cropped
 LEVELS = 8
 """A profile has this many bands of height, from the base up."""
 FEWEST_BOXES = 8
-COARSEST_WEIGHT = 0.35
-"""In the regression. The coarsest count is small, and so suffers most from where edges fall."""
 SMALLEST_BOX = 2
 
 
@@ -42,7 +40,7 @@ def fractal_dimension(mask: np.ndarray) -> float:
     across = across[across >= min(FEWEST_BOXES, across[-3:][0])]
     counts = []
     for n in across:
-        grid = np.zeros([max(1, round(n * side / longest)) for side in shape.shape], np.bool_)
+        grid = np.zeros([-(-n * side // longest) for side in shape.shape], np.bool_)
         _occupy(
             shape,
             np.arange(shape.shape[1], dtype=np.uint64) * grid.shape[1] // shape.shape[1],
@@ -50,9 +48,8 @@ def fractal_dimension(mask: np.ndarray) -> float:
             grid,
         )
         counts.append(int(np.count_nonzero(grid)) or 1)
-    weight = np.where(across == across[0], COARSEST_WEIGHT, 1.0)
-    x = np.log(across) - np.average(np.log(across), weights=weight)
-    return float((weight * x * np.log(counts)).sum() / (weight * x * x).sum())
+    x = np.log(across) - np.log(across).mean()
+    return float((x * np.log(counts)).sum() / (x * x).sum())
 
 
 def _with_corners_joined(mask: np.ndarray) -> np.ndarray:
