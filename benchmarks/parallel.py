@@ -3,7 +3,6 @@
 python benchmarks/parallel.py efficiency | memory | batch
 """
 
-import subprocess
 import sys
 import tempfile
 import time
@@ -20,28 +19,29 @@ from ssmfit.experiment.problem import pose
 from ssmfit.experiment.request import Request
 from ssmfit.fitting.workers import Workers
 
-POPULATION, GENERATIONS = 64, 12
+POPULATION, ROUNDS = 64, 12
 
 
-def generation_seconds(workers: Workers, start_at: float = 0.0) -> float:
-    """Of LIGNUM near the paper's synthetic setting, with the default features."""
-    _, experiment = Request(
-        ROOT / "experiments/paper-synthetic.yaml", overrides=["features=", "scan=", "distance="]
-    ).read()
-    (objective,) = pose(
-        experiment, load_data(experiment.data, ROOT, experiment).subjects, ROOT
-    ).objectives()
+def throughput(workers: Workers) -> tuple[float, float]:
+    """The share of the pace of two processes that never wait, and the work in a generation, s.
+
+    The two are measured in turns, since the machine's own speed drifts.
+    """
+    defaults = ["features=", "scan=", "distance="]
+    _, experiment = Request(ROOT / "experiments/paper-synthetic.yaml", overrides=defaults).read()
+    subjects = load_data(experiment.data, ROOT, experiment).subjects
+    (objective,) = pose(experiment, subjects, ROOT).objectives()
     points = np.random.default_rng(0).uniform(0.45, 0.55, (POPULATION, len(objective.space)))
-    times = []
-    for generation in range(GENERATIONS + 2):
-        if generation == 2:
-            time.sleep(max(0.0, start_at - time.time()))
+    inputs = [(point, k) for k, point in enumerate(points)]
+    shares, work = [], []
+    for _ in range(ROUNDS + 2):
         begun = time.perf_counter()
-        workers.map(
-            objective, [(point, POPULATION * generation + k) for k, point in enumerate(points)]
-        )
-        times.append(time.perf_counter() - begun)
-    return float(np.median(times[2:]))
+        workers.map(objective, inputs)
+        took = time.perf_counter() - begun
+        # Each process does the whole generation on its own, and times itself.
+        work.append(np.mean([seconds for _, seconds in workers._send([inputs] * 2, objective)]))
+        shares.append(work[-1] / 2 / took)
+    return float(np.median(shares[2:])), float(np.median(work[2:]))
 
 
 def dispatch_seconds(workers: Workers) -> tuple[float, float]:
@@ -59,9 +59,6 @@ def dispatch_seconds(workers: Workers) -> tuple[float, float]:
 def efficiency() -> None:
     from distributed import LocalCluster
 
-    command = [sys.executable, __file__, "--alone", str(time.time() + 6)]
-    pair = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(2)]
-    alone = float(np.mean([float(process.communicate()[0]) for process in pair]))
     header(
         [
             "two workers",
@@ -72,11 +69,15 @@ def efficiency() -> None:
         ]
     )
     with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
     ) as cluster:
         for name, scheduler in (("joblib", None), ("Dask", cluster.scheduler_address)):
             with Workers(2, scheduler) as workers:
-                share = alone / 2 / generation_seconds(workers)
+                share, alone = throughput(workers)
                 fixed, each = dispatch_seconds(workers)
             # With one batch a worker, a generation takes work / w + each * w, least at this w.
             row(
@@ -130,9 +131,5 @@ def batch() -> None:
 
 
 if __name__ == "__main__":
-    if "--alone" in sys.argv:
-        with Workers(1) as one:
-            print(generation_seconds(one, float(sys.argv[-1])))
-    else:
-        for part in sys.argv[1:] or ["efficiency", "memory", "batch"]:
-            {"efficiency": efficiency, "memory": memory, "batch": batch}[part]()
+    for part in sys.argv[1:] or ["efficiency", "memory", "batch"]:
+        {"efficiency": efficiency, "memory": memory, "batch": batch}[part]()
