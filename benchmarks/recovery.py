@@ -99,7 +99,7 @@ def anywhere() -> None:
 
 
 def coverage() -> None:
-    drawn(100, "data.synthetic={}", "optimizer.simulations=256", "uncertainty.simulations=1100")
+    drawn(100, "data.synthetic={}", "optimizer.simulations=384", "uncertainty.simulations=1500")
 
 
 if __name__ == "__main__":

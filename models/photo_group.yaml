@@ -1,4 +1,4 @@
-# Fitted by ssmfit, with name: auto, to photos of 17 open-grown trees in leaf, of mixed species,
+# Fitted by ssmfit, with name: auto, to photos of 16 open-grown trees in leaf, of mixed species,
 # by Seth Green (github.com/seth127/treepics). Photos have no scale, so its size is nominal.
 format_version: 1
 name: self_organizing
