@@ -104,7 +104,8 @@ def test_a_stopped_run_leaves_a_model_and_no_worker(save, tmp_path, how):
     )
     if how != "kill":
         assert run.returncode == 1 and "Traceback" not in said
-        assert shlex.split(said.splitlines()[-1])[-3:] == ["--out", "runs/experiment", "--resume"]
+        command = said.partition("To go on:\n")[2].splitlines()[0]
+        assert shlex.split(command)[-3:] == ["--out", "runs/experiment", "--resume"]
         assert ssmfit.load_model(tmp_path / "runs/experiment/model.yaml").grow().height > 0
 
 

@@ -35,6 +35,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # After a stop, joblib's helper process may remark on the locks that it tidies away.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
     try:
         with showing_warnings(), stopping_on_signals():
             app(prog_name="ssmfit")
