@@ -30,11 +30,27 @@ REFERENCE = sorted((DATA / "lignum-reference").glob("synthetic_*.csv"))
 OURS, PAPER = ROOT / "experiments/recovery.yaml", ROOT / "experiments/paper-synthetic.yaml"
 
 
-def on_reference(label: str, experiment: Path, changes: dict[str, Any]) -> None:
+def off_centre(seed: int) -> dict[str, Any]:
+    """Bounds as wide as the paper's, slid so that the truth lies anywhere in their middle 80%.
+
+    CMA-ES starts at the centre, where the paper's bounds put the truth. `years` keeps its bounds,
+    as older trees would take most of the time.
+    """
+    generator = np.random.default_rng(seed)
+    lows = {name: true * generator.uniform(0.1, 0.9) for name, true in TRUTH.items()}
+    return {
+        f"model.parameters.{name}": {"fit": [low, low + TRUTH[name]]}
+        for name, low in lows.items()
+        if name != "years"
+    }
+
+
+def on_reference(label: str, experiment: Path, changes: dict[str, Any], slid: bool = False) -> None:
     """Mean relative errors, in per cent, over the ten trees that the authors' program grew."""
     errors, seconds, simulations = [], [], []
     for seed, path in enumerate(REFERENCE, 1):
-        result, took = fit(experiment, seed=seed, set={"data": {"qsm": str(path)}, **changes})
+        own = {"data": {"qsm": str(path)}} | (off_centre(seed) if slid else {})
+        result, took = fit(experiment, seed=seed, set=own | changes)
         errors.append(
             [100 * abs(result.parameters[name] / true - 1) for name, true in TRUTH.items()]
         )
@@ -59,11 +75,11 @@ def reference() -> None:
 def methods() -> None:
     header(["set-up", "mean", *TRUTH, "simulations", "longest, s"])
     running.write_report = lambda *_: None  # It would take as long as these small fits.
-    equal = {"uncertainty": False, "optimizer": {"simulations": 800, "stall": 1000}}
+    equal = {"uncertainty": False, "optimizer": {"simulations": 2400, "stall": 1000}}
     for method in ("ga+cmaes", "ga", "cmaes"):
-        on_reference(method, OURS, equal | {"optimizer.method": method})
+        on_reference(method, OURS, equal | {"optimizer.method": method}, slid=True)
     for name in ("sliced_wasserstein", "cells", "energy"):
-        on_reference(name, OURS, equal | {"distance.name": name})
+        on_reference(name, OURS, equal | {"distance.name": name}, slid=True)
 
 
 def drawn(repeats: int, *changes: str) -> None:

@@ -5,6 +5,7 @@ python benchmarks/scans.py [--model lignum] [--seeds 1 2 3] [NAME ...]
 
 import argparse
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from common import DATA, PICTURES, PINES, clones, fit, header, row
@@ -31,6 +32,13 @@ SCANS = {f"pine-{n}": path for n, path in PINES.items()} | {
     }.items()
 }
 METRICS = ("height", "dbh", "volume", "crown_radius")
+HELD_OUT = [
+    Feature(FEATURES["taper"], 2),
+    Feature(FEATURES["inclination"], 2),
+    Feature(FEATURES["curvature"], 1),
+    Feature(FEATURES["occupancy"]),
+]
+"""Features that no fit of a scan uses."""
 
 
 def errors(scan: ssmfit.Tree, grown: list[ssmfit.Tree]) -> list[str]:
@@ -38,18 +46,16 @@ def errors(scan: ssmfit.Tree, grown: list[ssmfit.Tree]) -> list[str]:
     return [f"{m / getattr(scan, name) - 1:+.1%}" for name, m in zip(METRICS, medians, strict=True)]
 
 
-def nearer_than_neighbours(name: str, scan: ssmfit.Tree, grown: list[ssmfit.Tree]) -> str:
-    """On each default feature, and on the taper of second-order branches, which no fit uses."""
-    comparison = comparison_for(
-        [scan], [*comparison_for([scan]).features, Feature(FEATURES["taper"], 2)]
-    )
-    others = [ssmfit.read_tree(path) for path in PINES.values() if path != SCANS[name]]
-    ours, theirs = (
-        [comparison.by_feature([comparison.measure(tree)]) for tree in trees]
-        for trees in (grown, others)
-    )
-    rows = zip(comparison.labels, np.median(ours, axis=0), np.min(theirs, axis=0), strict=True)
-    return ", ".join(f"{label} {a:.2f}/{b:.2f}" for label, a, b in rows)
+def against_neighbours(name: str, scan: ssmfit.Tree, grown: list[ssmfit.Tree]) -> dict[str, str]:
+    """Ds of the clones / of the nearer other pine (and from clone to clone), by feature."""
+    comparison = comparison_for([scan], [*comparison_for([scan]).features, *HELD_OUT])
+    clones = [comparison.measure(tree) for tree in grown]
+    others = [comparison.measure(ssmfit.read_tree(p)) for p in PINES.values() if p != SCANS[name]]
+    ours = np.median([comparison.by_feature([clone]) for clone in clones], axis=0)
+    theirs = np.min([comparison.by_feature([other]) for other in others], axis=0)
+    chance = np.median([comparison.against([a]).by_feature([b]) for a, b in pairwise(clones)], 0)
+    rows = zip(comparison.labels, ours, theirs, chance, strict=True)
+    return {label: f"{a:.2f} / {b:.2f} ({c:.2f}){' !' * int(a >= b)}" for label, a, b, c in rows}
 
 
 def main() -> None:
@@ -71,10 +77,12 @@ def main() -> None:
             )
         write_model(result.model, PICTURES / f"{name}-{arguments.model}.yaml", "")
         if name.startswith("pine"):
-            neighbours[name] = nearer_than_neighbours(name, scan, grown)
+            neighbours[name] = against_neighbours(name, scan, grown)
         picture.save(picture.line_up([scan, *grown[:4]], highlighted=1), PICTURES / f"{name}.png")
-    for name, line in neighbours.items():
-        print(f"{name}, Ds of clones / of the nearest other pine: {line}")
+    if neighbours:
+        header(["feature", *neighbours])
+        for label in next(iter(neighbours.values())):
+            row(label, *(column[label] for column in neighbours.values()))
 
 
 if __name__ == "__main__":

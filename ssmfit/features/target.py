@@ -12,12 +12,26 @@ from ssmfit.tree.tree import Tree, branches, enclosing_radius
 
 NOMINAL_HEIGHT = 10.0
 """Photos have no scale, and are taken to show trees of about this many metres."""
+FEWEST_ANGLES = 8
 
 
 def target_of(subjects: Sequence[Subject]) -> Target:
     """The median of each figure over the subjects."""
     medians = np.median([_figures(subject) for subject in subjects], axis=0)
-    return replace(Target(*medians.tolist()), group=len(subjects) > 1, seen_as=kind_of(subjects))
+    target = replace(Target(*medians.tolist()), group=len(subjects) > 1, seen_as=kind_of(subjects))
+    if target.seen_as != "tree":
+        return target
+    protocol = Protocol.suiting(subjects)
+    table = np.concatenate([Specimen(subject, protocol).branches for subject in subjects])
+    return replace(
+        target,
+        branch_angles=_percentiles(table["angle"][table["order"] == 1]),
+        twig_angles=_percentiles(table["angle"][table["order"] == 2]),
+    )
+
+
+def _percentiles(angles: np.ndarray) -> list[float]:
+    return np.percentile(angles, [10, 50, 90]).tolist() if len(angles) >= FEWEST_ANGLES else []
 
 
 def _figures(subject: Subject) -> tuple[float, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,8 @@ MOST_PAIRED = 300
 GRAIN = 2.0**-13
 """Points are rounded to this share of the data's spread, so that equal values stay equal whatever
 rounding a move, a turn or a file has added."""
+LEVELS = (1 / 6, 1 / 2, 5 / 6)
+"""Signed errors are taken at these quantiles of each coordinate of the data."""
 
 
 @dataclass(frozen=True)
@@ -70,14 +73,17 @@ class Comparison:
         """Each feature's distance, from 0 to 1, between the data and the pooled group."""
         return np.array([space([m[k] for m in group]) for k, space in enumerate(self._spaces)])
 
-    def size_errors(self, group: Sequence[Measurement]) -> np.ndarray:
-        """The group's signed errors in each coordinate that has one value a tree."""
-        errors = [
-            space.errors([m[k] for m in group])
-            for k, space in enumerate(self._spaces)
-            if isinstance(space, _TreeSpace)
-        ]
-        return np.concatenate([np.empty(0), *errors])
+    def errors(self, group: Sequence[Measurement]) -> np.ndarray:
+        """The group's signed errors, feature after feature."""
+        return np.concatenate(
+            [space.errors([m[k] for m in group]) for k, space in enumerate(self._spaces)]
+        )
+
+    @cached_property
+    def of_size(self) -> np.ndarray:
+        """Which of those errors are in a coordinate that has one value a tree."""
+        counts = [len(s.errors([m[k] for m in self.data])) for k, s in enumerate(self._spaces)]
+        return np.repeat([feature.per_tree for feature in self.features], counts)
 
     def total(self, by_feature: np.ndarray) -> float:
         """Ds: the weighted mean."""
@@ -110,7 +116,7 @@ def _evenly(points: np.ndarray, count: int) -> np.ndarray:
 class _PointSpace:
     """A feature with many points for each tree."""
 
-    def __init__(self, _: Feature, data: Sequence[np.ndarray], metric: Metric) -> None:
+    def __init__(self, feature: Feature, data: Sequence[np.ndarray], metric: Metric) -> None:
         filled = [points for points in data if len(points)]
         self._distance = None
         if not filled:
@@ -122,6 +128,19 @@ class _PointSpace:
         self._unit = GRAIN * (1.0 if metric.standardize else self._spread)
         self._most = MOST_PAIRED if metric.name == "energy" else MOST_POINTS
         self._distance = DISTANCES[metric.name](self._prepare(data), metric.directions)
+        self._marks = np.quantile(pool(data), LEVELS, axis=0) + GRAIN * self._spread
+        self._shares = self._below_marks(data)
+        self._error_weight = np.sqrt(2 * feature.weight / self._marks.size)
+
+    def _below_marks(self, sets: Sequence[np.ndarray]) -> np.ndarray:
+        shares = [(self._marks[:, :, None] >= p.T).mean(axis=2) for p in sets if len(p)]
+        return np.mean(shares, axis=0).ravel() if shares else np.full(self._marks.size, np.nan)
+
+    def errors(self, sets: Sequence[np.ndarray]) -> np.ndarray:
+        """In the share of points that lie below each of the data's quantiles."""
+        if self._distance is None:
+            return np.empty(0)
+        return self._error_weight * (self._shares - self._below_marks(sets))
 
     def _prepare(self, sets: Sequence[np.ndarray]) -> np.ndarray:
         rounded = [np.rint((points - self._centre) / (self._spread * GRAIN)) for points in sets]

@@ -44,7 +44,7 @@ class Objective:
         return grown, errors
 
     def __call__(self, point: np.ndarray, seed: int) -> Outcome:
-        """The mean score of its trees, then their errors of size.
+        """The mean score of its trees, then their signed errors.
 
         A tree that fails scores 1 to 2: the earlier, the worse.
         """
@@ -54,11 +54,11 @@ class Objective:
         groups = [grown] if grown and len(self.comparison.data) > 1 else [[m] for m in grown]
         for group in groups:
             total += len(group) * self.comparison.total(self.comparison.by_feature(group))
-        sizes = self.comparison.size_errors(grown) if grown else self._no_sizes()
-        return Outcome(np.concatenate([[total / self.replicates], sizes]), tuple(map(str, errors)))
+        signed = self.comparison.errors(grown) if grown else self._unknown()
+        return Outcome(np.concatenate([[total / self.replicates], signed]), tuple(map(str, errors)))
 
     def lost(self, message: str) -> Outcome:
-        return Outcome(np.concatenate([[BROKEN], self._no_sizes()]), (message,) * self.replicates)
+        return Outcome(np.concatenate([[BROKEN], self._unknown()]), (message,) * self.replicates)
 
-    def _no_sizes(self) -> np.ndarray:
-        return np.nan * self.comparison.size_errors(self.comparison.data)
+    def _unknown(self) -> np.ndarray:
+        return np.full(len(self.comparison.of_size), np.nan)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ssmfit.errors import GrowthError
-from ssmfit.fitting.centring import centred
 from ssmfit.fitting.evaluator import Evaluator
 from ssmfit.fitting.objective import BROKEN, Objective
 from ssmfit.fitting.optimizers import CovarianceAdaptation, GeneticAlgorithm, Optimizer
+from ssmfit.fitting.polishing import polished
 
 GLOBAL_GENERATIONS = 12
 """Before a refinement the GA gets this many, whatever the budget, so that a larger budget only
@@ -123,7 +123,7 @@ class Search:
         evaluate.report(optimizer.name, self.level)
 
     def conclude(self) -> np.ndarray:
-        """The guess that scores best on fresh trees, deaths included, centred on the data."""
+        """The guess that scores best on fresh trees, deaths included, and then polished."""
         assert self.guesses is not None
         trials = [self._try(guess) for guess in self.guesses]
         best = int(np.argmin([trial[:, 0].mean() for trial in trials]))
@@ -131,7 +131,8 @@ class Search:
         self._score = float(trial[:, 0].mean())
         if isinstance(self._optimizer, CovarianceAdaptation):
             points, values = (np.concatenate(part) for part in zip(*self._recent, strict=True))
-            point = centred(point, trial, points, values, self.objective.space.whole, self._try)
+            free, of_size = ~self.objective.space.whole, self.objective.comparison.of_size
+            point = polished(point, trial, (points, values), free, of_size, self._try)
         return point
 
     def is_about_as_good(self, point: np.ndarray) -> bool:
@@ -140,6 +141,6 @@ class Search:
 
     def _try(self, point: np.ndarray) -> np.ndarray:
         """The objective's values at one point, on fresh trees."""
-        repeats = max(1, min(FINAL_TREES, self._spent // 50) // min(self.objective.replicates, 3))
+        repeats = max(1, min(FINAL_TREES, self._spent // 75) // min(self.objective.replicates, 3))
         self._scorings += 1
         return self.evaluate(self.objective, np.tile(point, (repeats, 1)), "choice", self._scorings)

@@ -31,6 +31,10 @@ class Target:
     """The height below which little branch length lies."""
     lean: float
     """Of the lower stem from the vertical, deg."""
+    branch_angles: Sequence[float] = ()
+    """The 10th, 50th and 90th percentiles of the angles to the stem, if there are enough, deg."""
+    twig_angles: Sequence[float] = ()
+    """The same between branches."""
     group: bool = False
     """There are several trees, whose spread is to be matched too."""
     seen_as: str = "tree"

@@ -9,7 +9,9 @@ from ssmfit.fitting.optimizers.base import Individual, seeded
 from ssmfit.fitting.space import mirrored
 from ssmfit.randomness.seeds import derive_seed
 
-SMALLEST_STEP = 1e-4
+LEAST_SPREAD = 0.06
+"""Noise makes CMA-ES shrink its steps, until parameters of weak effect freeze wherever they are.
+So the geometric mean of its spreads is kept above this."""
 MEMORY = 12
 """The estimate averages over at most this many generations, which damps the noise of the mean."""
 
@@ -33,8 +35,9 @@ class CovarianceAdaptation:
 
     @property
     def finished(self) -> bool:
+        """Only if its covariance has collapsed."""
         steps = self._strategy.sigma * self._strategy.diagD
-        return not (np.isfinite(steps).all() and SMALLEST_STEP < steps.max() < 1e6 * steps.min())
+        return not (np.isfinite(steps).all() and steps.max() < 1e6 * steps.min())
 
     def ask(self) -> np.ndarray:
         with seeded(derive_seed(self._seed, self.name, self._strategy.update_count)):
@@ -46,6 +49,8 @@ class CovarianceAdaptation:
             individual.add_score(score)
         with np.errstate(all="ignore"):  # A covariance that has collapsed shows in `finished`.
             self._strategy.update(self._asked)  # This also sorts them, best first.
+            shape = np.exp(np.log(self._strategy.diagD).mean())
+            self._strategy.sigma = max(self._strategy.sigma, LEAST_SPREAD / shape)
         parents = mirrored(np.array(self._asked[: self._strategy.mu]))
         self._means.append((self._strategy.weights[:, None] * parents).sum(axis=0))
 

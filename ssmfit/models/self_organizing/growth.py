@@ -12,7 +12,7 @@ from ssmfit.models.self_organizing.internodes import INTERNODE, is_leafy
 from ssmfit.models.self_organizing.parameters import PARAMETERS
 from ssmfit.models.self_organizing.shoots import begin_internode, leaning, sprout_buds
 from ssmfit.models.store import as_tree, begin_shoot, remove_doomed, with_room
-from ssmfit.randomness.distributions import draw
+from ssmfit.randomness.distributions import draw, normal
 from ssmfit.randomness.parameters import SamplerTable
 from ssmfit.tree import Tree
 from ssmfit.tree.foliage import LEAF_AREA
@@ -37,7 +37,9 @@ def _live(samplers: Records, max_segments: int, rng: Generator) -> Records:
     store = np.empty(2048, INTERNODE)
     # numba would compile each callee a second time for an argument that is a literal.
     begin_shoot(store[0], np.int64(-1), np.int64(0), np.bool_(False), leaning(p, rng))  # type: ignore[arg-type]
-    begin_internode(store[0], (0.0, 0.0, 0.0), store[0].bud, 2 * math.pi * rng.random(), p, rng)
+    begin_internode(
+        store[0], (0.0, 0.0, 0.0), store[0].bud, 2 * math.pi * rng.random(), 1.0, p, rng
+    )
     old = len(store[:1])
 
     for _ in range(int(draw(p.years, rng))):
@@ -71,3 +73,15 @@ def _thicken(tree: Records, p: Record, rng: Generator) -> None:
         node.radius, node.foliage = radius + draw(p.twig_radius, rng), leaves * is_leafy(node)
         if i > 0:
             tree[node.parent].carried += node.carried
+    _vary_girth(tree, p, rng)
+
+
+@leaf_kernel
+def _vary_girth(tree: Records, p: Record, rng: Generator) -> None:
+    """Give each branch a factor of its own, so long as it is no thicker than what bears it."""
+    noise = draw(p.girth_noise, rng)
+    for i in range(1, len(tree)):
+        node, bearer = tree[i], tree[tree[i].parent]
+        if not node.leader:
+            node.stoutness = math.exp(noise * normal(rng)) if node.lateral else bearer.stoutness
+            node.radius = min(node.radius * node.stoutness, bearer.radius)

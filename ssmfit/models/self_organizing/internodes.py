@@ -14,6 +14,8 @@ INTERNODE = np.dtype(
         ("leader", "?"),  # It belongs to the stem, or to a fork of the stem.
         ("side_buds", "i4"),
         ("phase", "f8"),  # Of its first lateral bud about its axis, rad.
+        ("stretch", "f8"),  # Its branch's internodes over the stem's.
+        ("stoutness", "f8"),  # Its branch's radius over that of the pipe model.
         ("light", "f8"),  # Its own, from 0 to 1.
         ("gathered", "f8"),  # Light on all the leaves that it carries.
         ("main_claim", "f8"),  # Qm: light on the buds that continue its axis.

@@ -1,5 +1,6 @@
 """The self-organising model's parameters, and what to fit when the user does not say."""
 
+import math
 from typing import Any
 
 from ssmfit.models.model import Target
@@ -11,6 +12,10 @@ PARAMETERS = (
         "internode_length", 0.3, "m", "Of the stem; it sets the tree's scale", 1e-4, 10, once=True
     ),
     Parameter("shortening", 0.9, "", "A branch's internode over the stem's", 0.05, 3),
+    Parameter("twig_shortening", 1.0, "", "A twig's internode over its bearer's", 0.05, 3),
+    Parameter(
+        "length_noise", 0.0, "", "How far some branches' internodes fall short, in logs", 0, 2
+    ),
     Parameter("vigour", 2.5, "", "Internodes grown for a unit of light (alpha)", POSITIVE, 100),
     Parameter(
         "capacity", 300.0, "1/year", "Most internodes that the tree grows in a year", 1, 100_000
@@ -31,9 +36,12 @@ PARAMETERS = (
     Parameter("branch_buds", 0.8, "", "The same on branches", 0, 8),
     Parameter("lateral_vigour", 0.5, "", "Claim of a branch's lateral bud against a tip's", 0, 2),
     Parameter("phyllotaxis", 137.5, "deg", "Turn about the axis from node to node", 0, 360),
+    Parameter("phyllotaxis_noise", 20.0, "deg", "Spread of each bud about its place", 0, 360),
     Parameter("branching_angle", 55.0, "deg", "Of a branch to the stem", 0, 180),
     Parameter("twig_angle", 45.0, "deg", "Of a branch to another branch", 0, 180),
-    Parameter("angle_noise", 10.0, "deg", "Spread of those two angles", 0, 90),
+    Parameter("angle_noise", 10.0, "deg", "Spread of the branching angle", 0, 90),
+    Parameter("angle_skew", 0.0, "", "Its skew: above 0, a few branches hang far down", -2, 2),
+    Parameter("twig_angle_noise", 10.0, "deg", "Spread of the twig angle", 0, 90),
     Parameter("inclination", 60.0, "deg", "From the vertical, that branches tend to", 0, 180),
     Parameter("gravitropism", 0.1, "", "Pull toward that inclination, at each internode", 0, 2),
     Parameter("phototropism", 0.1, "", "Pull away from the middle of the foliage", -1, 2),
@@ -98,6 +106,7 @@ PARAMETERS = (
         3,
         once=True,
     ),
+    Parameter("girth_noise", 0.0, "", "Spread of log radius among branches", 0, 2, once=True),
     Parameter("flare", 0.15, "", "Extra radius at the very base", 0, 3, once=True),
     Parameter(
         "leaf_size", 0.5, "", "Radius of an internode's foliage, in internodes", 0, 10, once=True
@@ -153,7 +162,7 @@ def propose(target: Target) -> dict[str, Any]:
         "branch_buds": fit(0.3, 1.6),
         "lateral_vigour": fit(0.1, 1.5, log=True),
         "branching_angle": fit(25, 95),
-        "twig_angle": fit(25, 85),
+        "twig_angle": fit(25, 100),
         "angle_noise": fit(3, 30),
         "inclination": fit(10, 120),
         "gravitropism": fit(0, 0.35),
@@ -170,19 +179,28 @@ def propose(target: Target) -> dict[str, Any]:
         "twig_radius": float(f"{min(0.5, target.base_radius / 100):.2g}"),
     }
     if target.seen_as == "tree":
-        return form | {
-            "stub_probability": fit(0, 1),
-            "pipe_exponent": fit(1.5, 4.5),
-            "twig_radius": fit(
-                1e-3 * target.base_radius, min(1, 0.15 * target.base_radius), log=True
-            ),
-            "branch_girth": fit(0.3, 1.4),
-            "flare": fit(0, 0.6),
-        }
+        return (
+            form
+            | _measured_angles(target)
+            | {
+                "twig_shortening": fit(0.3, 1.1),
+                "length_noise": fit(0, 0.6),
+                "phyllotaxis_noise": 70,
+                "girth_noise": fit(0, 0.6),
+                "stub_probability": fit(0, 1),
+                "pipe_exponent": fit(1.5, 4.5),
+                "twig_radius": fit(
+                    1e-3 * target.base_radius, min(1, 0.15 * target.base_radius), log=True
+                ),
+                "branch_girth": fit(0.3, 1.4),
+                "flare": fit(0, 0.6),
+            }
+        )
     # An outline or a cloud shows little of how the twigs are joined.
     form |= {
         "twig_angle": 50,
         "angle_noise": 12,
+        "twig_angle_noise": 12,
         "wander": 14,
         "branch_buds": 1,
         "lateral_vigour": 0.6,
@@ -201,3 +219,21 @@ def propose(target: Target) -> dict[str, Any]:
         "mature_control": vary(0.44, 0.56),
         "leaf_size": vary(0.25, 0.9),
     }
+
+
+def _measured_angles(target: Target) -> dict[str, float]:
+    """A scan shows the angles themselves, so they need no search: these match its percentiles."""
+    z, angles = 1.2816, {}
+    if target.branch_angles:
+        low, middle, high = target.branch_angles
+        skew = min(1.0, max(-1.0, math.log((high - middle + 1) / (middle - low + 1)) / z))
+        width = 2 * math.sinh(skew * z) / skew if skew else 2 * z
+        angles |= {
+            "branching_angle": middle,
+            "angle_noise": (high - low) / width,
+            "angle_skew": skew,
+        }
+    if target.twig_angles:
+        low, middle, high = target.twig_angles
+        angles |= {"twig_angle": middle, "twig_angle_noise": (high - low) / (2 * z)}
+    return {name: round(value, 2) for name, value in angles.items()}

@@ -27,9 +27,9 @@ def sprout_buds(store: Records, old: int, middle: Vector, p: Record, rng: Genera
         for k in range(buds):
             internodes = _internodes(bud_claim(node, p, rng) * node.side_share, p, rng)
             if internodes:
-                mean = draw(p.branching_angle if node.order == 0 else p.twig_angle, rng)
-                angle = math.radians(abs(mean + draw(p.angle_noise, rng) * normal(rng)))
-                axis = _aside(node, node.phase + 2 * math.pi * k / buds, angle)
+                astray = math.radians(draw(p.phyllotaxis_noise, rng)) * normal(rng)
+                phase = node.phase + 2 * math.pi * k / buds + astray
+                axis = _aside(node, phase, _branching_angle(node, p, rng))
                 count = _extend(store, count, i, (True, False), axis, internodes, middle, p, rng)
                 node.side_buds -= 1
         internodes = _internodes(node.light * node.main_share, p, rng) if node.bud else 0
@@ -56,6 +56,17 @@ def _internodes(resource: float, p: Record, rng: Generator) -> int:
 
 
 @leaf_kernel
+def _branching_angle(bearer: Record, p: Record, rng: Generator) -> float:
+    """In radians. A skew s turns the normal deviate z into (exp(s z) - 1) / s."""
+    z = normal(rng)
+    if bearer.order > 0:
+        return math.radians(abs(draw(p.twig_angle, rng) + draw(p.twig_angle_noise, rng) * z))
+    skew = draw(p.angle_skew, rng)
+    deviate = math.expm1(skew * z) / skew if skew else z
+    return math.radians(abs(draw(p.branching_angle, rng) + draw(p.angle_noise, rng) * deviate))
+
+
+@leaf_kernel
 def _aside(node: Record, phase: float, angle: float) -> Vector:
     axis = axis_of(node)
     hinge = rotate(unit(cross(axis, (0.0, 1.0, 0.0)), (1.0, 0.0, 0.0)), axis, phase)
@@ -76,13 +87,17 @@ def _extend(
 ) -> int:
     """One shoot from the tip of `parent`. `kind` says whether it is a lateral, and a leader."""
     lateral, leader = kind
+    stretch = store[parent].stretch
+    if lateral and not leader:
+        stretch *= draw(p.shortening if store[parent].leader else p.twig_shortening, rng)
+        stretch *= math.exp(-abs(draw(p.length_noise, rng) * normal(rng)))
     for k in range(min(internodes, len(store) - count)):
         below, node, first = store[parent], store[count], k == 0
         base = end_of(below)
         if not (first and lateral):
             axis = _steered(axis, base, leader, middle, p, rng)
         begin_shoot(node, parent, below.order + (first and lateral), first and lateral, axis)
-        begin_internode(node, base, leader, below.phase, p, rng)
+        begin_internode(node, base, leader, below.phase, stretch, p, rng)
         if end_of(node)[2] <= 0.0:
             break
         below.bud &= first
@@ -92,15 +107,17 @@ def _extend(
 
 @leaf_kernel
 def begin_internode(
-    node: Record, base: Vector, leader: bool, phase: float, p: Record, rng: Generator
+    node: Record,
+    base: Vector,
+    leader: bool,
+    phase: float,
+    stretch: float,
+    p: Record,
+    rng: Generator,
 ) -> None:
     node.x, node.y, node.z = base
-    node.length = (
-        draw(p.internode_length, rng)
-        * (1.0 if leader else draw(p.shortening, rng))
-        * (0.75 + 0.5 * rng.random())
-    )
-    node.leader, node.lost = leader, 0.0
+    node.length = draw(p.internode_length, rng) * stretch * (0.75 + 0.5 * rng.random())
+    node.leader, node.stretch, node.lost = leader, stretch, 0.0
     node.phase = (phase + math.radians(draw(p.phyllotaxis, rng))) % (2 * math.pi)
     node.side_buds = int(draw(p.stem_buds if leader else p.branch_buds, rng) + rng.random())
 
