@@ -75,7 +75,7 @@ def reference() -> None:
 def methods() -> None:
     header(["set-up", "mean", *TRUTH, "simulations", "longest, s"])
     running.write_report = lambda *_: None  # It would take as long as these small fits.
-    equal = {"uncertainty": False, "optimizer": {"simulations": 2400, "stall": 1000}}
+    equal = {"uncertainty": False, "optimizer": {"simulations": 1600, "stall": 1000}}
     for method in ("ga+cmaes", "ga", "cmaes"):
         on_reference(method, OURS, equal | {"optimizer.method": method}, slid=True)
     for name in ("sliced_wasserstein", "cells", "energy"):

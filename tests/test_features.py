@@ -5,9 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from made_up import model, moved, trees
+from scipy import stats
 from skimage import draw
 
 import ssmfit
+from ssmfit.experiment.measuring import comparison_for
 from ssmfit.features import FEATURES, Feature, Protocol, Specimen, outline
 from ssmfit.tree.degradation import recut
 from ssmfit.tree.silhouette import render
@@ -135,3 +137,12 @@ def test_a_rendered_lollipop_has_its_closed_forms():
 
 def test_turning_the_tree_is_turning_the_view(sample):
     assert (render(sample, 40).mask != render(moved(sample, -40)).mask).mean() < 0.002
+
+
+def test_signed_errors_are_differences_of_distribution_functions(pine, sample):
+    comparison = comparison_for([pine], [Feature(FEATURES["branching_angle"], 1, weight=1.5)])
+    data, other = comparison.data[0], comparison.measure(sample)
+    marks = np.quantile(data[0], [1 / 6, 1 / 2, 5 / 6]) + 1e-3
+    below = [stats.ecdf(side[0][:, 0]).cdf.evaluate(marks) for side in (data, other)]
+    assert comparison.errors([other]) == pytest.approx(below[0] - below[1])
+    assert comparison.errors([other]).any() and not comparison.errors([data]).any()

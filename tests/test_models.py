@@ -5,8 +5,10 @@ import pytest
 import trimesh
 from made_up import assert_same, model
 from PIL import Image
+from scipy import stats
 
 from ssmfit import InputError
+from ssmfit.features.target import target_of
 from ssmfit.models import MODELS
 from ssmfit.models.model import growth_stages
 from ssmfit.tree.tree import branches
@@ -144,6 +146,28 @@ def test_self_organizing_responds_to_its_parameters():
     assert median(lambda t: t.height, internode_length=0.6) == pytest.approx(
         2 * median(lambda t: t.height)
     )
+
+
+@pytest.mark.parametrize("skew", [-0.4, 0, 0.6])
+def test_self_organizing_proposes_the_angles_that_grew_the_data(skew):
+    angles = {"branching_angle": 70, "angle_noise": 14, "twig_angle": 55, "twig_angle_noise": 20}
+    grower = model("self_organizing", "spire", angle_skew=skew, stub_probability=1, **angles)
+    proposal = MODELS["self_organizing"].propose(target_of([grower.grow(k) for k in range(12)]))
+    assert {name: proposal[name] for name in angles} == pytest.approx(angles, abs=1.5)
+    assert proposal["angle_skew"] == pytest.approx(skew, abs=0.12)
+
+
+def test_self_organizing_varies_its_twigs():
+    def twigs(**values):
+        tree = model("self_organizing", forking=0, twig_radius=0, **values).grow(1)
+        assert (tree.radius[1:] <= tree.radius[tree.parent[1:]] + 1e-12).all()
+        tips = np.setdiff1d(np.flatnonzero(tree.order == 2), tree.parent)
+        return tree.length[tips], np.log(tree.radius[tips])
+
+    assert twigs(twig_shortening=0.5)[0].mean() == pytest.approx(0.3 * 0.9 * 0.5, rel=0.05)
+    shortfall = stats.halfnorm(0, 0.4).expect(lambda x: np.exp(-x))  # Once for each order.
+    assert twigs(length_noise=0.4)[0].mean() == pytest.approx(0.3 * 0.9 * shortfall**2, rel=0.15)
+    assert twigs(girth_noise=0.5)[1].std() > 0.4 > twigs()[1].std()
 
 
 def test_self_organizing_is_joined_and_follows_the_pipe_model():

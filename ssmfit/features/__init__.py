@@ -49,7 +49,7 @@ _FOR_SCANS = (
     Feature(structure.INCLINATION, 1),
     Feature(structure.BRANCH, 1),
     Feature(structure.BRANCHING_ANGLE, 1, weight=0.5),
-    Feature(structure.BRANCH, 2, weight=0.5),
+    Feature(structure.BRANCH, 2),
     Feature(structure.CROWN),
 )
 _WITHOUT_RADII = (

@@ -16,7 +16,7 @@ from ssmfit.fitting.polishing import polished
 GLOBAL_GENERATIONS = 12
 """Before a refinement the GA gets this many, whatever the budget, so that a larger budget only
 ever continues a smaller one. It goes on for as long as most of its trees die."""
-FINAL_TREES = 48
+FINAL_TREES = 96
 """Each last guess is scored on up to this many fresh trees."""
 RECENT = 24
 """Generations from which slopes are estimated."""

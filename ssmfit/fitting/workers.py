@@ -82,9 +82,7 @@ class Workers:
             try:
                 return self._spread(task, inputs)
             except Exception as error:
-                if not isinstance(error, TerminatedWorkerError) and not cluster.is_lost_worker(
-                    error
-                ):
+                if not (isinstance(error, TerminatedWorkerError) or cluster.is_lost_worker(error)):
                     raise
         message = "it crashed its worker process, or ran out of memory"
         if len(inputs) > 1:

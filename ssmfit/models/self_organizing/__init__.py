@@ -2,7 +2,8 @@
 
 from ssmfit.models.model import ModelType, year_by_year
 from ssmfit.models.self_organizing.growth import grow
-from ssmfit.models.self_organizing.parameters import PARAMETERS, PRESETS, propose
+from ssmfit.models.self_organizing.parameters import PARAMETERS, PRESETS
+from ssmfit.models.self_organizing.proposal import propose
 
 MODEL = ModelType(
     name="self_organizing",

@@ -1,10 +1,8 @@
-"""The self-organising model's parameters, and what to fit when the user does not say."""
+"""The self-organising model's parameters."""
 
-import math
 from typing import Any
 
-from ssmfit.models.model import Target
-from ssmfit.randomness.parameters import POSITIVE, Parameter, fit
+from ssmfit.randomness.parameters import POSITIVE, Parameter
 
 PARAMETERS = (
     Parameter("years", 22, "years", "Rounds of growth", 1, 500, integer=True, once=True),
@@ -142,98 +140,3 @@ PRESETS: dict[str, dict[str, Any]] = {
         "capacity": 450,
     },
 }
-
-
-def propose(target: Target) -> dict[str, Any]:
-    """Bounds follow the tree's size and proportions; a group's trees may also differ in these."""
-    height, vary = target.height, target.varying
-    reach, base = target.crown_radius / height, min(0.8, target.crown_base / height)
-    form = {
-        "years": 22,
-        "internode_length": vary(height / 90, height / 16, log=True),
-        "shortening": fit(0.35, 1.4),
-        "capacity": fit(30, 260, log=True),
-        "longest_shoot": fit(1.2, 4),
-        "apical_control": fit(0.5, 0.65),
-        "mature_control": fit(0.44, 0.6),
-        "maturity": fit(8, 26),
-        "branch_control": fit(0.45, 0.65),
-        "stem_buds": fit(0.25, 3.5, log=True),
-        "branch_buds": fit(0.3, 1.6),
-        "lateral_vigour": fit(0.1, 1.5, log=True),
-        "branching_angle": fit(25, 95),
-        "twig_angle": fit(25, 100),
-        "angle_noise": fit(3, 30),
-        "inclination": fit(10, 120),
-        "gravitropism": fit(0, 0.35),
-        "phototropism": fit(0, 0.4),
-        "wander": fit(4, 25),
-        "stem_wander": min(3.0, round(0.2 + 9 * reach, 1)),
-        "lean": round(min(target.lean, 30), 1),
-        "forking": fit(0, min(0.2, 0.4 * reach)),
-        "shadow_strength": fit(0.005, 0.15, log=True),
-        "crown_base": vary(max(0, base - 0.3), min(0.9, base + 0.25)),
-        "crown_reach": vary(max(0.011, 0.5 * reach), min(4, max(0.1, 2.2 * reach)), log=True),
-        "shed_threshold": fit(0.002, 0.1, log=True),
-        "girth": vary(0.3 * target.base_radius, min(9, 2 * target.base_radius), log=True),
-        "twig_radius": float(f"{min(0.5, target.base_radius / 100):.2g}"),
-    }
-    if target.seen_as == "tree":
-        return (
-            form
-            | _measured_angles(target)
-            | {
-                "twig_shortening": fit(0.3, 1.1),
-                "length_noise": fit(0, 0.6),
-                "phyllotaxis_noise": 70,
-                "girth_noise": fit(0, 0.6),
-                "stub_probability": fit(0, 1),
-                "pipe_exponent": fit(1.5, 4.5),
-                "twig_radius": fit(
-                    1e-3 * target.base_radius, min(1, 0.15 * target.base_radius), log=True
-                ),
-                "branch_girth": fit(0.3, 1.4),
-                "flare": fit(0, 0.6),
-            }
-        )
-    # An outline or a cloud shows little of how the twigs are joined.
-    form |= {
-        "twig_angle": 50,
-        "angle_noise": 12,
-        "twig_angle_noise": 12,
-        "wander": 14,
-        "branch_buds": 1,
-        "lateral_vigour": 0.6,
-    }
-    if target.seen_as == "cloud":
-        return form
-    return form | {
-        "internode_length": round(height / 36, 4),
-        "capacity": vary(80, 220),
-        "maturity": 15,
-        "forking": 0.06,
-        "shed_threshold": 0.012,
-        "girth": round(height / 70, 4),
-        "stem_buds": 1.2,
-        "crown_base": vary(0.05, 0.6),
-        "mature_control": vary(0.44, 0.56),
-        "leaf_size": vary(0.25, 0.9),
-    }
-
-
-def _measured_angles(target: Target) -> dict[str, float]:
-    """A scan shows the angles themselves, so they need no search: these match its percentiles."""
-    z, angles = 1.2816, {}
-    if target.branch_angles:
-        low, middle, high = target.branch_angles
-        skew = min(1.0, max(-1.0, math.log((high - middle + 1) / (middle - low + 1)) / z))
-        width = 2 * math.sinh(skew * z) / skew if skew else 2 * z
-        angles |= {
-            "branching_angle": middle,
-            "angle_noise": (high - low) / width,
-            "angle_skew": skew,
-        }
-    if target.twig_angles:
-        low, middle, high = target.twig_angles
-        angles |= {"twig_angle": middle, "twig_angle_noise": (high - low) / (2 * z)}
-    return {name: round(value, 2) for name, value in angles.items()}
