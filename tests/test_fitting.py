@@ -9,6 +9,7 @@ from scipy import stats
 
 import ssmfit
 from ssmfit.fitting.optimizers import CovarianceAdaptation, GeneticAlgorithm
+from ssmfit.fitting.polishing import polished
 from ssmfit.fitting.uncertainty import likelihood
 
 pytestmark = pytest.mark.usefixtures("no_report")
@@ -31,6 +32,42 @@ def test_optimisers_find_a_noisy_optimum_within_bounds(make):
         optimizer.tell(np.where(rng.random(40) < 0.1, np.nan, scores))
     assert optimizer.estimates()[0] == pytest.approx(OPTIMUM, abs=0.04)
     assert random.getstate() == state
+
+
+def test_noise_does_not_freeze_a_weak_parameter(monkeypatch):
+    def spread():
+        optimizer = CovarianceAdaptation(np.full(6, 0.4), np.full(6, 0.1), 24, 1)
+        rng = np.random.default_rng(0)
+        for _ in range(150):
+            errors = (optimizer.ask() - 0.5) * [1, 1, 1, 1, 1, 0.05] + rng.normal(0, 0.02, (24, 6))
+            optimizer.tell(np.abs(errors).sum(axis=1))
+        return optimizer.ask()[:, -1].std()
+
+    kept = spread()
+    monkeypatch.setattr("ssmfit.fitting.optimizers.cmaes.LEAST_SPREAD", 0)
+    assert spread() < 0.06 < kept
+
+
+def test_polishing_solves_linear_errors_and_spares_the_score():
+    rng = np.random.default_rng(0)
+    slopes, start = rng.normal(0, 1, (4, 9)), np.array([0.3, 0.8, 0.1, 0.55])
+
+    def values(points, best):
+        errors = (points - OPTIMUM) @ slopes + rng.normal(0, 0.02, (len(points), 9))
+        errors[rng.random(errors.shape) < 0.05] = np.nan
+        return np.column_stack([np.linalg.norm(points - best, axis=1), errors])
+
+    def polish(best):
+        def try_at(point):
+            return values(np.tile(point, (48, 1)), best)
+
+        points, free = rng.normal(start, 0.08, (500, 4)), np.array([True, True, True, False])
+        recent = points, values(points, best)
+        return polished(start, try_at(start), recent, free, np.arange(9) < 2, try_at)
+
+    found = polish(OPTIMUM)
+    assert found == pytest.approx(OPTIMUM, abs=0.02) and found[3] == start[3]
+    assert polish(start) == pytest.approx(start)
 
 
 def test_the_ga_stops_when_it_stalls():
@@ -75,6 +112,17 @@ def test_intervals_diagnoses_and_clones_from_the_posterior(cli, save):
     for options, distinct in (([], 1), (["--posterior"], 6)):
         paths = cli("clone", "r/model.yaml", "--out", f"c{distinct}", "-n", 6, *options).out.split()
         assert len({ssmfit.read_tree(path).foliage.max() for path in paths}) == distinct
+
+
+def test_the_scale_reaches_synthetic_data_and_posterior_clones(cli, save):
+    experiment = quick_experiment(uncertainty={"simulations": 300}, clones=1)
+    experiment["model"]["scale"] = 3
+    result = ssmfit.run(save(experiment), out="r", jobs=1)
+    assert result.parameters["trunk_length"] == pytest.approx(6, rel=0.1)
+    for options in ([], ["--posterior"]):
+        path = cli("clone", "r", "--out", f"c{len(options)}", "-n", 1, *options).out.strip()
+        tree = ssmfit.read_tree(path)
+        assert tree.length[tree.order == 0].sum() == pytest.approx(18, rel=0.1)
 
 
 def test_lignum_on_a_bifurcation_tree_is_a_misfit(cli, save):

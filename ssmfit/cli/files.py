@@ -124,21 +124,12 @@ def convert(
     column: Column = None,
 ) -> None:
     """Write a tree in another format. OUT is replaced if it exists."""
-    from ssmfit.formats.trees import TreeFile, write_tree
+    from ssmfit.experiment.converting import write_converted
 
     with announcing_compilation():
-        file = TreeFile(source, reading_options(format, unit, radius_unit, column))
-        _refuse_to_replace(source, target)
-        reading = file.only(tree, "--tree NUMBER")
-        if reading.warning:
-            say(f"warning: {reading.warning}")
-        write_tree(reading.tree, target, foliage)
+        options = reading_options(format, unit, radius_unit, column)
+        write_converted(source, target, options, tree, foliage)
     show(target)
-
-
-def _refuse_to_replace(source: Path, target: Path) -> None:
-    if target.exists() and source.exists() and target.samefile(source):
-        raise InputError(f"{target}: this is the input, and would be lost; choose another name")
 
 
 def scan(
@@ -155,25 +146,10 @@ def scan(
     ] = 0.05,
 ) -> None:
     """Scan a tree virtually, into a point cloud labelled by branch order."""
-    import numpy as np
+    from ssmfit.experiment.converting import write_scan
 
-    from ssmfit.experiment.api import read_tree
-    from ssmfit.formats.clouds import points, scanning
-
-    try:
-        places = np.array([text.split(",") for text in position or []], float).reshape(
-            len(position or []), 3
-        )
-    except ValueError:
-        raise InputError("write each --position as three numbers, such as 8,0,1.5") from None
-    if not np.isfinite(places).all():
-        raise InputError("each --position must be finite")
-    _refuse_to_replace(tree, out)
     with announcing_compilation():
-        scanned = read_tree(tree)
-    points.write_points(
-        *scanning.scan(scanned, list(places) or scanning.usual_positions(scanned), resolution), out
-    )
+        write_scan(tree, out, position or [], resolution)
     show(out)
 
 

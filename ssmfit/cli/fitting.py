@@ -52,7 +52,7 @@ def run(
 
 
 def _show_verdict(summary: dict[str, Any]) -> None:
-    from ssmfit.experiment.outputs import batch_table
+    from ssmfit.experiment.batch_outputs import batch_table
     from ssmfit.report import verdict
 
     if "trees" in summary:

@@ -46,7 +46,7 @@ def stand(
     allow_code: AllowCode = False,
 ) -> None:
     """Place many plants of one model, varied by the cloud model."""
-    from ssmfit.experiment.stand import write_stand
+    from ssmfit.experiment.stand_files import write_stand
 
     with announcing_compilation():
         write_stand(stand, out, allow_code)

@@ -60,9 +60,8 @@ def stopping_on_signals() -> Iterator[None]:
         global _signalled
         if not _signalled:
             _signalled = True
-            threading.excepthook = lambda _: (
-                None
-            )  # The pool's own threads may trip as it is torn down.
+            # The pool's own threads may trip as it is torn down.
+            threading.excepthook = lambda _: None
             raise KeyboardInterrupt
 
     before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}

@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from ssmfit.errors import GrowthError, SsmfitError
+from ssmfit.experiment.batch_outputs import folder_names
 from ssmfit.experiment.folder import CHECKPOINT
-from ssmfit.experiment.outputs import folder_names, write_fit, write_summary
+from ssmfit.experiment.outputs import write_fit, write_summary
 from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.solving import Solution, solve
 from ssmfit.experiment.summary import summarise

@@ -1,6 +1,7 @@
 """The work of `ssmfit clone`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from ssmfit.errors import InputError, unknown
@@ -47,9 +48,8 @@ def posterior_models(model: Model, model_path: Path) -> list[Model]:
     ):
         drawn = with_numbers(model, dict(zip(table.names, values, strict=True)))
         try:
-            models.append(
-                model.type.configure({k: plain(v) for k, v in drawn.values.items()}, model.preset)
-            )
+            checked = model.type.configure({k: plain(v) for k, v in drawn.values.items()})
         except InputError as error:
             raise InputError(f"{path}, {table.place(row)}: {error}") from None
+        models.append(replace(model, values=checked.values))
     return models

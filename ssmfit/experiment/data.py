@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,7 @@ class Data:
             return str(self.subjects[0].name)
         return f"{len(self.subjects)} {'photos' if self.photos else 'trees'}"
 
+    @cached_property
     def checksums(self) -> dict[str, str]:
         names = [file.name for file in self.files]
         unique = len(set(names)) == len(names)
@@ -126,15 +128,8 @@ def _load_clouds(data: Data, base: Path, lenient: bool) -> None:
     data.files = expand(data.section.cloud or [], base, points.ENDINGS)
     for path in data.files:
         with data.passing_over(path.name, lenient):
-            if kind_of_file(path) != "cloud" and path.suffix.lower() not in (
-                ".xyz",
-                ".pts",
-                ".asc",
-                ".txt",
-            ):
-                raise InputError(
-                    f"{path}: this is not a point cloud; name it under `{kind_of_file(path)}:`"
-                )
+            if (kind := kind_of_file(path)) != "cloud" and path.suffix.lower() not in points.TEXT:
+                raise InputError(f"{path}: this is not a point cloud; name it under `{kind}:`")
             reading = read_cloud(path, data.section.unit)
             data.subjects.append(reading.cloud)
             data.warnings += [reading.warning] if reading.warning else []

@@ -17,8 +17,8 @@ from typing import Any
 import psutil
 
 from ssmfit.errors import GrowthError, InputError, SettingError, unknown
+from ssmfit.experiment.own_model import foreign_model
 from ssmfit.experiment.paths import locate, relative
-from ssmfit.experiment.plugins import foreign_model
 from ssmfit.experiment.schema import ModelSection
 from ssmfit.formats.files import missing
 from ssmfit.formats.trees import TreeFile

@@ -10,6 +10,7 @@ from ssmfit.experiment.paths import data_files
 from ssmfit.features import outline
 from ssmfit.features.figures import figures_of
 from ssmfit.formats.clouds.cleaning import CloudReading, read_cloud
+from ssmfit.formats.files import refuse_to_replace
 from ssmfit.formats.trees import Options, Reading, TreeFile, picture
 from ssmfit.formats.trees.cylinders import METRES
 from ssmfit.report import sheets
@@ -36,17 +37,13 @@ class Inspection:
     def read(self, names: Sequence[str], plot: Path | None = None) -> None:
         if self.options.unit not in (None, *METRES):
             raise InputError(unknown("unit", self.options.unit, METRES))
+        readers = {"qsm": self._read_trees, "cloud": self._read_cloud, "photos": self._read_photo}
         groups = [group for name in names for group in data_files(name, Path()).items()]
         for kind, path in ((kind, path) for kind, paths in groups for path in paths):
-            if plot is not None and plot.exists() and plot.samefile(path):
-                raise InputError(
-                    f"{plot}: this is an input, and would be lost; choose another name"
-                )
+            if plot is not None:
+                refuse_to_replace(path, plot)
             try:
-                kind = "qsm" if self.options.format or self.options.columns else kind
-                {"qsm": self._read_trees, "cloud": self._read_cloud, "photos": self._read_photo}[
-                    kind
-                ](path)
+                readers["qsm" if self.options.format or self.options.columns else kind](path)
             except InputError as error:
                 self.errors.append(str(error))
         if self.broken_photos and not self.photos:

@@ -9,7 +9,8 @@ import numpy as np
 
 from ssmfit.distances import DISTANCES
 from ssmfit.errors import SettingError, unknown
-from ssmfit.experiment.plugins import installed, is_code, python_feature
+from ssmfit.experiment.own_feature import python_feature
+from ssmfit.experiment.plugins import installed, is_code
 from ssmfit.experiment.schema import DistanceSection, FeatureSection, ScanSection
 from ssmfit.features import (
     FEATURES,

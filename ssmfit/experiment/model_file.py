@@ -7,8 +7,10 @@ from typing import Any
 
 from ssmfit.errors import SettingError, unknown, warn
 from ssmfit.experiment.external import external_model
-from ssmfit.experiment.plugins import installed, is_code, python_model
-from ssmfit.experiment.schema import FORMAT_VERSION, ModelFile, ModelSection, validate
+from ssmfit.experiment.own_model import python_model
+from ssmfit.experiment.plugins import installed, is_code
+from ssmfit.experiment.schema import FORMAT_VERSION, ModelFile, ModelSection
+from ssmfit.experiment.validation import validate
 from ssmfit.formats.document import read_document, write_document
 from ssmfit.models import MODELS, Model, ModelType
 from ssmfit.models.model import free_parameters

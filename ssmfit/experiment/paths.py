@@ -15,6 +15,7 @@ from ssmfit.formats.samples import SAMPLES
 from ssmfit.formats.trees import TreeFile
 
 TREE_ENDINGS = (".mat", ".csv", ".tsv", ".txt", ".json", ".mtg", ".qsm", ".dat")
+_ANY_ENDING = dict.fromkeys((*TREE_ENDINGS, *points.ENDINGS, *loading.ENDINGS))
 _ABOUT = re.compile(r"(?i)(readme|source|manifest|licen[sc]e)\.(txt|tsv|csv)")
 _COMPANIONS = re.compile(r"(branch|treedata|tree_data)_.*\.txt")
 """What TreeQSM writes beside each table of cylinders."""
@@ -74,7 +75,7 @@ def data_files(name: str, base: Path) -> dict[str, list[Path]]:
     if (folder / "result.json").is_file() and (folder / "clones").is_dir():
         name = str(folder.resolve() / "clones")
     kinds: dict[str, list[Path]] = {"qsm": [], "cloud": [], "photos": []}
-    for path in expand([name], base, (*TREE_ENDINGS, *points.ENDINGS[:-2], *loading.ENDINGS)):
+    for path in expand([name], base, _ANY_ENDING):
         try:
             kinds[kind_of_file(path)].append(path)
         except InputError:  # Its reader will say what is wrong with it.

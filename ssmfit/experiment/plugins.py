@@ -1,12 +1,9 @@
-"""Users' own Python as a model or feature: `file.py:name`, `module:name` or an entry point."""
+"""Finding and importing users' own Python: `file.py:name`, `module:name` or an entry point."""
 
 import hashlib
-import inspect
 import sys
 import traceback
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from importlib import import_module
 from importlib.abc import SourceLoader
 from importlib.metadata import EntryPoint, entry_points
@@ -14,17 +11,9 @@ from importlib.util import module_from_spec, spec_from_loader
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ssmfit.errors import GrowthError, InputError, SettingError, unknown
+from ssmfit.errors import InputError, SettingError, unknown
 from ssmfit.experiment.paths import locate, relative
-from ssmfit.experiment.schema import ModelSection
-from ssmfit.features import FeatureType, Specimen
 from ssmfit.formats.files import read_bytes
-from ssmfit.models import ModelType
-from ssmfit.models.model import Values, runaway
-from ssmfit.randomness.parameters import Parameter
-from ssmfit.tree import Tree
 
 
 def installed(group: str) -> dict[str, EntryPoint]:
@@ -117,140 +106,3 @@ def describe(error: BaseException) -> str:
     ]
     place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
     return f"{type(error).__name__}: {error}"[:500] + place
-
-
-def python_model(section: ModelSection, base: Path) -> ModelType:
-    """A function `(parameters, seed) -> Tree`, or a class with such a method `grow`."""
-    code = Code.named(section.name, base, "models", "grow")
-    found = code.load()
-    declared = getattr(found, "parameters", None) or getattr(code.module(), "PARAMETERS", {})
-    if not isinstance(declared, Mapping):
-        raise SettingError(f"the parameters that {section.name} declares must be a dict", "name")
-    integers = [
-        *(section.integers or ()),
-        *getattr(found, "integers", getattr(code.module(), "INTEGERS", ())),
-    ]
-    name = code.attribute if is_code(section.name) else section.name
-    reference = code.reference if is_code(section.name) else None
-    summary = (inspect.getdoc(found) or "").partition("\n")[0]
-    return foreign_model(
-        name, summary, declared or section.parameters, integers, partial(_grow, code), reference
-    )
-
-
-def foreign_model(
-    name: str,
-    summary: str,
-    declared: Mapping[str, Any],
-    integers: list[str],
-    grow: Callable[[dict[str, Any], int], Tree],
-    reference: Callable[[Path], dict[str, Any]] | None,
-) -> ModelType:
-    """A model whose parameters are known only from their `declared` values."""
-    for whole in integers:
-        if whole not in declared:
-            raise SettingError(unknown("parameter", whole, declared), "integers")
-    parameters = []
-    for key, value in declared.items():
-        if "." in key:
-            raise SettingError(
-                f"a parameter's name cannot have a dot, as {key} has", "parameters", key
-            )
-        default = (
-            tuple(value)
-            if isinstance(value, list | tuple)
-            else value
-            if isinstance(value, str | bool)
-            else None
-        )
-        parameters.append(Parameter(key, default, integer=key in integers, once=True))
-    return ModelType(
-        name=name,
-        summary=summary,
-        parameters=parameters,
-        grow=partial(_guarded, grow),
-        defaults=declared,
-        foreign=True,
-        reference=reference,
-    )
-
-
-def _guarded(
-    grow: Callable[[dict[str, Any], int], Tree],
-    values: Values,
-    rng: np.random.Generator,
-    limit: int,
-) -> Tree:
-    plain = {
-        name: list(value) if isinstance(value, tuple) else value for name, value in values.items()
-    }
-    tree = grow(plain, int(rng.integers(2**31)))
-    if len(tree) > limit:
-        raise runaway(limit, limit / len(tree))
-    return tree
-
-
-def _grow(code: Code, parameters: dict[str, Any], seed: int) -> Tree:
-    try:
-        found = code.load()
-        made: Any = found() if inspect.isclass(found) else None
-        tree = (found if made is None else made.grow)(parameters, seed)
-    except GrowthError:
-        raise
-    except (Exception, SystemExit) as error:
-        raise GrowthError(describe(error)) from None
-    if not isinstance(tree, Tree):
-        raise GrowthError(f"{code.attribute} returned {type(tree).__name__}, not an ssmfit.Tree")
-    return tree
-
-
-def python_feature(name: str, base: Path, example: Any) -> FeatureType:
-    """A function from a Tree to points: an array or a dict of columns. Plain numbers make it a
-    feature of one point for each tree."""
-    code = Code.named(name, base, "features", "feature")
-    code.load()
-    if not isinstance(example, Tree):
-        raise SettingError("a feature of your own takes a Tree, so the data must be QSMs", "name")
-    try:
-        columns = _columns(code, example)
-    except GrowthError as error:
-        raise SettingError(f"on the data, {error}", "name") from None
-    per_tree = all(values.ndim == 0 for values in columns.values())
-    return FeatureType(
-        name=code.attribute if is_code(name) else name,
-        units=dict.fromkeys(columns, ""),
-        measure=partial(_measure, code, tuple(columns)),
-        log_units={} if per_tree else None,
-        reference=code.reference if is_code(name) else None,
-    )
-
-
-def _columns(code: Code, tree: Tree) -> dict[str, np.ndarray]:
-    try:
-        found = code.load()(tree)
-        if not isinstance(found, Mapping):
-            found = np.asarray(found, float)
-            found = {
-                f"u{k}": column
-                for k, column in enumerate(found.T if found.ndim == 2 else [found], 1)
-            }
-        columns = {str(name): np.asarray(values, float) for name, values in found.items()}
-    except (Exception, SystemExit) as error:
-        raise GrowthError(f"the feature {code.attribute} failed: {describe(error)}") from None
-    shapes = {values.shape for values in columns.values()}
-    if (
-        len(shapes) != 1
-        or len(shapes.pop()) > 1
-        or not all(np.isfinite(v).all() for v in columns.values())
-    ):
-        raise GrowthError(f"the feature {code.attribute} must give finite columns of one length")
-    return columns
-
-
-def _measure(code: Code, names: tuple[str, ...], specimen: Specimen) -> dict[str, np.ndarray]:
-    columns = _columns(code, specimen.tree)
-    if not all(values.size for values in columns.values()):
-        return dict.fromkeys(names, np.empty(0))
-    if tuple(columns) != names:
-        raise GrowthError(f"the feature {code.attribute} must give the same columns for every tree")
-    return {name: np.atleast_1d(values) for name, values in columns.items()}

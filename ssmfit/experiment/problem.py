@@ -26,7 +26,7 @@ SUITABLE = ("self_organizing", "lignum")
 """The models that `auto` tries. The pattern models can score as well, but look less like trees."""
 
 SIMULATIONS_PER_PARAMETER = 700
-SIMULATIONS = (4000, 12_000)
+SIMULATIONS = (4000, 16_000)
 """The default budget follows the number of free parameters, within these limits."""
 GROUP_SIMULATIONS = 10_000
 FOREIGN_SIMULATIONS = 1500
@@ -53,7 +53,8 @@ class Problem:
         return 0 if uncertainty is None else uncertainty.simulations
 
     def objectives(self) -> list[Objective]:
-        replicates, limit = self.optimizer.replicates or 1, self.optimizer.max_segments or 1
+        replicates, limit = self.optimizer.replicates, self.optimizer.max_segments
+        assert replicates and limit, "`pose` has filled them in"
         return [
             Objective(SearchSpace(t), self.comparison, replicates, limit) for t in self.templates
         ]

@@ -12,7 +12,8 @@ from ssmfit.experiment.code_paths import code_files
 from ssmfit.experiment.data import Data
 from ssmfit.experiment.folder import CHECKPOINT, check_same_run, claimed, default_folder
 from ssmfit.experiment.paths import checksum
-from ssmfit.experiment.schema import FORMAT_VERSION, Experiment, validate
+from ssmfit.experiment.schema import FORMAT_VERSION, Experiment
+from ssmfit.experiment.validation import validate
 from ssmfit.fitting.evaluator import Progress
 from ssmfit.fitting.journal import FileJournal
 from ssmfit.fitting.workers import Workers
@@ -80,7 +81,7 @@ def begin(
     header = {
         "given": experiment.model_dump() | reading,
         "filled": filled | reading,
-        "data": data.checksums()
+        "data": data.checksums
         | {path.name: checksum(path) for path in code_files(experiment, data.base)},
     }
     header = json.loads(json.dumps(header))

@@ -6,11 +6,12 @@ from typing import Any
 
 from ssmfit.errors import GrowthError, SettingError, warn
 from ssmfit.experiment.batch import fit_each
+from ssmfit.experiment.batch_outputs import write_batch
 from ssmfit.experiment.code_paths import relocated
 from ssmfit.experiment.data import Data, load_data
 from ssmfit.experiment.folder import CHECKPOINT
 from ssmfit.experiment.model_file import write_model
-from ssmfit.experiment.outputs import Result, write_batch, write_fit, write_summary
+from ssmfit.experiment.outputs import Result, write_fit, write_summary
 from ssmfit.experiment.problem import Problem, pose
 from ssmfit.experiment.request import Request, begin
 from ssmfit.experiment.schema import FORMAT_VERSION, Experiment
@@ -19,7 +20,6 @@ from ssmfit.experiment.summary import summarise, versions
 from ssmfit.fitting.evaluator import Evaluator
 from ssmfit.formats.document import Document
 from ssmfit.models import Model
-from ssmfit.models.cloning import Nursery
 from ssmfit.report.page import Evidence, write_report
 
 CLONES_SHOWN = 5
@@ -57,17 +57,14 @@ def _run_one(request: Request, document: Document, experiment: Experiment, data:
         summary = summarise(problem, solution)
         warn(summary["warnings"])
         summary |= _provenance(data, summary["warnings"])
-        write_fit(folder, solution, summary, experiment.clones)
-
-        shown = Nursery([solution.model], experiment.seed).grow(
-            CLONES_BESIDE_PHOTOS if data.photos else CLONES_SHOWN
-        )
+        shown = CLONES_BESIDE_PHOTOS if data.photos else CLONES_SHOWN
+        clones = write_fit(folder, solution, summary, experiment.clones, shown)
         evidence = Evidence(
             title=f"{solution.model.name} fitted to {data.title()}",
             subjects=data.subjects,
             photos=data.photos,
             model=solution.model,
-            clones=[clone.tree for clone in shown],
+            clones=clones,
             measurements=solution.clones.measurements,
             comparison=problem.comparison,
             history=solution.history,
@@ -121,4 +118,4 @@ def _as_given(experiment: Experiment, data: Data, folder: Path) -> dict[str, Any
 
 
 def _provenance(data: Data, warnings: list[str]) -> dict[str, Any]:
-    return {"warnings": data.warnings + warnings, "data": data.checksums(), "versions": versions()}
+    return {"warnings": data.warnings + warnings, "data": data.checksums, "versions": versions()}

@@ -1,11 +1,10 @@
 """What experiment and model files may hold. None means that the data decides."""
 
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from ssmfit.errors import SettingError, unknown
-from ssmfit.formats.document import Document
 
 FORMAT_VERSION = 1
 
@@ -255,40 +254,3 @@ _KEYS = {
     "under scan": ScanSection.model_fields,
     "under optimizer": OptimizerSection.model_fields,
 }
-
-Checked = TypeVar("Checked", bound=Section)
-
-
-def validate(document: Document, schema: type[Checked]) -> Checked:
-    version = document.content.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise document.error(
-            f"format version {version} is from a newer ssmfit; upgrade", ("format_version",)
-        )
-    try:
-        return schema.model_validate(document.content)
-    except ValidationError as errors:
-        raise document.error(*_explain(errors.errors()[0])) from None
-
-
-def _explain(error: Any) -> tuple[str, tuple]:
-    place, given, context = error["loc"], error["input"], error.get("ctx", {})
-    if isinstance(cause := context.get("error"), SettingError):
-        return str(cause), (*place, *cause.place)
-    name = ".".join(part for part in place if isinstance(part, str))
-    if error["type"] == "missing":
-        return f"'{name}' is missing; add it", place
-    if error["type"] == "literal_error":
-        return unknown(
-            name, given, context["expected"].replace(" or", ",").replace("'", "").split(", ")
-        ), place
-    if error["type"] in ("model_type", "dict_type"):
-        return f"{name} takes keys with values, as in {{key: value}}, not {given!r}", place
-    if cause is not None:
-        return f"{name}: {cause}", place
-    hint = "; use a decimal point" if isinstance(given, str) and "," in given else ""
-    return (
-        f"{name}{error['msg'].removeprefix('Input').removeprefix('List').removeprefix('String')}, "
-        f"not {given!r}{hint}",
-        place,
-    )

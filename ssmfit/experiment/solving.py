@@ -124,9 +124,8 @@ def _with_uncertainty(
         search.evaluate,
     )
     median = np.median(posterior.points, axis=0)
-    return median if not posterior.anchored and search.is_about_as_good(
-        median
-    ) else point, posterior
+    better = not posterior.anchored and search.is_about_as_good(median)
+    return (median if better else point), posterior
 
 
 def _compile_before_workers_do(objective: Objective, evaluate: Evaluator) -> None:

@@ -27,10 +27,8 @@ def grow_data(
     template = model_type(fitted, base, allow_code=True).configure(
         fitted.parameters | section.parameters, section.preset or fitted.preset
     )
-    space, seed = (
-        SearchSpace(template),
-        derive_seed(seed if section.seed is None else section.seed, "data"),
-    )
+    space = SearchSpace(replace(template, scale=fitted.scale))
+    seed = derive_seed(seed if section.seed is None else section.seed, "data")
     rng = np.random.default_rng(seed)
     for _ in range(TRUTHS_TRIED if len(space) else 1):
         truth = space.model(0.5 + section.within * (rng.random(len(space)) - 0.5))

@@ -93,7 +93,7 @@ class _Builder:
     def __init__(self, source: str, text: str) -> None:
         self.origins: dict[Place, str] = {}
         self._source, self._text = source, text
-        self._events = yaml.parse(text, yaml.SafeLoader)
+        self._events: Iterator[Any] = yaml.parse(text, yaml.SafeLoader)
         self._anchors: dict[str, Any] = {}
         self._count = 0
 
@@ -138,7 +138,7 @@ class _Builder:
     def _value(self, event: Any, place: Place) -> Any:
         self._count_one(event, len(place))
         if place:
-            self.origins.setdefault(place, f"line {_mark(event).line + 1}")
+            self.origins.setdefault(place, f"line {event.start_mark.line + 1}")
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 raise self._error(event, f"the alias *{event.anchor} names no earlier value")
@@ -169,7 +169,7 @@ class _Builder:
         items: list[Any] = []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             items.append(self._value(event, (*place, len(items))))
-        written = self._text[start.start_mark.index : _mark(event).index + 1]
+        written = self._text[start.start_mark.index : event.start_mark.index + 1]
         if (
             all(type(item) is int for item in items)
             and re.search(r"\d,\d", written)
@@ -189,7 +189,7 @@ class _Builder:
                 raise self._error(
                     event, f"'{key}' is given twice, first on {self.origins[(*place, key)]}"
                 )
-            self.origins[(*place, key)] = f"line {_mark(event).line + 1}"
+            self.origins[(*place, key)] = f"line {event.start_mark.line + 1}"
             value = self._value(next(self._events), (*place, key))
             if value is None and key[:1].isdigit():
                 raise self._error(event, f"',{key}' seems to follow a decimal comma; use a point")
@@ -203,10 +203,6 @@ class _Builder:
                     raise self._error(event, "<< takes a mapping, or a list of them")
                 merged = other | merged
         return merged | items
-
-
-def _mark(event: Any) -> Any:
-    return event.start_mark
 
 
 def _scalar(text: str) -> Any:

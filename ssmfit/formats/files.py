@@ -109,6 +109,12 @@ def replacing(path: Path) -> Iterator[Path]:
             partial.unlink()
 
 
+def refuse_to_replace(source: Path, target: Path) -> None:
+    with suppress(OSError):  # One of them is not there.
+        if target.samefile(source):
+            raise InputError(f"{target}: this is the input, and would be lost; choose another name")
+
+
 def unwritable(path: Path, error: OSError) -> SsmfitError:
     """A wrong path is the user's input; a full disk is not."""
     wrong = PermissionError | FileExistsError | IsADirectoryError | NotADirectoryError

@@ -52,6 +52,17 @@ def recovery_figure(each: dict[str, np.ndarray]) -> "Figure":
     return figure
 
 
+def batch_figure(pairs: Mapping[str, Sequence[tuple[float, float]]]) -> "Figure":
+    """For each figure, the clones' median against the data's: a dot for each tree."""
+    figure, grid = panels(len(pairs), 3, (3.2, 3.0))
+    for axes, (label, values) in zip(grid, pairs.items(), strict=True):
+        axes.plot(*zip(*values, strict=True), "o", color=MODEL, markersize=4, alpha=0.7)
+        axes.axline((values[0][0], values[0][0]), slope=1, color=DATA, linewidth=1)
+        axes.set(xlabel="data", ylabel="clones")
+        axes.set_title(label, fontsize=10)
+    return figure
+
+
 def convergence_figure(history: Sequence[Generation], floor: float | None) -> "Figure":
     figure, (axes,) = panels(1, 1, (7.0, 3.0))
     simulations = [row.simulations for row in history]
@@ -96,10 +107,8 @@ def spaces_figure(
 
 def _show_points(axes: Any, feature: Feature, sides: list[list[np.ndarray]]) -> None:
     names = feature.coordinates
-    shown = [names.index(n) for n in ("position", "length") if n in names and len(names) > 3] or [
-        0,
-        1,
-    ][: len(names)]
+    telling = [names.index(n) for n in ("position", "length") if n in names and len(names) > 3]
+    shown = telling or list(range(min(2, len(names))))
     model, data = pool(sides[0][:3]), pool(sides[1])
     for points, colour, label in ((model, MODEL, "clones"), (data, DATA, "data")):
         if len(shown) > 1:

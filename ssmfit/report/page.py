@@ -4,7 +4,7 @@ import base64
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,10 +18,14 @@ from ssmfit.tree import Tree
 from ssmfit.tree.cloud import Cloud
 from ssmfit.tree.silhouette import render
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 MOST_DATA_SHOWN = 3
 MOST_IN_VIEW = 12_000
 """Segments or points of each tree in the 3-D view; of a larger tree, the thickest."""
 MOST_LISTED = 200
+MOST_ROWS = 5000
 
 
 @dataclass(frozen=True)
@@ -54,10 +58,6 @@ def write_report(folder: Path, summary: Mapping[str, Any], evidence: Evidence) -
         "features": figures.spaces_figure(comparison, evidence.measurements, fits),
         "convergence": figures.convergence_figure(evidence.history, floor),
     }
-    for name, figure in plots.items():
-        picture.save(figure, folder / "figures" / f"{name}.png")
-        figure.set_layout_engine("none")
-        picture.save(figure, folder / "figures" / f"{name}.pdf")
     declared = evidence.model.type.declared
     _write_page(
         folder,
@@ -72,10 +72,7 @@ def write_report(folder: Path, summary: Mapping[str, Any], evidence: Evidence) -
             (name, value, declared[name.partition(".")[0]], verdict.parameter_notes(summary, name))
             for name, value in summary["parameters"].items()
         ],
-        images={
-            name: base64.b64encode((folder / "figures" / f"{name}.png").read_bytes()).decode()
-            for name in plots
-        },
+        images={name: _saved(figure, folder, name) for name, figure in plots.items()},
         scene=[
             _for_viewer(solid, k < len(data)) for k, solid in enumerate([*data, *evidence.clones])
         ],
@@ -89,7 +86,30 @@ def write_batch_report(
     header: Sequence[str],
     rows: Sequence[Sequence[Any]],
 ) -> None:
-    _write_page(folder, "batch.html", title=title, summary=summary, header=header, rows=rows[:5000])
+    pairs: dict[str, list[tuple[float, float]]] = {}
+    for fit in summary["trees"].values():
+        for name, (data, clones, _) in verdict.errors(fit).items():
+            if clones is not None:
+                pairs.setdefault(verdict.FIGURES[name][0], []).append((data, clones))
+    _write_page(
+        folder,
+        "batch.html",
+        title=title,
+        summary=summary,
+        matched=sum(not verdict.missed(fit) for fit in summary["trees"].values()),
+        image=pairs and _saved(figures.batch_figure(pairs), folder, "sizes"),
+        header=header,
+        rows=rows[:MOST_ROWS],
+    )
+
+
+def _saved(figure: "Figure", folder: Path, name: str) -> str:
+    """Write the figure as PNG and PDF. Gives the PNG in base 64."""
+    path = folder / "figures" / f"{name}.png"
+    picture.save(figure, path)
+    figure.set_layout_engine("none")
+    picture.save(figure, path.with_suffix(".pdf"))
+    return base64.b64encode(path.read_bytes()).decode()
 
 
 def _write_page(folder: Path, template: str, **values: Any) -> None:

@@ -43,21 +43,23 @@ def metric_rows(summary: Summary) -> list[tuple[str, str, str, str]]:
     return rows
 
 
+def missed(summary: Summary) -> list[str]:
+    """The figures in which the clones are off by more than is allowed."""
+    found = []
+    for name, (data, clones, error) in errors(summary).items():
+        label, allowed = FIGURES[name][0].split(",")[0], FIGURES[name][1]
+        if error is not None and abs(error) > allowed:
+            found.append(f"{label} ({error:+.0%})")
+        elif (data == 0 and clones) or (data and clones is None):
+            found.append(label)
+    return found
+
+
 def verdict(summary: Summary) -> list[str]:
     """The first sentence says how good the fit is; the rest say what to keep in mind."""
-    missed = [
-        f"{FIGURES[name][0].split(',')[0]} ({error:+.0%})"
-        for name, (_, _, error) in errors(summary).items()
-        if error is not None and abs(error) > FIGURES[name][1]
-    ]
-    missed += [
-        FIGURES[name][0].split(",")[0]
-        for name, (data, clones, _) in errors(summary).items()
-        if data == 0 and clones
-    ]
     model, misfit = summary["model"], summary["misfit"]
-    if missed:
-        lines = [f"The clones of {model} miss the data in {_listed(missed)}."]
+    if misses := missed(summary):
+        lines = [f"The clones of {model} miss the data in {_listed(misses)}."]
     else:
         lines = [f"The clones of {model} match the data in every figure of the table."]
     if any(feature["floor"] is None for feature in summary["features"].values()):
@@ -67,7 +69,7 @@ def verdict(summary: Summary) -> list[str]:
             f"In {_listed(misfit)} the data lies farther from the clones than they do from each "
             "other: a misfit, in that the model as fitted does not make such a tree."
         )
-    elif missed:
+    elif misses:
         lines.append(
             "The clones vary so much that the data still lies among them in every feature."
         )

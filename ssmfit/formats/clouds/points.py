@@ -14,7 +14,9 @@ from ssmfit.formats.clouds.libraries import library
 from ssmfit.formats.files import read_bytes, read_utf8, replacing
 from ssmfit.formats.table import Table
 
-ENDINGS = (".las", ".laz", ".ply", ".pcd", ".xyz", ".pts", ".asc", ".txt", ".csv")
+TEXT = (".xyz", ".pts", ".asc", ".txt")
+"""A file with such an ending is read as points if the user says so, whatever its columns."""
+ENDINGS = (".las", ".laz", ".ply", ".pcd", *TEXT, ".csv")
 MAX_POINTS = 100_000_000
 
 

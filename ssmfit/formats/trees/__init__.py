@@ -1,6 +1,6 @@
 """Tree files. A format is one module, and one line in `READERS` or `WRITERS`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -90,8 +90,8 @@ class TreeFile:
         where = f"{self.path}, tree {number}" if len(self) > 1 else str(self.path)
         return assemble(self._raw[number - 1], self._options, where, self.name(number))
 
-    def readings(self, numbers: Sequence[int] | None = None) -> list[Reading]:
-        return [self.reading(number) for number in numbers or range(1, len(self) + 1)]
+    def readings(self) -> list[Reading]:
+        return [self.reading(number) for number in range(1, len(self) + 1)]
 
     def only(self, number: int | None, option: str) -> Reading:
         """The file's one tree, or the chosen one. `option` is how the user would choose."""

@@ -1,0 +1,44 @@
+"""Checking a document against a schema, with pydantic's complaints put in plain words."""
+
+import re
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from ssmfit.errors import SettingError, unknown
+from ssmfit.experiment.schema import FORMAT_VERSION, Section
+from ssmfit.formats.document import Document
+
+Checked = TypeVar("Checked", bound=Section)
+
+
+def validate(document: Document, schema: type[Checked]) -> Checked:
+    version = document.content.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise document.error(
+            f"format version {version} is from a newer ssmfit; upgrade", ("format_version",)
+        )
+    try:
+        return schema.model_validate(document.content)
+    except ValidationError as errors:
+        raise document.error(*_explain(errors.errors()[0])) from None
+
+
+def _explain(error: Any) -> tuple[str, tuple]:
+    place, given, context = error["loc"], error["input"], error.get("ctx", {})
+    if isinstance(cause := context.get("error"), SettingError):
+        return str(cause), (*place, *cause.place)
+    name = ".".join(part for part in place if isinstance(part, str))
+    if error["type"] == "missing":
+        return f"'{name}' is missing; add it", place
+    if error["type"] == "literal_error":
+        return unknown(
+            name, given, context["expected"].replace(" or", ",").replace("'", "").split(", ")
+        ), place
+    if error["type"] in ("model_type", "dict_type"):
+        return f"{name} takes keys with values, as in {{key: value}}, not {given!r}", place
+    if cause is not None:
+        return f"{name}: {cause}", place
+    hint = "; use a decimal point" if isinstance(given, str) and "," in given else ""
+    complaint = re.sub(r"^(Input|List|String)", "", error["msg"])
+    return f"{name}{complaint}, not {given!r}{hint}", place
