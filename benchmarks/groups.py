@@ -22,10 +22,8 @@ def photos() -> None:
     masks = [render(tree).mask for tree in clones(result.model, 100)]
     header(["leaf-on", "photos", "100 clones", "difference, sd", "ratio of spreads"])
     for name, measure in SCALARS.items():
-        ours, theirs = (
-            np.array([measure(mask) for mask in masks]),
-            result.summary["metrics"][name]["data"],
-        )
+        ours = np.array([measure(mask) for mask in masks])
+        theirs = result.summary["metrics"][name]["data"]
         gap = (ours.mean() - theirs["mean"]) / theirs["std"]
         row(
             name,

@@ -41,10 +41,8 @@ def main(scratch: Path) -> None:
         found = []
         for k, sky in enumerate(SKIES):
             rgb, truth = pasted(Image.open(path).convert("RGBA"), sky, lawn=k % 2)
-            photo, true = (
-                read(Image.fromarray(rgb)),
-                read(Image.fromarray(np.dstack([rgb, 255 * truth.astype(np.uint8)]))),
-            )
+            photo = read(Image.fromarray(rgb))
+            true = read(Image.fromarray(np.dstack([rgb, 255 * truth.astype(np.uint8)])))
             found.append((iou(photo.mask, truth), abs(covered(photo) - covered(true))))
         row(path.stem, f"{min(f[0] for f in found):.3f}", f"{max(f[1] for f in found):.3f}")
 

@@ -88,10 +88,8 @@ def tables() -> None:
     header(["native CSV", "read_tree, s", "MB of the whole process"])
     with tempfile.TemporaryDirectory() as scratch:
         for branches in (17, 31):
-            tree, path = (
-                MODELS["grown"].configure({"branches": branches, "dimensions": 3}).grow(1),
-                Path(scratch, "t.csv"),
-            )
+            tree = MODELS["grown"].configure({"branches": branches, "dimensions": 3}).grow(1)
+            path = Path(scratch, "t.csv")
             ssmfit.write_tree(tree, path)
             row(
                 f"{len(tree):,} cylinders",

@@ -29,7 +29,7 @@ class MeansTest:
     t: float
     p_two_sided: float
     p_less: float
-    """Against A's mean being the smaller."""
+    """Small where A's mean is below B's."""
     p_greater: float
     effect_size: float
     """Cohen's d, of A less B."""

@@ -102,10 +102,8 @@ def _kolmogorov_smirnov(a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
                     x[i + ahead_x] if i + ahead_x < n else np.inf,
                     y[j + ahead_y] if j + ahead_y < m else np.inf,
                 )
-                i, j = (
-                    _below(x, i, min(n, i + ahead_x), limit),
-                    _below(y, j, min(m, j + ahead_y), limit),
-                )
+                i = _below(x, i, min(n, i + ahead_x), limit)
+                j = _below(y, j, min(m, j + ahead_y), limit)
         out[k] = widest / (n * m)
 
 

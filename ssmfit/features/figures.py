@@ -17,10 +17,8 @@ def figures_of(
             name: float(measure(specimen.silhouettes[0].mask))
             for name, measure in outline.SCALARS.items()
         }
-    extent, stem = (
-        occupancy.EXTENT.measure(specimen),
-        occupancy.STEM_DIAMETER.measure(specimen)["diameter"],
-    )
+    extent = occupancy.EXTENT.measure(specimen)
+    stem = occupancy.STEM_DIAMETER.measure(specimen)["diameter"]
     return {
         "height_m": float(extent["height"][0]),
         "dbh_m": float(stem[0]) if len(stem) else None,

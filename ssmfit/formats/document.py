@@ -124,8 +124,7 @@ class _Builder:
         return f"not valid YAML: {error.problem}{within}; check colons, brackets and indentation"
 
     def _error(self, at: Any, message: str) -> InputError:
-        mark = getattr(at, "problem_mark", None) or at.start_mark
-        line = "" if self._source.startswith("--set") else f", line {mark.line + 1}"
+        line = "" if self._source.startswith("--set") else f", {_line(at)}"
         return InputError(f"{self._source}{line}: {message}")
 
     def _count_one(self, event: Any, depth: int) -> None:
@@ -138,7 +137,7 @@ class _Builder:
     def _value(self, event: Any, place: Place) -> Any:
         self._count_one(event, len(place))
         if place:
-            self.origins.setdefault(place, f"line {event.start_mark.line + 1}")
+            self.origins.setdefault(place, _line(event))
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 raise self._error(event, f"the alias *{event.anchor} names no earlier value")
@@ -169,7 +168,7 @@ class _Builder:
         items: list[Any] = []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             items.append(self._value(event, (*place, len(items))))
-        written = self._text[start.start_mark.index : event.start_mark.index + 1]
+        written = self._text[_mark(start).index : _mark(event).index + 1]
         if (
             all(type(item) is int for item in items)
             and re.search(r"\d,\d", written)
@@ -189,7 +188,7 @@ class _Builder:
                 raise self._error(
                     event, f"'{key}' is given twice, first on {self.origins[(*place, key)]}"
                 )
-            self.origins[(*place, key)] = f"line {event.start_mark.line + 1}"
+            self.origins[(*place, key)] = _line(event)
             value = self._value(next(self._events), (*place, key))
             if value is None and key[:1].isdigit():
                 raise self._error(event, f"',{key}' seems to follow a decimal comma; use a point")
@@ -240,3 +239,12 @@ def write_document(path: Path, content: dict[str, Any], comment: str = "") -> No
         width=100,
     )
     write_text(path, heading + text)
+
+
+def _mark(at: Any) -> yaml.Mark:
+    """Where a parser's event or error stands in the text."""
+    return getattr(at, "problem_mark", None) or at.start_mark
+
+
+def _line(at: Any) -> str:
+    return f"line {_mark(at).line + 1}"

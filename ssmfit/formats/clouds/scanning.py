@@ -65,10 +65,8 @@ def _rays(seen: np.ndarray, step: float) -> Iterator[np.ndarray]:
             f"that would take {count:.3g} rays, past the limit of {MAX_RAYS:,}; use a coarser "
             "resolution"
         )
-    azimuths, elevations = (
-        ahead + np.arange(aside.min(), aside.max() + step, step),
-        np.arange(up.min(), up.max() + step, step),
-    )
+    azimuths = ahead + np.arange(aside.min(), aside.max() + step, step)
+    elevations = np.arange(up.min(), up.max() + step, step)
     for block in np.array_split(elevations, min(len(elevations), int(count // 10**6) + 1)):
         azimuth, elevation = (grid.ravel() for grid in np.meshgrid(azimuths, block))
         yield np.column_stack(

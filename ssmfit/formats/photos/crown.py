@@ -145,12 +145,8 @@ def _best_ellipse(occupied: np.ndarray, looks: np.ndarray) -> Ellipse:
         np.linspace(0.1, 0.52, 8),
     )
     units = np.array([rows, columns, rows, columns])
-    trials = np.array([trial for trial in grid if trial[2] - trial[0] > 0.19]) * units - [
-        0,
-        0.5,
-        0,
-        0,
-    ]
+    trials = np.array([trial for trial in grid if trial[2] - trial[0] > 0.19]) * units
+    trials[:, 1] -= 0.5
     best = trials[score(trials).argmax()]
     for step in (0.03, 0.015):
         trials = best + step * units * np.array(list(product((-1, 0, 1), repeat=4)))

@@ -51,20 +51,16 @@ def find_stem(rgb: np.ndarray, solid: np.ndarray, crown: np.ndarray) -> Stem | N
             total = np.cumsum(gain[below[:, None], path], axis=0) * (1 - abs(lean)) - aside
             end, k = np.unravel_index(total.argmax(), total.shape)
             if total[end, k] > best:
-                best, stem = (
-                    total[end, k],
-                    Stem((below[0], float(starts[k])), (float(below[end]), path[end, k]), width),
-                )
+                best = total[end, k]
+                stem = Stem((below[0], float(starts[k])), (float(below[end]), path[end, k]), width)
     return stem
 
 
 def _ridges(lab: np.ndarray, width: int) -> np.ndarray:
     """How far a band of this width differs from both its neighbours, in the same direction."""
     side = max(3, width // 2 | 1)
-    band, beside = (
-        ndimage.uniform_filter1d(lab, width, axis=1),
-        ndimage.uniform_filter1d(lab, side, axis=1),
-    )
+    band = ndimage.uniform_filter1d(lab, width, axis=1)
+    beside = ndimage.uniform_filter1d(lab, side, axis=1)
     offset = (width + side) // 2
     left, right = (band - np.roll(beside, shift, axis=1) for shift in (offset, -offset))
     agreed = np.sqrt(np.maximum(np.einsum("...k,...k", left, right), 0))

@@ -7,6 +7,8 @@ import numpy as np
 from ssmfit.errors import InputError
 from ssmfit.formats.trees.cylinders import Cylinders, Source
 
+_COLUMNS = ("p1", "p2", "sx", "sy", "sz", "ax", "ay", "az", "radius", "length", "branch_order2")
+
 
 def recognises(source: Source) -> bool:
     return source.text[:1000].lstrip().startswith(b"{")
@@ -19,19 +21,7 @@ def read(source: Source) -> list[Cylinders]:
         labels = list(table["p1"])
         column = {
             name: np.array([table[name][label] for label in labels], float)
-            for name in (
-                "p1",
-                "p2",
-                "sx",
-                "sy",
-                "sz",
-                "ax",
-                "ay",
-                "az",
-                "radius",
-                "length",
-                "branch_order2",
-            )
+            for name in _COLUMNS
             if name in table or name != "branch_order2"
         }
     except json.JSONDecodeError as error:

@@ -30,7 +30,6 @@ ENTRY = np.dtype(
 
 class Grid(NamedTuple):
     low: Vector
-
     cells_per_metre: float
     shape: tuple[int, int, int]
 
@@ -117,9 +116,8 @@ def _most(a: Vector, b: Vector) -> Vector:
 @leaf_kernel
 def _box(segment: Record) -> Box:
     start, end, ones = start_of(segment), end_of(segment), (1.0, 1.0, 1.0)
-    return step(_least(start, end), ones, -segment.radius), step(
-        _most(start, end), ones, segment.radius
-    )
+    low, high = _least(start, end), _most(start, end)
+    return step(low, ones, -segment.radius), step(high, ones, segment.radius)
 
 
 @leaf_kernel

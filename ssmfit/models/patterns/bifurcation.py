@@ -75,11 +75,9 @@ def grow(values: Values, rng: np.random.Generator, max_segments: int) -> Tree:
                     f"the tree stopped branching in layer {depth + 1}", depth / values["layers"]
                 )
             break
-        u_length, u_turn, straight = (
-            u[parent, 3 * side + 1],
-            u[parent, 3 * side + 2],
-            side == STRAIGHT,
-        )
+        u_length = u[parent, 3 * side + 1]
+        u_turn = u[parent, 3 * side + 2]
+        straight = side == STRAIGHT
         ratio = np.where(
             straight,
             between(values, "straight_length", u_length),

@@ -62,16 +62,12 @@ def grow(values: Values, _: np.random.Generator, max_segments: int) -> Tree:
             parent = np.concatenate([[-1], parent + 1, np.where(parent < 0, 0, parent + count + 1)])
             order = np.concatenate([[0], order, order + 1])
         else:  # The second copy hangs on the nearest segment of the first.
-            ends, nearest = (
-                np.concatenate([first, second]),
-                np.abs(first[:, 1] - second[0, 0]).argmin(),
-            )
+            ends = np.concatenate([first, second])
+            nearest = np.abs(first[:, 1] - second[0, 0]).argmin()
             parent = np.concatenate([parent, np.where(parent < 0, nearest, parent + count)])
             order = np.concatenate([order, order + order[nearest] + 1])
-    start, span = (
-        ends[:, 0] * values["trunk_length"],
-        (ends[:, 1] - ends[:, 0]) * values["trunk_length"],
-    )
+    start = ends[:, 0] * values["trunk_length"]
+    span = (ends[:, 1] - ends[:, 0]) * values["trunk_length"]
     length, heading = np.abs(span), np.exp(1j * np.angle(span))
     foliage = leaf_mass(values) * (np.bincount(parent[1:], minlength=len(parent)) == 0)
     return Tree(

@@ -40,10 +40,8 @@ def sprout_buds(store: Records, old: int, middle: Vector, p: Record, rng: Genera
                 and 2 * store[0].age > draw(p.maturity, rng)
                 and rng.random() < draw(p.forking, rng)
             ):
-                arm, axis = (
-                    _aside(node, node.phase, FORK_ANGLE),
-                    _aside(node, node.phase, -FORK_ANGLE / 2),
-                )
+                arm = _aside(node, node.phase, FORK_ANGLE)
+                axis = _aside(node, node.phase, -FORK_ANGLE / 2)
                 count = _extend(store, count, i, (True, True), arm, internodes, middle, p, rng)
             count = _extend(store, count, i, (False, node.leader), axis, internodes, middle, p, rng)
     return count
@@ -137,10 +135,8 @@ def _steered(
     turned = step(axis, (normal(rng), normal(rng), normal(rng)), wander)
     if leader:
         return unit(step(turned, leaning(p, rng), UPRIGHTING), axis)
-    level, tilt = (
-        unit((axis[0], axis[1], 0.0), (1.0, 0.0, 0.0)),
-        math.radians(draw(p.inclination, rng)),
-    )
+    level = unit((axis[0], axis[1], 0.0), (1.0, 0.0, 0.0))
+    tilt = math.radians(draw(p.inclination, rng))
     turned = step(
         turned, step((0.0, 0.0, math.cos(tilt)), level, math.sin(tilt)), draw(p.gravitropism, rng)
     )
