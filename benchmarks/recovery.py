@@ -115,7 +115,7 @@ def anywhere() -> None:
 
 
 def coverage() -> None:
-    drawn(100, "data.synthetic={}", "optimizer.simulations=384", "uncertainty.simulations=1500")
+    drawn(105, "data.synthetic={}", "optimizer.simulations=384", "uncertainty.simulations=1500")
 
 
 if __name__ == "__main__":
