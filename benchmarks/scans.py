@@ -1,6 +1,6 @@
 """Two-line fits of real scans: the error of the median of 30 fresh clones, and a picture.
 
-python benchmarks/scans.py [--model lignum] [--seeds 1 2 3] [NAME ...]
+python benchmarks/scans.py [--model lignum] [--set KEY=VALUE] [--seeds 1 2 3] [NAME ...]
 """
 
 import argparse
@@ -63,14 +63,16 @@ def main() -> None:
     parser.add_argument("names", nargs="*", default=list(SCANS))
     parser.add_argument("--model", default="auto")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])
+    parser.add_argument("--set", action="append", default=[])
     arguments = parser.parse_args()
+    changes = dict(change.split("=") for change in arguments.set)
     header(["scan", "seed", "model", *METRICS, "Ds", "seconds"])
     neighbours = {}
     for name in arguments.names:
         scan = replace(ssmfit.read_tree(SCANS[name]), name=name)
         for seed in arguments.seeds:
             experiment = {"data": {"qsm": str(SCANS[name])}, "model": {"name": arguments.model}}
-            result, seconds = fit(experiment, seed=seed)
+            result, seconds = fit(experiment, seed=seed, set=changes)
             grown = clones(result.model, 30)
             row(
                 name, seed, result.model.name, *errors(scan, grown), result.distance, round(seconds)
