@@ -95,6 +95,22 @@ def test_the_posterior_equals_the_closed_form():
     assert likelihood.is_foreign(likelihood.standardise(simulated, np.tile([0.0, 1.0], 20)))
 
 
+def test_looks_that_the_model_gets_wrong_do_not_pull_the_posterior_away():
+    """Thirty looks at a parameter of 0.5, of which eight are spoiled in the data alone."""
+    rng = np.random.default_rng(0)
+    points = rng.normal(0.5, 0.05, (3000, 1))
+    observed = np.where(np.arange(30) < 8, 0.75, 0.5)
+    scaled = likelihood.standardise(points + rng.normal(0, 0.02, (3000, 30)), observed)
+    assert likelihood.is_foreign(scaled)
+    for used, holds in (
+        (likelihood.blurred(points, scaled, scaled.unit, rng), True),
+        (scaled, False),
+    ):
+        draws = likelihood.sample_in_cube(*likelihood.gaussian_likelihood(points, used), 2000, rng)
+        low, high = np.quantile(draws, [0.05, 0.95])
+        assert (low < 0.5 < high) == holds and high - low < 0.05
+
+
 def test_intervals_diagnoses_and_clones_from_the_posterior(cli, save):
     experiment = quick_experiment(uncertainty={"simulations": 1200})
     experiment["model"]["parameters"]["leaf_size"] = {"fit": [0.01, 0.05]}

@@ -21,6 +21,8 @@ FRESH_CLONES = 40
 FRESH_CLONES_FOR_GROUPS = 100
 TRIAL_SHARE = 0.2
 """Each of several models is tried for this share of the budget."""
+NARROW = 0.25
+"""A posterior is narrow if half of its intervals span less than this share of their bounds."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,10 @@ def _before_fitting(problem: Problem, space: SearchSpace) -> Model:
 def _with_uncertainty(
     problem: Problem, search: Search, point: np.ndarray
 ) -> tuple[np.ndarray, Posterior | None]:
-    """The posterior's median is the better estimate, where the model can make the data."""
+    """A narrow posterior's median is the better estimate, as long as its trees are like the data.
+
+    A wide one follows a curved ridge of good fits, and its median lies off that ridge.
+    """
     if not problem.posterior_simulations:
         return point, None
     posterior = infer(
@@ -123,9 +128,9 @@ def _with_uncertainty(
         problem.plan().seconds,
         search.evaluate,
     )
-    median = np.median(posterior.points, axis=0)
-    better = not posterior.anchored and search.is_about_as_good(median)
-    return (median if better else point), posterior
+    low, median, high = np.quantile(posterior.points, [0.05, 0.5, 0.95], axis=0)
+    narrow = np.mean(high - low < NARROW) >= 0.5
+    return (median if narrow and search.is_about_as_good(median) else point), posterior
 
 
 def _compile_before_workers_do(objective: Objective, evaluate: Evaluator) -> None:

@@ -71,7 +71,7 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
         summary["ranking"] = solution.ranking
     if solution.posterior is not None:
         summary |= diagnose(solution.posterior, space)
-        summary["intervals_conditional"] = bool(misfit) or solution.posterior.anchored
+        summary["intervals_conditional"] = bool(misfit) or solution.posterior.foreign
     return summary
 
 

@@ -15,6 +15,8 @@ PENALTIES = np.logspace(-4, 1.5, 12)
 WINSOR = 5.0
 """Summaries are clipped at this many standard deviations."""
 SWEEPS = 60
+CAUTION = 2.0
+"""The discrepancies of summaries are not independent, as the noise that stands for them is."""
 
 
 class Scaled(NamedTuple):
@@ -23,6 +25,8 @@ class Scaled(NamedTuple):
     """Not clipped."""
     kept: np.ndarray
     """Which summaries these are: the data has them, and they vary."""
+    unit: np.ndarray
+    """What each was divided by."""
 
 
 def standardise(simulated: np.ndarray, observed: np.ndarray) -> Scaled:
@@ -35,7 +39,7 @@ def standardise(simulated: np.ndarray, observed: np.ndarray) -> Scaled:
     z = np.clip((s[:, varies] - mean) / std, -WINSOR, WINSOR)
     centre = z.mean(axis=0)
     kept = np.flatnonzero(usable)[varies]
-    return Scaled(z - centre, (observed[kept] - mean) / std - centre, kept)
+    return Scaled(z - centre, (observed[kept] - mean) / std - centre, kept, std)
 
 
 def ridge(s: np.ndarray, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -64,10 +68,36 @@ def is_foreign(scaled: Scaled) -> bool:
     return bool(distance[0] > 3 * np.quantile(distance[1:], 0.98))
 
 
-def gaussian_likelihood(
-    points: np.ndarray, scaled: Scaled, anchor: np.ndarray | None = None
-) -> tuple[np.ndarray, np.ndarray]:
-    """(P, h) of log L = -x'Px / 2 + h'x. With `anchor`, for a typical tree of that point."""
+def discrepancies(points: np.ndarray, scaled: Scaled) -> np.ndarray:
+    """The data's summaries less the model's, at the point that suits most of them."""
+    theta = points - points.mean(axis=0)
+    slope = np.linalg.lstsq(theta, scaled.simulated, rcond=1e-9)[0]
+    chance = (scaled.simulated - theta @ slope).var(axis=0) + 0.05**2
+    nearness = np.linalg.pinv(theta.T @ theta / len(theta))
+    residual = scaled.observed
+    for _ in range(20):  # Cauchy's weights.
+        weighted = slope / (chance + residual**2)
+        shift = np.linalg.lstsq(weighted @ slope.T + nearness, weighted @ scaled.observed)[0]
+        residual = scaled.observed - shift @ slope
+    return residual
+
+
+def blurred(
+    points: np.ndarray, scaled: Scaled, spread: np.ndarray, rng: np.random.Generator
+) -> Scaled:
+    """The simulations, with noise as large as the model's failure to make each summary.
+
+    This is variance inflation (Frazier and Drovandi 2021). A summary may agree by luck, so each
+    also gets the typical discrepancy, in units of `spread`, which must not shrink with the rounds.
+    """
+    missed = discrepancies(points, scaled)
+    typical = np.median(np.abs(missed * scaled.unit / spread)) * spread / scaled.unit
+    noise = CAUTION * np.hypot(missed, typical) * rng.standard_normal(scaled.simulated.shape)
+    return standardise(scaled.simulated + noise, scaled.observed)
+
+
+def gaussian_likelihood(points: np.ndarray, scaled: Scaled) -> tuple[np.ndarray, np.ndarray]:
+    """(P, h) of log L = -x'Px / 2 + h'x."""
     centre = points.mean(axis=0)
     theta = points - centre
     coefficients, t = ridge(scaled.simulated, theta)
@@ -79,8 +109,6 @@ def gaussian_likelihood(
         len(centre)
     )
     observed = (np.clip(scaled.observed, -WINSOR, WINSOR) @ coefficients - t_mean) / t_scale
-    if anchor is not None:
-        observed = (anchor - centre) @ slope
     weighted = np.linalg.solve(noise, slope.T).T
     precision = weighted @ slope.T
     return precision, precision @ centre + weighted @ observed

@@ -26,8 +26,8 @@ MOST_REPLICATES = 30
 class Posterior:
     points: np.ndarray
     """(DRAWS, d) in the unit cube."""
-    anchored: bool
-    """The model cannot make the data, so this is the posterior for a typical tree of the fit."""
+    foreign: bool
+    """The model cannot make the data, and the likelihood was widened to allow for that."""
     explained: dict[str, np.ndarray]
     """For each feature, the share of each parameter's variance that it explains alone."""
 
@@ -46,7 +46,7 @@ def infer(
 
     proposal = start + FIRST_SPREAD * rng.standard_normal((DRAWS, len(space)))
     rounds: list[tuple[np.ndarray, np.ndarray]] = []
-    anchor = None
+    foreign, spread = False, np.zeros(len(observed))
     for number, share in enumerate(ROUNDS):
         wanted = _spread_out(
             proposal, max(fewest, int(share * simulations / replicates)), space, rng
@@ -61,11 +61,10 @@ def infer(
                 "too few trees near the fitted model live to estimate its uncertainty"
             )
         scaled = likelihood.standardise(summaries, observed)
-        if anchor is None and likelihood.is_foreign(scaled):
-            anchor = start
-        draws = likelihood.sample_in_cube(
-            *likelihood.gaussian_likelihood(points, scaled, anchor), DRAWS, rng
-        )
+        spread[scaled.kept] = np.maximum(spread[scaled.kept], scaled.unit)
+        foreign = foreign or likelihood.is_foreign(scaled)
+        used = likelihood.blurred(points, scaled, spread[scaled.kept], rng) if foreign else scaled
+        draws = likelihood.sample_in_cube(*likelihood.gaussian_likelihood(points, used), DRAWS, rng)
         proposal = draws.mean(axis=0) + WIDENING * (draws - draws.mean(axis=0))
 
     owner = np.repeat(np.arange(len(by_feature)), [len(part) for part in by_feature])[scaled.kept]
@@ -73,7 +72,7 @@ def infer(
         label: likelihood.explained(points, scaled.simulated[:, owner == k])
         for k, label in enumerate(comparison.labels)
     }
-    return Posterior(draws, anchor is not None, explained)
+    return Posterior(draws, foreign, explained)
 
 
 def _spread_out(
