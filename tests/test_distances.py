@@ -7,7 +7,7 @@ from scipy import stats
 
 import ssmfit
 from ssmfit.distances import DISTANCES
-from ssmfit.distances.significance import compare_means, permutation_p, permuted_distances
+from ssmfit.distances.significance import compare_means, least_p, permutation_p, permuted_distances
 from ssmfit.features import Protocol, Specimen, outline
 from ssmfit.features.structure import BRANCH
 from ssmfit.tree.silhouette import render
@@ -119,3 +119,11 @@ def test_compare_takes_models_folders_and_lists(cli, save, sample):
     assert "lower in A" in other["tests"]["volume_m3"]["conclusion"]
     ssmfit.write_tree(sample, "one.mat")
     assert "Ds 0.000. One tree on each side" in cli("compare", "one.mat", "one.mat").out
+
+
+def test_few_trees_are_regrouped_in_every_way():
+    sets = [np.random.default_rng(k).normal(9 * (k < 3), 1, (50, 1)) for k in range(6)]
+    assert permutation_p(permuted_distances(sets, 3, 0)) == least_p(3, 3) == 2 / 20
+    lone = [sets[0], *sets[3:] * 7]
+    assert permutation_p(permuted_distances(lone, 1, 0)) == least_p(1, 21) == 1 / 22
+    assert permutation_p(permuted_distances(lone[::-1], 1, 0)) > 0.05

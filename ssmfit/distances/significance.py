@@ -1,7 +1,9 @@
 """Two-sample tests: the F-test and t-test on numbers, and a permutation test on sets of points."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -84,14 +86,14 @@ def means_tests(samples: dict[str, tuple[Any, Any]], a: str = "A", b: str = "B")
 
 
 def permuted_distances(sets: Sequence[np.ndarray], in_first: int, seed: int) -> np.ndarray:
-    """Sliced KS between the first `in_first` sets and the rest, then for random regroupings.
+    """Sliced KS between the first `in_first` sets and the rest, then for other groupings.
 
     Whole sets change sides, since the points within one are not independent. Each set's
     distribution functions are tabulated once, on a grid that is blind to the grouping.
     """
-    everything = np.concatenate(sets)
+    everything, first = np.concatenate(sets), _groupings(len(sets), in_first, seed)
     if not len(everything):
-        return np.zeros(PERMUTATIONS + 1)
+        return np.zeros(len(first))
     spread = everything.std(axis=0)
     scale = np.where(spread > 1e-9 * np.abs(everything).max(axis=0), spread, np.inf)
     axes = (directions(everything.shape[1], 20) / scale).T
@@ -104,10 +106,22 @@ def permuted_distances(sets: Sequence[np.ndarray], in_first: int, seed: int) -> 
             table[k] = np.searchsorted(values, grid[:, k] + 1e-9, side="right") / max(
                 1, len(values)
             )
-    signs = np.where(np.arange(len(sets)) < in_first, 1 / in_first, -1 / (len(sets) - in_first))
-    groupings = np.random.default_rng(seed).permuted(np.tile(signs, (PERMUTATIONS, 1)), axis=1)
-    gaps = np.tensordot(np.vstack([signs, groupings]), tables, 1)
+    gaps = np.tensordot(np.where(first, 1 / in_first, -1 / (len(sets) - in_first)), tables, 1)
     return np.abs(gaps).max(axis=2).mean(axis=1)
+
+
+def _groupings(count: int, in_first: int, seed: int) -> np.ndarray:
+    """Rows of which sets are on the first side: the true one, then all others or a sample."""
+    sets = np.arange(count)
+    if math.comb(count, in_first) <= PERMUTATIONS + 1:
+        return np.array([np.isin(sets, chosen) for chosen in combinations(range(count), in_first)])
+    shuffled = np.random.default_rng(seed).permuted(np.tile(sets, (PERMUTATIONS, 1)), axis=1)
+    return np.vstack([sets, shuffled]) < in_first
+
+
+def least_p(a: int, b: int) -> float:
+    """The smallest p that groups of these sizes allow. Equal ones can also be swapped whole."""
+    return (1 + (a == b)) / math.comb(a + b, a)
 
 
 def permutation_p(statistics: np.ndarray) -> float:

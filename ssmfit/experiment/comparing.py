@@ -7,7 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ssmfit.distances.significance import ALPHA, means_tests, permutation_p, permuted_distances
+from ssmfit.distances.significance import (
+    ALPHA,
+    least_p,
+    means_tests,
+    permutation_p,
+    permuted_distances,
+)
 from ssmfit.errors import InputError, warn
 from ssmfit.experiment.data import load_data, section_for
 from ssmfit.experiment.model_file import read_model
@@ -85,7 +91,7 @@ def compare(a: Sequence[Any], b: Sequence[Any], seed: int = 1) -> dict[str, Any]
     return {
         "distance": float(weights @ distances),
         "p": p_values[-1],
-        "conclusion": _conclusion(p_values[-1], min(len(a), len(b))),
+        "conclusion": _conclusion(p_values[-1], len(a), len(b)),
         "features": {
             feature.label: {"distance": float(distance), "weight": float(weight), "p": p}
             for feature, distance, weight, p in zip(
@@ -98,10 +104,15 @@ def compare(a: Sequence[Any], b: Sequence[Any], seed: int = 1) -> dict[str, Any]
     }
 
 
-def _conclusion(p: float | None, fewest: int) -> str:
+def _conclusion(p: float | None, a: int, b: int) -> str:
     if p is None:
         return "One tree on each side gives a distance, but no test."
     if p < ALPHA:
         return f"The groups differ (permutation test, p = {p:.2g})."
-    caution = " With so few trees, only a gross one could be." if fewest < 5 else ""
+    if (least := least_p(a, b)) >= ALPHA:
+        return (
+            f"These are too few trees for any difference to show (permutation test, p = {p:.2g}, "
+            f"where the least possible is {least:.2g})."
+        )
+    caution = " With so few trees, only a gross one could be." if min(a, b) < 5 else ""
     return f"No difference between the groups is shown (permutation test, p = {p:.2g}).{caution}"
