@@ -250,3 +250,17 @@ def test_a_folder_hides_no_tree_and_a_plot_replaces_no_input(cli, save, struct, 
     assert len(cli("inspect", "d", "--json").json["trees"]) == 3
     assert "leaving out plot.png" in cli("init", "e", "--data", "d").err
     assert "would be lost" in cli("inspect", "d/plot.png", "--plot", "d/plot.png", status=2).err
+
+
+@pytest.mark.parametrize("kind", ["csv", "mat", "mtg", "ply"])
+def test_convert_replaces_its_own_output_and_no_scan(cli, save, sample, kind):
+    ssmfit.write_tree(sample, "tree.csv")
+    for _ in range(2):
+        cli("convert", "tree.csv", f"out.{kind}")
+    scan = save("another program's", f"scan.{kind}")
+    assert "did not write it" in cli("convert", "tree.csv", scan, status=2).err
+    assert scan.read_text() == "another program's"
+
+
+def test_clone_makes_no_folder_that_is_named_like_a_file(cli, save):
+    assert "--format glb" in cli("clone", save("name: grown"), "--out", "t.glb", status=2).err

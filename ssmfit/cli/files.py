@@ -123,7 +123,7 @@ def convert(
     radius_unit: RadiusUnit = None,
     column: Column = None,
 ) -> None:
-    """Write a tree in another format. OUT is replaced if it exists."""
+    """Write a tree in another format. OUT is replaced, unless it may be someone's scan."""
     from ssmfit.experiment.converting import write_converted
 
     with announcing_compilation():

@@ -22,6 +22,11 @@ def write_clones(
     kind = kind.lower().removeprefix(".")
     if kind not in FORMATS:
         raise InputError(unknown("format", kind, FORMATS))
+    if (ending := folder.suffix.lower()[1:]) in FORMATS and not folder.is_dir():
+        raise InputError(
+            f"--out {folder}: this names a folder for the trees; for the kind of file, "
+            f"add --format {ending}"
+        )
     if earlier := sorted(folder.glob(f"clone_[0-9]*.{kind}")):
         raise InputError(f"{folder} already holds {earlier[0].name}; choose another --out")
     for tree, model, seed in nursery.grow(number):

@@ -122,7 +122,10 @@ def write(tree: Tree, path: Path) -> None:
     } | {name: values for name in ("foliage", "age") if (values := getattr(tree, name)) is not None}
     table = _branch_table(tree, branch, position)
     model = {"cylinder": cylinder, "branch": table, "treedata": _tree_data(tree, table)}
-    savemat(path, {"QSM": model}, appendmat=False, do_compression=True, oned_as="column")
+    with path.open("wb") as file:
+        savemat(file, {"QSM": model}, do_compression=True, oned_as="column")
+        file.seek(0)  # The header is free text, where scipy has put the time.
+        file.write(b"MATLAB 5.0 MAT-file, written by ssmfit".ljust(116))
 
 
 def _number_branches(tree: Tree) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
