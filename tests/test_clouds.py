@@ -78,6 +78,17 @@ def test_features_agree_with_the_tree_whatever_the_density_and_strays(scanned, t
         assert (np.abs(figures(reading.cloud) / figures(tree) - 1) < [0.02, 0.05, 0.2, 0.05]).all()
 
 
+def test_ground_and_meshes_are_warned_of(scanned, tmp_path):
+    tree, points, order = scanned
+    ground = UTM + np.random.default_rng(0).uniform(-3, 3, (20_000, 3)) * [1, 1, 0.01]
+    for cloud, warned in ((points, False), (np.vstack([points, ground]), True)):
+        write_points(cloud, np.resize(order, len(cloud)), tmp_path / "c.ply")
+        warning = read_cloud(tmp_path / "c.ply").warning or ""
+        assert ("ground" in warning) == warned and "mesh" not in warning
+    ssmfit.write_tree(tree, tmp_path / "mesh.ply")
+    assert "a mesh" in read_cloud(tmp_path / "mesh.ply").warning
+
+
 def test_a_real_cloud_agrees_with_its_qsm(open3d, shared, cli):
     found = cli(
         "inspect",

@@ -7,7 +7,7 @@ import numpy as np
 
 from ssmfit.errors import InputError
 from ssmfit.formats.clouds.libraries import library
-from ssmfit.formats.clouds.points import read_points
+from ssmfit.formats.clouds.points import is_mesh, read_points
 from ssmfit.formats.trees.assembly import LARGEST_TREE
 from ssmfit.formats.trees.cylinders import METRES
 from ssmfit.tree.cloud import Cloud, girth_height
@@ -52,6 +52,13 @@ def read_cloud(path: Path, unit: str | None = None) -> CloudReading:
     if diameter is None:
         notes.append("no round stem shows at breast height, so its diameter is not used")
     cloud = Cloud(points - [*centre, 0], diameter, path.stem)
+    if width := _ground(cloud):
+        notes.append(
+            f"it is {width:.1f} m wide at the base. If that is the ground, cut it away: it would "
+            "be taken for part of the crown"
+        )
+    if is_mesh(path):
+        notes.append("this is a mesh, and only its corners are read, as points")
     return CloudReading(
         cloud, f"{kind} cloud", len(raw), f"{path.stem}: {'; '.join(notes)}" if notes else None
     )
@@ -73,6 +80,14 @@ def _cleaned(points: np.ndarray, height: float) -> tuple[np.ndarray, int]:
     rest = np.array(fine.remove_radius_outlier(2, 2 * cell)[0].points)
     rest = rest if len(rest) >= FEWEST_POINTS else thinned
     return rest, int((~near).sum()) + len(thinned) - len(rest)
+
+
+def _ground(cloud: Cloud) -> float | None:
+    """The width of the lowest points, if they spread far wider than a stem's foot does."""
+    level = girth_height(cloud.height)
+    low = cloud.points[cloud.points[:, 2] < 0.25 * level, :2]
+    width = float(np.ptp(np.quantile(low, [0.02, 0.98], axis=0), axis=0).max())
+    return width if width > level + 3 * (cloud.diameter or 0) else None
 
 
 def _stem(points: np.ndarray) -> tuple[np.ndarray, float | None]:

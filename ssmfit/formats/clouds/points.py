@@ -43,6 +43,10 @@ def holds_points(path: Path) -> bool:
     return named or table.width <= 4 or (not table.names and table.width <= 7)
 
 
+def is_mesh(path: Path) -> bool:
+    return bool(re.match(rb"(?s)ply\s.*element face\s+[1-9]", read_bytes(path, head=1 << 12)))
+
+
 def read_points(path: Path) -> tuple[np.ndarray, str]:
     """(n, 3) in double precision, and the format's name."""
     head = read_bytes(path, head=1 << 14)
