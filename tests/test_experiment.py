@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -173,3 +174,20 @@ def test_init_writes_an_experiment_that_runs(cli, no_report):
     assert read_document(Path("own/experiment.yaml")).content["data"] == {
         "qsm": "../new/simulated_pine.csv"
     }
+
+
+def test_init_passes_over_a_damaged_file_and_says_how_to_give_a_unit(cli, save, sample):
+    ssmfit.write_tree(sample, "scans/good.csv")
+    ssmfit.write_tree(sample, "scans/bad.mat")
+    save(Path("scans/bad.mat").read_bytes()[:500], "scans/bad.mat")
+    assert "bad.mat" in cli("init", "--data", "scans").err
+    assert read_document(Path("experiment.yaml")).content["data"] == {"qsm": ["scans/good.csv"]}
+    sizes = {name: 100 * getattr(sample, name) for name in ("start", "length", "radius")}
+    ssmfit.write_tree(replace(sample, **sizes), "cm.csv")
+    assert "{qsm: PATH, unit: cm}" in cli("init", "other", "--data", "cm.csv", status=2).err
+
+
+def test_a_setting_can_be_given_under_a_switch_that_is_on(save):
+    document = read_document(save("uncertainty: true"))
+    document.override("uncertainty.simulations=600")
+    assert document.content == {"uncertainty": {"simulations": 600}}

@@ -5,11 +5,11 @@ from importlib.resources import as_file, files
 from pathlib import Path
 
 from ssmfit.errors import InputError, warn
-from ssmfit.experiment.data import load_data, section_for
+from ssmfit.experiment.data import Data, load_data, section_for
 from ssmfit.experiment.measuring import comparison_for, comparison_settings
 from ssmfit.experiment.model_file import read_model
 from ssmfit.experiment.paths import relative
-from ssmfit.experiment.schema import Experiment
+from ssmfit.experiment.schema import DataSection, Experiment
 from ssmfit.formats.files import write_text
 from ssmfit.formats.trees import write_tree
 from ssmfit.models.cloning import Nursery
@@ -66,8 +66,8 @@ def write_starter(folder: Path, data_path: str | None) -> Path:
     if data_path is None:
         write_sample(folder / SAMPLE)
     name = str(folder / SAMPLE) if data_path is None else data_path
-    section = section_for([name], Path())
-    data = load_data(section, Path())
+    data = _readable(section_for([name], Path()))
+    section = data.section
     warn(data.warnings)
     features = comparison_settings(comparison_for(data.subjects), folder)["features"]
     named = getattr(section, section.source)
@@ -93,6 +93,29 @@ def write_starter(folder: Path, data_path: str | None) -> Path:
     write_text(folder / SCHEMA, json_schema())
     write_text(target, text)
     return target
+
+
+def _readable(section: DataSection) -> Data:
+    """The data, less the files that cannot be read, as long as some can."""
+    try:
+        return load_data(section, Path())
+    except InputError as error:
+        first = str(error)
+    source, usable, faults = section.source, [], []
+    for path in getattr(section, source):
+        try:
+            load_data(DataSection.model_validate({source: [path]}), Path())
+            usable.append(path)
+        except InputError as error:
+            faults.append(f"left out {error}")
+    if not usable or source == "photos":
+        advice = (
+            "\n`init` takes no reading options. Write the experiment yourself, such as:\n"
+            f"  data: {{{source}: PATH, unit: cm}}\n  model: {{name: auto}}"
+        )
+        raise InputError(first + advice * ("--unit" in first or "--column" in first))
+    warn(faults)
+    return load_data(DataSection.model_validate({source: usable}), Path())
 
 
 def write_sample(path: Path) -> None:

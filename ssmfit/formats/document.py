@@ -69,7 +69,7 @@ class Document:
             place = (*place, key)
             if depth == len(keys):
                 holder[key] = _Builder(origin, text).build()
-            elif isinstance(holder, dict) and holder.get(key) is None:
+            elif isinstance(holder, dict) and (holder.get(key) is None or holder[key] is True):
                 holder[key], self.origins[place] = {}, origin
             holder = holder[key]
         self.origins = {p: o for p, o in self.origins.items() if p[: len(place)] != place}
