@@ -57,6 +57,8 @@ def _show_verdict(summary: dict[str, Any]) -> None:
 
     if "trees" in summary:
         show_table(*batch_table(summary))
+        for tree, why in summary["failed"].items():
+            show(f"Not fitted: {tree}: {why}")
         return
     show_table(verdict.METRIC_COLUMNS, verdict.metric_rows(summary))
     if "intervals" in summary:
@@ -67,7 +69,8 @@ def _show_verdict(summary: dict[str, Any]) -> None:
         ]
         show_table(["parameter", "estimate", "5%", "95%", ""], rows)
     show(
-        f"\nDs {summary['distance']:.3f}, from {summary['simulations']:,} simulations of which "
+        f"\nDs {summary['distance']:.3f}, from {summary['simulations']:,} simulations"
+        f"{' of all models tried' * ('ranking' in summary)}, of which "
         f"{summary['failed_simulations']:,} failed."
     )
     for line in verdict.verdict(summary):

@@ -37,7 +37,8 @@ def clone(
         for path in write_clones(nursery, number, out, format, foliage):
             show(path)
     if dead := nursery.deaths.total():
-        say(f"{dead} of {dead + number} trees died, and were replaced.")
+        cause = nursery.deaths.most_common(1)[0][0]
+        say(f"{dead} of {dead + number} trees died, and were replaced. Most often, {cause}")
 
 
 def stand(

@@ -7,7 +7,7 @@ from typing import Any
 from ssmfit.experiment.outputs import write_summary
 from ssmfit.formats.files import write_rows
 from ssmfit.report.page import write_batch_report
-from ssmfit.report.verdict import errors
+from ssmfit.report.verdict import FIGURES, errors
 
 _KEPT = {
     *("model", "distance", "simulations", "failed_simulations", "parameters"),
@@ -25,25 +25,15 @@ def folder_names(names: list[str]) -> dict[str, str]:
 
 
 def batch_table(summary: dict[str, Any]) -> tuple[list[str], list[list[Any]]]:
-    """A short row for each tree: its Ds and the clones' errors, or why it has none."""
+    """A short row for each tree that was fitted: its Ds and the clones' errors."""
     fits = summary["trees"]
     names = list(dict.fromkeys(name for fit in fits.values() for name in fit["metrics"]))
     rows = []
     for tree, fit in fits.items():
         shares = [errors(fit).get(name, (None,) * 3)[2] for name in names]
-        rows.append(
-            [
-                tree,
-                fit["model"],
-                fit["distance"],
-                *(s if s is None else f"{s:+.1%}" for s in shares),
-                "",
-            ]
-        )
-    rows += [
-        [tree, None, None, *[None] * len(names), why] for tree, why in summary["failed"].items()
-    ]
-    return ["tree", "model", "Ds", *names, "not fitted because"], rows
+        percents = (share if share is None else f"{share:+.1%}" for share in shares)
+        rows.append([tree, fit["model"], fit["distance"], *percents])
+    return ["tree", "model", "Ds", *(FIGURES[name][0].split(",")[0] for name in names)], rows
 
 
 def write_batch(

@@ -79,7 +79,9 @@ class Program:
                 _end_with_children(process)
             if status:
                 log.seek(max(0, log.seek(0, os.SEEK_END) - 400))
-                said = " ".join(log.read().decode(errors="replace").split())
+                said = " ".join(
+                    w for w in log.read().decode(errors="replace").split() if w.strip("^~")
+                )
                 raise GrowthError(f"the program exited with status {status}: {said}")
 
 

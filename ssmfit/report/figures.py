@@ -97,7 +97,7 @@ def spaces_figure(
         sides = [[m[k] for m in group] for group in (clones, comparison.data)]
         (_show_per_tree if feature.per_tree else _show_points)(axes, feature, sides)
         fit = fits[feature.label]
-        floor = "" if fit["floor"] is None else f", floor {fit['floor']:.2f}"
+        floor = "" if fit["floor"] is None else f", clone to clone {fit['floor']:.2f}"
         axes.set_title(
             f"{feature.label}\nDs {fit['distance']:.2f}{floor}", fontsize=9, parse_math=False
         )
@@ -116,7 +116,7 @@ def _show_points(axes: Any, feature: Feature, sides: list[list[np.ndarray]]) -> 
                 *points[:, shown].T,
                 ".",
                 color=colour,
-                markersize=3.5,
+                markersize=3.5 if len(data) > 60 else 8,
                 markeredgewidth=0,
                 alpha=0.6,
                 label=label,
@@ -151,4 +151,4 @@ def _show_per_tree(axes: Any, feature: Feature, sides: list[list[np.ndarray]]) -
         )
     axes.set_yticks(rows, feature.coordinates if len(rows) > 1 else [""], parse_math=False)
     axes.set_ylim(-0.6, len(rows) - 0.4)
-    axes.set_xlabel("over the data's" if ratios else "", fontsize=8)
+    axes.set_xlabel("as a multiple of the data's median" if ratios else "", fontsize=8)

@@ -68,6 +68,7 @@ def write_report(folder: Path, summary: Mapping[str, Any], evidence: Evidence) -
         floor=floor,
         photos=bool(evidence.photos),
         metrics=verdict.metric_rows(summary),
+        tolerances=verdict.tolerances(summary),
         parameters=[
             (name, value, declared[name.partition(".")[0]], verdict.parameter_notes(summary, name))
             for name, value in summary["parameters"].items()

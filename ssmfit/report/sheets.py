@@ -20,12 +20,17 @@ MOST_ON_A_SHEET = 300
 
 def _show_photo(axes: Any, photo: "Photo") -> None:
     """The background is paled, the outline drawn, and the stem's base marked."""
+    from scipy.ndimage import binary_closing, binary_fill_holes
+
     from ssmfit.formats.photos.loading import resized
 
     share = resized(photo.mask, photo.preview.shape)[..., None]
     axes.imshow((photo.preview * (0.45 + 0.55 * share) + 140 * (1 - share)).astype(np.uint8))
     if (base := photo.base) is not None:
-        axes.contour(share[..., 0], [0.5], colors="#e0189a", linewidths=0.35)
+        # A line round every gap would hide a lacy crown.
+        solid = share[..., 0] > 0.3
+        outline = binary_fill_holes(solid | binary_closing(solid, iterations=2))
+        axes.contour(outline, [0.5], colors="#e0189a", linewidths=0.35)
         axes.plot(
             *np.array(base) * len(share) / photo.size[1],
             "^",

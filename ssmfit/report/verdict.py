@@ -69,13 +69,10 @@ def verdict(summary: Summary) -> list[str]:
             f"In {_listed(misfit)} the data lies farther from the clones than they do from each "
             "other: a misfit, in that the model as fitted does not make such a tree."
         )
-    elif misses:
-        lines.append(
-            "The clones vary so much that the data still lies among them in every feature."
-        )
     else:
         lines.append(
-            "In every feature the data is as near to the clones as they are to each other."
+            "In no feature does the data lie clearly farther from the clones than they do from "
+            "each other."
         )
     if "ranking" in summary:
         scores = [f"{name} ({score:.3f})" for name, score in summary["ranking"].items()]
@@ -91,6 +88,11 @@ def _on_uncertainty(summary: Summary) -> list[str]:
         lines.append("The intervals are conditional on a model that does not fit.")
     if summary["unconstrained"]:
         lines.append(f"The data does not constrain {_listed(summary['unconstrained'])}.")
+    if apart := [name for name in summary["parameters"] if _outside_interval(summary, name)]:
+        lines.append(
+            f"The estimate lies outside its interval for {_listed(apart)}: other values make "
+            "trees as like the data, so do not read much into either."
+        )
     if summary["trade_offs"]:
         strongest = sorted(summary["trade_offs"], key=lambda pair: -abs(pair["correlation"]))[:6]
         pairs = [
@@ -102,10 +104,23 @@ def _on_uncertainty(summary: Summary) -> list[str]:
 
 def parameter_notes(summary: Summary, name: str) -> str:
     notes = ["on a bound"] * (name in summary["at_bound"])
-    notes += ["unconstrained"] * (name in summary.get("unconstrained", ()))
-    if informing := summary.get("informed_by", {}).get(name):
+    notes += ["outside its interval"] * _outside_interval(summary, name)
+    if name in summary.get("unconstrained", ()):
+        notes.append("unconstrained")
+    elif informing := summary.get("informed_by", {}).get(name):
         notes.append(f"informed by {', '.join(informing)}")
     return "; ".join(notes)
+
+
+def _outside_interval(summary: Summary, name: str) -> bool:
+    low, high = summary.get("intervals", summary["bounds"])[name]
+    return not low <= summary["parameters"][name] <= high
+
+
+def tolerances(summary: Summary) -> str:
+    """What counts as a match in each figure of the table."""
+    limits = (FIGURES[name] for name in summary["metrics"])
+    return _listed([f"{allowed:.0%} in {label.split(',')[0]}" for label, allowed in limits])
 
 
 def _listed(words: list[str]) -> str:
