@@ -39,7 +39,8 @@ def pines() -> None:
     result, seconds = fit(
         {"data": {"qsm": [str(path) for path in PINES.values()]}, "model": "auto"}
     )
-    real, grown = [ssmfit.read_tree(path) for path in PINES.values()], clones(result.model, 100)
+    # The mean DBH of a hundred clones would itself be uncertain by 3%.
+    real, grown = [ssmfit.read_tree(path) for path in PINES.values()], clones(result.model, 1000)
     header(["three pines", "error of the mean", "ratio of spreads"])
     for name in METRICS:
         theirs, ours = (

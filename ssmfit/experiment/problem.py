@@ -28,7 +28,11 @@ SUITABLE = ("self_organizing", "lignum")
 SIMULATIONS_PER_PARAMETER = 700
 SIMULATIONS = (4000, 16_000)
 """The default budget follows the number of free parameters, within these limits."""
-GROUP_SIMULATIONS = 10_000
+GROUP_SIMULATIONS = (10_000, 24_000)
+PHOTO_GROUP_SIMULATIONS = (10_000, 10_000)
+"""Each tree is rendered too, which takes longer than growing it."""
+GROUP_REPLICATES = 8
+"""Fewer trees a candidate show its spread too poorly, however small the group is."""
 FOREIGN_SIMULATIONS = 1500
 """For a user's own model, which may be slow."""
 PROPOSED_SEGMENTS = 6000
@@ -96,7 +100,8 @@ def pose(experiment: Experiment, subjects: Sequence[Any], base: Path) -> Problem
     largest = max(len(subject) if isinstance(subject, Tree) else 0 for subject in subjects)
     dimensions = max(len(free_parameters(template)) for template in templates)
     limit = PROPOSED_SEGMENTS if proposed[0] else max(50_000, 5 * largest)
-    optimizer = _optimizer(experiment.optimizer, dimensions, len(subjects), limit, kinds[0].foreign)
+    budget = _usual_budget(dimensions, comparison, kinds[0].foreign)
+    optimizer = _optimizer(experiment.optimizer, dimensions, len(subjects) > 1, budget, limit)
     return Problem(experiment, subjects, comparison, templates, optimizer)
 
 
@@ -139,10 +144,18 @@ def _template(
     return model, True
 
 
+def _usual_budget(dimensions: int, comparison: Comparison, foreign: bool) -> int:
+    if foreign:
+        return FOREIGN_SIMULATIONS
+    of_group = PHOTO_GROUP_SIMULATIONS if comparison.seen_as == "silhouette" else GROUP_SIMULATIONS
+    least, most = of_group if len(comparison.data) > 1 else SIMULATIONS
+    return min(max(SIMULATIONS_PER_PARAMETER * dimensions, least), most)
+
+
 def _optimizer(
-    given: OptimizerSection, dimensions: int, trees: int, max_segments: int, foreign: bool
+    given: OptimizerSection, dimensions: int, group: bool, budget: int, max_segments: int
 ) -> OptimizerSection:
-    replicates = given.replicates or (1 if trees == 1 else min(8, 2 * trees))
+    replicates = given.replicates or (GROUP_REPLICATES if group else 1)
     population = given.population or (64 if dimensions > 12 and replicates == 1 else 32)
     if given.simulations and not given.population:
         population = max(4, min(population, given.simulations // (4 * replicates)))
@@ -151,16 +164,13 @@ def _optimizer(
         raise SettingError(
             f"the elite must be smaller than the population of {population}", "optimizer", "elite"
         )
-    usual = min(max(SIMULATIONS_PER_PARAMETER * dimensions, SIMULATIONS[0]), SIMULATIONS[1])
-    usual = usual if trees == 1 else GROUP_SIMULATIONS
-    usual = FOREIGN_SIMULATIONS if foreign else usual
     filled = {
         "population": population,
         "elite": elite,
         "replicates": replicates,
         "simulations": given.simulations
         or (given.generations or 0) * population * replicates
-        or usual,
+        or budget,
         "max_segments": given.max_segments or max_segments,
     }
     return given.model_copy(update=filled)

@@ -16,8 +16,8 @@ from ssmfit.fitting.polishing import polished
 GLOBAL_GENERATIONS = 12
 """Before a refinement the GA gets this many, whatever the budget, so that a larger budget only
 ever continues a smaller one. It goes on for as long as most of its trees die."""
-FINAL_TREES = 96
-"""Each last guess is scored on up to this many fresh trees."""
+FINAL_TRIES = 96
+"""Each last guess is scored up to this many times, on fresh trees."""
 RECENT = 24
 """Generations from which slopes are estimated."""
 
@@ -141,6 +141,6 @@ class Search:
 
     def _try(self, point: np.ndarray) -> np.ndarray:
         """The objective's values at one point, on fresh trees."""
-        repeats = max(1, min(FINAL_TREES, self._spent // 75) // min(self.objective.replicates, 3))
+        repeats = max(1, min(FINAL_TRIES, self._spent // (75 * min(self.objective.replicates, 3))))
         self._scorings += 1
         return self.evaluate(self.objective, np.tile(point, (repeats, 1)), "choice", self._scorings)
