@@ -21,7 +21,7 @@ SOURCE_PARAMETERS = (
         choices=("prng", "logistic", "modified_logistic"),
     ),
     Parameter(
-        "gamma", 4.0, "", "Of a chaotic map; at most 4 for the logistic", 1, 10_000, once=True
+        "gamma", 4.0, "", "Gain of a chaotic map; at most 4 if logistic", 1, 10_000, once=True
     ),
     Parameter(
         "transform",

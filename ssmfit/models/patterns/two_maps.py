@@ -19,8 +19,8 @@ MAPS = ("first", "second")
 def _map(name: str, scale: float, angle: float) -> tuple[Parameter, ...]:
     return (
         number(f"{name}_scale", scale, "", f"Contraction of the {name} map", POSITIVE, 0.99),
-        number(f"{name}_angle", angle, "deg", "Its turn to the right", -180, 180),
-        number(f"{name}_position", 1.0, "", "Where on the trunk it puts the base", 0, 1),
+        number(f"{name}_angle", angle, "deg", f"Turn of the {name} map to the right", -180, 180),
+        number(f"{name}_position", 1.0, "", f"Where on the trunk the {name} map starts", 0, 1),
         Parameter(f"{name}_map", "plain", "", "Whether it mirrors", choices=("plain", "mirrored")),
     )
 

@@ -7,7 +7,7 @@ from ssmfit.randomness.parameters import POSITIVE, Parameter
 PARAMETERS = (
     Parameter("years", 22, "years", "Rounds of growth", 1, 500, integer=True, once=True),
     Parameter(
-        "internode_length", 0.3, "m", "Of the stem; it sets the tree's scale", 1e-4, 10, once=True
+        "internode_length", 0.3, "m", "The stem's internode; it sets the scale", 1e-4, 10, once=True
     ),
     Parameter("shortening", 0.9, "", "A branch's internode over the stem's", 0.05, 3),
     Parameter("twig_shortening", 1.0, "", "A twig's internode over its bearer's", 0.05, 3),
@@ -27,25 +27,27 @@ PARAMETERS = (
         0.01,
         0.99,
     ),
-    Parameter("mature_control", 0.5, "", "The same at maturity", 0.01, 0.99),
-    Parameter("maturity", 18.0, "years", "Age by which control has relaxed to that", 1, 500),
-    Parameter("branch_control", 0.52, "", "The same along branches", 0.01, 0.99),
+    Parameter(
+        "mature_control", 0.5, "", "The mature stem's share against its laterals", 0.01, 0.99
+    ),
+    Parameter("maturity", 18.0, "years", "Age by which apical control has relaxed", 1, 500),
+    Parameter("branch_control", 0.52, "", "A branch's share against its laterals", 0.01, 0.99),
     Parameter("stem_buds", 1.0, "", "Mean number of lateral buds at a node of the stem", 0, 8),
-    Parameter("branch_buds", 0.8, "", "The same on branches", 0, 8),
+    Parameter("branch_buds", 0.8, "", "Mean number of lateral buds at a branch's node", 0, 8),
     Parameter("lateral_vigour", 0.5, "", "Claim of a branch's lateral bud against a tip's", 0, 2),
     Parameter("phyllotaxis", 137.5, "deg", "Turn about the axis from node to node", 0, 360),
     Parameter("phyllotaxis_noise", 20.0, "deg", "Spread of each bud about its place", 0, 360),
-    Parameter("branching_angle", 55.0, "deg", "Of a branch to the stem", 0, 180),
-    Parameter("twig_angle", 45.0, "deg", "Of a branch to another branch", 0, 180),
+    Parameter("branching_angle", 55.0, "deg", "Angle of a branch to the stem", 0, 180),
+    Parameter("twig_angle", 45.0, "deg", "Angle of a branch to another branch", 0, 180),
     Parameter("angle_noise", 10.0, "deg", "Spread of the branching angle", 0, 90),
-    Parameter("angle_skew", 0.0, "", "Its skew: above 0, a few branches hang far down", -2, 2),
+    Parameter("angle_skew", 0.0, "", "Skew of branching angles; above 0, a few hang low", -2, 2),
     Parameter("twig_angle_noise", 10.0, "deg", "Spread of the twig angle", 0, 90),
-    Parameter("inclination", 60.0, "deg", "From the vertical, that branches tend to", 0, 180),
-    Parameter("gravitropism", 0.1, "", "Pull toward that inclination, at each internode", 0, 2),
+    Parameter("inclination", 60.0, "deg", "Angle from the vertical that branches tend to", 0, 180),
+    Parameter("gravitropism", 0.1, "", "Pull toward the inclination, at each internode", 0, 2),
     Parameter("phototropism", 0.1, "", "Pull away from the middle of the foliage", -1, 2),
     Parameter("wander", 10.0, "deg", "Random turn of a branch at each internode", 0, 60),
-    Parameter("stem_wander", 3.0, "deg", "The same of the stem", 0, 60),
-    Parameter("lean", 0.0, "deg", "Of the stem from the vertical", 0, 60, once=True),
+    Parameter("stem_wander", 3.0, "deg", "Random turn of the stem at each internode", 0, 60),
+    Parameter("lean", 0.0, "deg", "Angle of the stem from the vertical", 0, 60, once=True),
     Parameter(
         "forking", 0.03, "1/year", "Chance that a leader forks, from half of maturity on", 0, 1
     ),
@@ -64,7 +66,7 @@ PARAMETERS = (
         "crown_reach",
         0.45,
         "",
-        "Distance from the stem, over height, where they do",
+        "Distance from the stem, over height, at which neighbours shade",
         0.01,
         5,
         once=True,
