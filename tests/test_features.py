@@ -9,10 +9,13 @@ from scipy import stats
 from skimage import draw
 
 import ssmfit
+from ssmfit.errors import SettingError
 from ssmfit.experiment.measuring import comparison_for
+from ssmfit.experiment.schema import ScanSection
 from ssmfit.features import FEATURES, Feature, Protocol, Specimen, outline
 from ssmfit.tree.degradation import recut
 from ssmfit.tree.silhouette import render
+from ssmfit.tree.tree import pruned
 
 
 def points(name, tree, order=None, **protocol):
@@ -146,3 +149,12 @@ def test_signed_errors_are_differences_of_distribution_functions(pine, sample):
     below = [stats.ecdf(side[0][:, 0]).cdf.evaluate(marks) for side in (data, other)]
     assert comparison.errors([other]) == pytest.approx(below[0] - below[1])
     assert comparison.errors([other]).any() and not comparison.errors([data]).any()
+
+
+def test_a_feature_without_points_is_refused_with_its_true_cause(sample):
+    first = np.r_[True, sample.order[1:] != sample.order[sample.parent[1:]]]
+    stubs = pruned(sample, (sample.order == 0) | ((sample.order == 1) & first))
+    scan = ScanSection(step=0, min_radius=0)
+    for order, cause in ((1, "order 1 are too short"), (2, "visible branch order is 1")):
+        with pytest.raises(SettingError, match=cause):
+            comparison_for([stubs], [Feature(FEATURES["curvature"], order)], scan=scan)

@@ -57,9 +57,14 @@ def comparison_for(
                     f"the data does not show {feature.label}; remove it", "features", k
                 )
             highest = max(int(np.max(s.pieces["order"], initial=0)) for s in specimens)
+            cause = (
+                f"its highest visible branch order is {highest}"
+                if feature.order is None or feature.order > highest
+                else f"its branches of order {feature.order} are too short to show it"
+            )
             raise SettingError(
-                f"the data has no points for {feature.label}: its highest visible branch order is "
-                f"{highest}. Choose a lower order, or remove this feature",
+                f"the data has no points for {feature.label}: {cause}. "
+                "Choose a lower order, or remove this feature",
                 "features",
                 k,
             )
