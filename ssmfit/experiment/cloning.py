@@ -9,7 +9,7 @@ from ssmfit.formats.files import read_utf8
 from ssmfit.formats.table import Table
 from ssmfit.formats.trees import WRITERS, picture, write_tree
 from ssmfit.models.cloning import Nursery
-from ssmfit.models.model import Model, growth_stages, with_numbers
+from ssmfit.models.model import Model, crossed_ranges, growth_stages, with_numbers
 from ssmfit.randomness.parameters import plain
 
 FORMATS = (*WRITERS, "gif")
@@ -52,6 +52,9 @@ def posterior_models(model: Model, model_path: Path) -> list[Model]:
         zip(*(table.numbers(k).tolist() for k in range(len(table.names))), strict=True)
     ):
         drawn = with_numbers(model, dict(zip(table.names, values, strict=True)))
+        for low, high in crossed_ranges(drawn):  # As a narrow range's may, in a few rows.
+            ends = drawn.parameters
+            drawn = with_numbers(drawn, {low: ends[high], high: ends[low]})
         try:
             checked = model.type.configure({k: plain(v) for k, v in drawn.values.items()})
         except InputError as error:

@@ -151,17 +151,26 @@ def with_numbers(model: Model, numbers: Mapping[str, float]) -> Model:
             values[name] = replace(old, arguments={**old.arguments, argument: number})
         else:
             values[name] = number
-    for name, value in values.items():
-        # The two ends of a uniform are fitted separately, and so may cross.
-        if isinstance(value, Distribution) and value.name == "uniform":
-            ends: list[Any] = list(value.arguments.values())
-            if not any(isinstance(end, Fit) for end in ends):
-                values[name] = replace(value, arguments={"low": min(ends), "high": max(ends)})
     return replace(model, values=values)
+
+
+def crossed_ranges(model: Model) -> list[tuple[str, str]]:
+    """The flat names of each range's two ends, where the low one is above the high one.
+
+    Ends are fitted separately, so they cross wherever their bounds overlap.
+    """
+    flat = model.parameters
+    suffixes = [(".low", ".high")] + [("_min", "_max")] * (not model.type.foreign)
+    pairs = [(n, n.removesuffix(a) + b) for a, b in suffixes for n in flat if n.endswith(a)]
+    numbers = {name: value for name, value in flat.items() if isinstance(value, int | float)}
+    return [(a, b) for a, b in pairs if a in numbers and b in numbers and numbers[a] > numbers[b]]
 
 
 def grow_within(model: Model, seed: int, max_segments: int) -> Tree:
     """Grow one tree, giving up with GrowthError once it has more than `max_segments`."""
+    if crossed := crossed_ranges(model):
+        # To swap them would give every fit a mirror image, with the names the wrong way round.
+        raise GrowthError("{} is above {}".format(*crossed[0]), 1 / (1 + len(crossed)))
     rng = np.random.default_rng(seed)
     return scaled(model.type.grow(_values_for_one_tree(model, rng), rng, max_segments), model.scale)
 

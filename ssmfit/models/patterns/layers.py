@@ -74,7 +74,7 @@ def joined(layers: list[Layer]) -> Layer:
 
 
 def between(values: Values, name: str, u: np.ndarray) -> np.ndarray:
-    """u, from 0 to 1, as a value from `name`_min to `name`_max."""
+    """u, from 0 to 1, as a value from `name`_min to `name`_max, which a draw may swap."""
     low, high = sorted((values[f"{name}_min"], values[f"{name}_max"]))
     return low + (high - low) * u
 
