@@ -68,14 +68,13 @@ def grown() -> None:
     truth = {"first_length_min": 1 / 3, "first_length_max": 1, "length_max": 0.8}
     truth |= {"first_angle_min": 10, "first_angle_max": 45, "angle_max": 45}
     bounds = {name: {"fit": [0.05, 1.5] if "length" in name else [2, 80]} for name in truth}
-    data = {"synthetic": {"trees": 40, "parameters": truth}}
-    result, seconds = fit({"data": data, "model": {"name": "grown", "parameters": bounds}})
-    header(["40 trees of grown", *truth, "seconds"])
-    row(
-        "error",
-        *(f"{result.parameters[name] / true - 1:+.1%}" for name, true in truth.items()),
-        round(seconds),
-    )
+    header(["trees of grown", *truth])
+    for trees in (40, 300):
+        data = {"synthetic": {"trees": trees, "parameters": truth}}
+        experiment = {"data": data, "model": {"name": "grown", "parameters": bounds}}
+        found = [fit(experiment, seed=seed)[0].parameters for seed in (1, 2, 3, 4)]
+        misses = [[abs(own[name] / true - 1) for own in found] for name, true in truth.items()]
+        row(trees, *(f"{np.mean(miss):.1%} ({max(miss):.1%})" for miss in misses))
 
 
 if __name__ == "__main__":

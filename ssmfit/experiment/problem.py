@@ -29,7 +29,7 @@ SIMULATIONS_PER_PARAMETER = 700
 SIMULATIONS = (4000, 16_000)
 """The default budget follows the number of free parameters, within these limits."""
 GROUP_SIMULATIONS = (10_000, 24_000)
-PHOTO_GROUP_SIMULATIONS = (10_000, 10_000)
+PHOTO_GROUP_SIMULATIONS = (8000, 8000)
 """Each tree is rendered too, which takes longer than growing it."""
 GROUP_REPLICATES = 8
 """Fewer trees a candidate show its spread too poorly, however small the group is."""
