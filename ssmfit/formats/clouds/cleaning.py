@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ssmfit.errors import InputError
 from ssmfit.formats.clouds.libraries import library
@@ -76,8 +77,9 @@ def _cleaned(points: np.ndarray, height: float) -> tuple[np.ndarray, int]:
     coarse = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(cells * cell))
     clump = np.array(coarse.cluster_dbscan(STRAY * height, 1))[of_point.ravel()]
     kept = np.bincount(clump)[clump] > 0.005 * len(clump)
-    fine = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(thinned[kept]))
-    rest = np.array(fine.remove_radius_outlier(2, 2 * cell)[0].points)
+    # A point needs two neighbours. Open3D's filter would list them all, which takes far longer.
+    rest = thinned[kept]
+    rest = rest[KDTree(rest).query(rest, k=3)[0][:, -1] < 2 * cell]
     rest = rest if len(rest) >= FEWEST_POINTS else thinned
     return rest, int((~near).sum()) + len(thinned) - len(rest)
 
