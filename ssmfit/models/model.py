@@ -154,16 +154,21 @@ def with_numbers(model: Model, numbers: Mapping[str, float]) -> Model:
     return replace(model, values=values)
 
 
+def crossed_ends(values: Values, low: str, high: str) -> list[tuple[str, str]]:
+    """The pairs of names with these two suffixes whose low number is above the high one."""
+    pairs = [(name, name.removesuffix(low) + high) for name in values if name.endswith(low)]
+    numbers = {name: value for name, value in values.items() if isinstance(value, int | float)}
+    return [(a, b) for a, b in pairs if a in numbers and b in numbers and numbers[a] > numbers[b]]
+
+
 def crossed_ranges(model: Model) -> list[tuple[str, str]]:
     """The flat names of each range's two ends, where the low one is above the high one.
 
     Ends are fitted separately, so they cross wherever their bounds overlap.
     """
     flat = model.parameters
-    suffixes = [(".low", ".high")] + [("_min", "_max")] * (not model.type.foreign)
-    pairs = [(n, n.removesuffix(a) + b) for a, b in suffixes for n in flat if n.endswith(a)]
-    numbers = {name: value for name, value in flat.items() if isinstance(value, int | float)}
-    return [(a, b) for a, b in pairs if a in numbers and b in numbers and numbers[a] > numbers[b]]
+    uniforms = crossed_ends(flat, ".low", ".high")
+    return uniforms if model.type.foreign else uniforms + crossed_ends(flat, "_min", "_max")
 
 
 def grow_within(model: Model, seed: int, max_segments: int) -> Tree:

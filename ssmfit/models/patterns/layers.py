@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssmfit.errors import SettingError
-from ssmfit.models.model import MAX_SEGMENTS, Values
+from ssmfit.models.model import MAX_SEGMENTS, Values, crossed_ends
 from ssmfit.randomness.distributions import Distribution, Fit
 from ssmfit.randomness.parameters import POSITIVE, Parameter
 from ssmfit.tree.foliage import LEAF_AREA
@@ -106,12 +106,6 @@ def check_size(segments: float, what: str) -> None:
 
 
 def check_ranges(values: Values) -> None:
-    for name, low in values.items():
-        high = values.get(name.replace("_min", "_max"))
-        if (
-            name.endswith("_min")
-            and isinstance(low, float)
-            and isinstance(high, float)
-            and low > high
-        ):
-            raise SettingError(f"{name} is above {name.replace('_min', '_max')}; swap them", name)
+    if crossed := crossed_ends(values, "_min", "_max"):
+        low, high = crossed[0]
+        raise SettingError(f"{low} is above {high}; swap them", low)
