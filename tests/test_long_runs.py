@@ -6,7 +6,6 @@ import json
 import os
 import random
 import shlex
-import shutil
 import signal
 import socket
 import subprocess
@@ -257,24 +256,3 @@ def test_compiled_code_is_cached_with_no_writable_home(tmp_path, save):
         for _ in range(2)
     )
     assert "Compiling" in first.stderr and not second.stderr
-
-
-@pytest.mark.parametrize(
-    "kept", sorted((ROOT / "tests/stored").glob("*/run")), ids=lambda path: path.parent.name
-)
-def test_what_earlier_releases_stored_still_opens(cli, kept):
-    shutil.copytree(kept.parent, "old")
-    stored = result("old/run")
-    fitted = ssmfit.load_model("old/run/model.yaml")
-    assert fitted.parameters.items() >= stored["parameters"].items()
-    cli("clone", "old/run", "--out", "c", "-n", 1)
-    assert ssmfit.read_tree("c/clone_000.csv").volume == pytest.approx(
-        ssmfit.read_tree("old/run/clones/clone_000.csv").volume
-    )
-    cli("clone", "old/run", "--out", "p", "--posterior")
-    cli("run", "old/experiment.yaml", "--out", "old/run", "--resume", "--jobs", 1)
-    assert result("old/run")["parameters"] == pytest.approx(stored["parameters"], rel=1e-3)
-    for path in Path("old/models").glob("*.yaml"):
-        assert ssmfit.load_model(path).grow(1).volume == pytest.approx(
-            json.loads(Path("old/volumes.json").read_text())[path.stem], rel=0.3
-        )

@@ -1,0 +1,56 @@
+"""The first promise: a program written against a release keeps working."""
+
+import json
+
+import pytest
+from conftest import ROOT
+from made_up import quick_experiment
+
+import ssmfit
+from promises import calls, surface
+from ssmfit.experiment.stand import StandFile
+
+RELEASES = sorted(path for path in (ROOT / "tests/stored").iterdir() if path.is_dir())
+pytestmark = pytest.mark.usefixtures("no_report")
+
+
+def pinned(name):
+    return {line for release in RELEASES for line in (release / name).read_text().splitlines()}
+
+
+def test_no_name_flag_or_key_is_taken_away(save, tmp_path):
+    result = ssmfit.run(save(quick_experiment()), out=tmp_path / "r", jobs=1)
+    offered = {
+        *surface.python_names(result),
+        *surface.command_words(),
+        *surface.file_keys(StandFile),
+    }
+    assert pinned("interface.txt") - offered == set()
+
+
+def test_no_key_of_the_output_is_taken_away(cli, save):
+    pytest.importorskip("open3d", exc_type=ImportError)
+    assert pinned("output_keys.txt") - set(calls.output_keys(cli, save)) == set()
+
+
+def test_a_renamed_or_moved_argument_would_show_and_a_new_one_would_not():
+    before = set(surface.arguments("f", lambda a, b=1, *, c=2: 0))
+    assert before <= set(surface.arguments("f", lambda a, b=1, d=0, *, e=0, c=2: 0))
+    for after in (lambda a, d=0, b=1, *, c=2: 0, lambda a, b=1, *, e=2: 0, lambda a, b, *, c: 0):
+        assert before - set(surface.arguments("f", after))
+
+
+def assert_holds(now, then):
+    """Whatever was there is there still, with the same number."""
+    if isinstance(then, dict):
+        for key, value in then.items():
+            assert_holds(now[key], value)
+    elif isinstance(then, float | list):
+        assert now == pytest.approx(then, rel=1e-9, abs=1e-12)
+    else:
+        assert now == then
+
+
+def test_distance_and_compare_give_the_same_numbers(cli):
+    stored = json.loads((RELEASES[0] / "numbers.json").read_text())
+    assert_holds(calls.numbers(cli, RELEASES[0]), stored)

@@ -1,0 +1,71 @@
+"""The second promise: what a release stored opens whole in every later one."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from conftest import ROOT
+from made_up import assert_same
+
+import ssmfit
+from promises.calls import fingerprint
+from ssmfit.models import MODELS
+
+STORED = ROOT / "tests/stored"
+MODEL_FILES = sorted(STORED.glob("*/models/*.yaml"))
+RUNS = sorted(path.parent for path in STORED.glob("*/*/checkpoint.jsonl"))
+pytestmark = pytest.mark.usefixtures("no_report")
+
+
+def short(path):
+    return path.relative_to(STORED).as_posix()
+
+
+def load(*parts):
+    return json.loads(Path(*parts).read_text())
+
+
+@pytest.mark.parametrize("path", MODEL_FILES, ids=short)
+def test_a_stored_model_and_a_seed_grow_the_same_tree(path):
+    stored = load(path.parents[1], "trees.json")[path.stem]
+    assert any(stored)
+    for now, then in zip(fingerprint(path), stored, strict=True):
+        assert now == pytest.approx(then, rel=1e-9, abs=1e-9)
+
+
+def test_every_model_and_preset_is_stored():
+    stored = {(model.name, model.preset) for model in map(ssmfit.load_model, MODEL_FILES)}
+    assert stored >= {(name, p) for name, kind in MODELS.items() for p in kind.presets or [None]}
+
+
+@pytest.mark.parametrize("run", RUNS, ids=short)
+def test_a_stored_run_opens_and_clones(cli, run):
+    fits = sorted(path.parent for path in run.rglob("model.yaml"))
+    assert fits
+    for k, fit in enumerate(fits):
+        clone = ssmfit.read_tree(cli("clone", fit, "--out", k, "-n", 1).out.strip())
+        if (fit / "result.json").exists():
+            parameters = load(fit, "result.json")["parameters"]
+            assert ssmfit.load_model(fit).parameters.items() >= parameters.items()
+            assert_same(clone, ssmfit.read_tree(fit / "clones/clone_000.csv"))
+        if (fit / "posterior.csv").exists():
+            cli("clone", fit, "--out", f"posterior{k}", "--posterior")
+
+
+@pytest.mark.parametrize("own_copy", [False, True])
+@pytest.mark.parametrize("run", RUNS, ids=short)
+def test_a_stored_run_resumes_to_the_result_of_its_release(cli, run, own_copy):
+    """From the user's experiment, and from the copy in the run's folder."""
+    shutil.copytree(run.parent, "old")
+    folder, typed = Path("old", run.name), {"run": "experiment"}.get(run.name, run.name)
+    experiment = folder / "experiment.yaml" if own_copy else f"old/{typed}.yaml"
+    done = run / "result.json"
+    then = load(done if done.exists() else run.with_suffix(".json"))
+    for result in list(folder.glob("trees/*/result.json"))[1:]:
+        result.unlink()
+    cli("run", experiment, "--out", folder, "--resume", "--jobs", 1)
+    now = load(folder, "result.json")
+    for name, fit in then.get("trees", {"": then}).items():
+        again = now["trees"][name] if name else now
+        assert again["parameters"] == pytest.approx(fit["parameters"], rel=1e-5)

@@ -1,0 +1,36 @@
+format_version: 1
+name: lignum
+preset: perttunen1998
+parameters:
+  years: 10
+  radius_ratio: 0.01
+  apical_dominance: 0.1
+  branching_angle: 45.0
+  bending: 10.0
+  bending_noise: 5.0
+  turning_noise: 5.0
+  max_angle: 95.0
+  crown_radius_limit: 1.33
+  radiation: 30.0
+  shadow_strength: 10.0
+  shadow_length: 0.55
+  voxel_size: 0.02
+  shed_delay: 0
+  shed_segments: null
+  foliage_density: 1.3
+  photosynthesis: 0.001
+  foliage_respiration: 0.2
+  sapwood_respiration: 0.024
+  root_respiration: 0.24
+  root_ratio: 0.5
+  root_senescence: 0.33
+  sapwood_senescence: 0.07
+  senescence_age: 0
+  heartwood_fraction: 0.6
+  wood_density: 400.0
+  pipe_fraction: 1.0
+  light_threshold: 0.4
+  lateral_threshold: 0.0
+  min_length: 0.0
+  initial_length: 0.5
+  bud_thresholds: [0.2, 1.1, 2.0, 5.0, 10.0, 30.0, 60.0]

@@ -1,0 +1,36 @@
+format_version: 1
+name: lignum
+preset: sievanen2008
+parameters:
+  years: 10
+  radius_ratio: 0.01
+  apical_dominance: 0.1
+  branching_angle: 45.0
+  bending: 10.0
+  bending_noise: 5.0
+  turning_noise: 5.0
+  max_angle: 95.0
+  crown_radius_limit: 1.2
+  radiation: 40.0
+  shadow_strength: 50.0
+  shadow_length: 0.7
+  voxel_size: 0.02
+  shed_delay: 0
+  shed_segments: null
+  foliage_density: 0.66
+  photosynthesis: 0.0006
+  foliage_respiration: 0.24
+  sapwood_respiration: 0.024
+  root_respiration: 0.24
+  root_ratio: 0.5
+  root_senescence: 0.33
+  sapwood_senescence: 0.04
+  senescence_age: 15
+  heartwood_fraction: 0.6
+  wood_density: 200.0
+  pipe_fraction: 0.77
+  light_threshold: 0.2
+  lateral_threshold: 0.6
+  min_length: 0.02
+  initial_length: 0.5
+  bud_thresholds: [1.0, 1.3, 1.7, 2.3, 3.0, 4.2, 5.4]
