@@ -11,9 +11,9 @@ from common import DATA, PICTURES, PINES, clones, fit, header, row
 from scans import METRICS, errors
 
 import ssmfit
-from ssmfit.experiment.model_file import write_model
 from ssmfit.features.outline import SCALARS
-from ssmfit.tree.silhouette import render
+from ssmfit.runs.model_file import write_model
+from ssmfit.sensing.camera import render
 
 
 def photos() -> None:

@@ -16,7 +16,7 @@ from speed import watched
 
 from ssmfit.experiment.data import load_data
 from ssmfit.experiment.problem import pose
-from ssmfit.experiment.request import Request
+from ssmfit.experiment.reading import Request
 from ssmfit.fitting.workers import Workers
 
 POPULATION, ROUNDS = 64, 12

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from common import DATA, ROOT, fit, header, row
 
-from ssmfit.experiment import running
-from ssmfit.experiment.recovery import recover
-from ssmfit.experiment.request import Request
+from ssmfit.commands import run as running
+from ssmfit.commands.recover import recover
+from ssmfit.experiment.reading import Request
 
 TRUTH = {
     "years": 15,

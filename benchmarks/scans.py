@@ -12,9 +12,9 @@ from common import DATA, PICTURES, PINES, clones, fit, header, row
 
 import ssmfit
 from ssmfit.experiment.measuring import comparison_for
-from ssmfit.experiment.model_file import write_model
 from ssmfit.features import FEATURES, Feature
-from ssmfit.formats.trees import picture
+from ssmfit.runs.model_file import write_model
+from ssmfit.scene import picture
 
 SCANS = {f"pine-{n}": path for n, path in PINES.items()} | {
     name: DATA / "qsm" / file

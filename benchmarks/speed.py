@@ -20,7 +20,7 @@ from ssmfit.features import outline
 from ssmfit.models import MODELS
 from ssmfit.models.model import with_numbers
 from ssmfit.models.shadow import shadow_at
-from ssmfit.tree.silhouette import render
+from ssmfit.sensing.camera import render
 
 sys.path.append(str(ROOT / "tests"))
 from published import SETTINGS, dense_shadow

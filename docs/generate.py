@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
+from ssmfit.commands.init import SCHEMA, json_schema
 from ssmfit.experiment import schema
-from ssmfit.experiment.starter import SCHEMA, json_schema
 from ssmfit.models import MODELS
 from ssmfit.report.catalogue import PARAMETER_COLUMNS, parameter_rows, preset_lines
 

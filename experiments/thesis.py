@@ -10,7 +10,7 @@ from ssmfit.distances.significance import ALPHA, compare_means
 from ssmfit.features.outline import coverage
 from ssmfit.models import MODELS
 from ssmfit.randomness.seeds import derive_seed
-from ssmfit.tree.silhouette import render
+from ssmfit.sensing.camera import render
 
 TREES = 100
 ANY_GAMMA = {"distribution": "uniform", "low": 4, "high": 100}

@@ -79,4 +79,4 @@ def save(tmp_path):
 @pytest.fixture
 def no_report(monkeypatch):
     """Drawing takes longer than a small fit."""
-    monkeypatch.setattr("ssmfit.experiment.running.write_report", lambda *_: None)
+    monkeypatch.setattr("ssmfit.commands.run.write_report", lambda *_: None)

@@ -6,10 +6,10 @@ from made_up import model, moved
 
 import ssmfit
 from ssmfit.features import FEATURES, Feature, Protocol, Specimen
-from ssmfit.formats.clouds.cleaning import read_cloud
 from ssmfit.formats.clouds.libraries import library
 from ssmfit.formats.clouds.points import read_points, write_points
-from ssmfit.formats.clouds.scanning import scan, usual_positions
+from ssmfit.sensing.clouds.cleaning import read_cloud
+from ssmfit.sensing.clouds.scanning import scan, usual_positions
 
 UTM = np.array([385_000, 6_700_000, 120])
 

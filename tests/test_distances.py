@@ -10,7 +10,7 @@ from ssmfit.distances import DISTANCES
 from ssmfit.distances.significance import compare_means, least_p, permutation_p, permuted_distances
 from ssmfit.features import Protocol, Specimen, outline
 from ssmfit.features.structure import BRANCH
-from ssmfit.tree.silhouette import render
+from ssmfit.sensing.camera import render
 
 
 @st.composite

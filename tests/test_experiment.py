@@ -11,7 +11,7 @@ from made_up import assert_same, quick_experiment
 import ssmfit
 from ssmfit.experiment.data import load_data
 from ssmfit.experiment.problem import pose
-from ssmfit.experiment.request import Request
+from ssmfit.experiment.reading import Request
 from ssmfit.formats.document import read_document
 
 SAMPLE = (ROOT / "data/qsm/simulated_pine.csv").as_posix()
@@ -88,7 +88,7 @@ def test_yaml_however_it_was_saved(save, encoding):
 def test_the_shipped_files_are_valid(path):
     content = read_document(path).content
     if "rows" in content:
-        from ssmfit.experiment.stand import plant_stand
+        from ssmfit.commands.stand import plant_stand
 
         assert len(plant_stand(path)) == content["rows"] * content["columns"]
     elif "data" not in content:

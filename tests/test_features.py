@@ -13,8 +13,8 @@ from ssmfit.errors import SettingError
 from ssmfit.experiment.measuring import comparison_for
 from ssmfit.experiment.schema import ScanSection
 from ssmfit.features import FEATURES, Feature, Protocol, Specimen, outline
-from ssmfit.tree.degradation import recut
-from ssmfit.tree.silhouette import render
+from ssmfit.sensing.camera import render
+from ssmfit.sensing.degradation import recut
 from ssmfit.tree.tree import pruned
 
 
@@ -125,7 +125,7 @@ def test_box_counting_wherever_the_shape_lies(size, top, left, slope):
 
 
 def test_a_rendered_lollipop_has_its_closed_forms():
-    from ssmfit.tree.foliage import LEAF_AREA
+    from ssmfit.scene.foliage import LEAF_AREA
 
     tree = ssmfit.Tree([-1], [[0, 0, 0]], [[0, 0, 1]], [2], [0.1], [0], foliage=[np.pi / LEAF_AREA])
     mask = render(tree).mask

@@ -20,8 +20,8 @@ from conftest import ROOT
 from made_up import model, quick_experiment
 
 import ssmfit
-from ssmfit.experiment import batch
-from ssmfit.experiment.folder import claimed
+from ssmfit.runs import batch
+from ssmfit.runs.folder import claimed
 
 pytestmark = pytest.mark.usefixtures("no_report")
 LONG = quick_experiment(
@@ -230,7 +230,7 @@ def test_a_batch_goes_past_a_bad_tree_and_equals_single_fits(cli, save):
 def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):
     from ssmfit.experiment.data import load_data
     from ssmfit.experiment.problem import pose
-    from ssmfit.experiment.request import Request
+    from ssmfit.experiment.reading import Request
 
     monkeypatch.setattr(batch, "TURN_SECONDS", 0.0)
     _, experiment = Request(alone[0]).read()

@@ -9,10 +9,10 @@ from skies import SKIES, iou, outline_iou, pasted
 
 import ssmfit
 from ssmfit.features.outline import coverage
-from ssmfit.formats.photos.loading import load_picture
-from ssmfit.formats.photos.photo import read_photo
-from ssmfit.formats.photos.segmentation import METHODS, Hint
-from ssmfit.tree.silhouette import render
+from ssmfit.formats.images import load_picture
+from ssmfit.sensing.camera import render
+from ssmfit.sensing.photos.photo import read_photo
+from ssmfit.sensing.photos.segmentation import METHODS, Hint
 
 
 def scene(seed=1, sky="graded", lawn=True):

@@ -10,9 +10,9 @@ from scipy.spatial.transform import Rotation
 
 from ssmfit import InputError, Tree
 from ssmfit.randomness import cloud_model
+from ssmfit.sensing.degradation import recut
 from ssmfit.tree import tree as tree_module
 from ssmfit.tree import vectors
-from ssmfit.tree.degradation import recut
 from ssmfit.tree.tree import branches, metrics
 
 

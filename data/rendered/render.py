@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from ssmfit.models import MODELS
-from ssmfit.tree.silhouette import render
+from ssmfit.sensing.camera import render
 
 SKY_TOP, SKY_LOW, LAWN, TREE = (70, 120, 205), (200, 220, 240), (105, 140, 65), (48, 72, 38)
 MARGIN = 40

@@ -41,7 +41,7 @@ def inspect(
     column: Column = None,
 ) -> None:
     """Show what is read from scans, clouds or photos."""
-    from ssmfit.experiment.inspection import Inspection
+    from ssmfit.commands.inspect import Inspection
 
     with announcing_compilation():
         found = Inspection(
@@ -78,7 +78,7 @@ def compare(
     allow_code: AllowCode = False,
 ) -> None:
     """Measure and test the difference between two trees or groups."""
-    from ssmfit.experiment.comparing import compare_named
+    from ssmfit.commands.compare import compare_named
 
     with announcing_compilation():
         result = compare_named(a, b, number, seed, allow_code)
@@ -124,7 +124,7 @@ def convert(
     column: Column = None,
 ) -> None:
     """Write a tree in another format. OUT is replaced, unless it may be someone's scan."""
-    from ssmfit.experiment.converting import write_converted
+    from ssmfit.commands.convert import write_converted
 
     with announcing_compilation():
         options = reading_options(format, unit, radius_unit, column)
@@ -146,7 +146,7 @@ def scan(
     ] = 0.05,
 ) -> None:
     """Scan a tree virtually, into a point cloud labelled by branch order."""
-    from ssmfit.experiment.converting import write_scan
+    from ssmfit.commands.convert import write_scan
 
     with announcing_compilation():
         write_scan(tree, out, position or [], resolution)

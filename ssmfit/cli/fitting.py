@@ -40,8 +40,8 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Fit a model to data, and write it with clones and a report."""
-    from ssmfit.experiment import running
-    from ssmfit.experiment.request import Request
+    from ssmfit.commands import run as running
+    from ssmfit.experiment.reading import Request
 
     with _resumable(out, resume), progress_bar() as progress:
         result = running.run(
@@ -52,8 +52,8 @@ def run(
 
 
 def _show_verdict(summary: dict[str, Any]) -> None:
-    from ssmfit.experiment.batch_outputs import batch_table
     from ssmfit.report import verdict
+    from ssmfit.runs.batch_outputs import batch_table
 
     if "trees" in summary:
         show_table(*batch_table(summary))
@@ -84,7 +84,7 @@ def init(
     ] = None,
 ) -> None:
     """Write a commented experiment that runs as it is."""
-    from ssmfit.experiment.starter import write_starter
+    from ssmfit.commands.init import write_starter
 
     with announcing_compilation():
         path = write_starter(folder, data)
@@ -103,8 +103,8 @@ def recover(
     scheduler: Scheduler = None,
 ) -> None:
     """Fit data grown from known parameters, and give the errors."""
-    from ssmfit.experiment import recovery
-    from ssmfit.experiment.request import Request
+    from ssmfit.commands import recover as recovery
+    from ssmfit.experiment.reading import Request
 
     with _resumable(out, resume), progress_bar() as progress:
         request = Request(experiment, out, jobs, seed, set_ or (), resume, scheduler, progress)

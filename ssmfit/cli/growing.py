@@ -27,9 +27,9 @@ def clone(
     allow_code: AllowCode = False,
 ) -> None:
     """Grow trees from a model file: alike, never copies."""
-    from ssmfit.experiment.cloning import posterior_models, write_clones
-    from ssmfit.experiment.model_file import read_model
+    from ssmfit.commands.clone import posterior_models, write_clones
     from ssmfit.models.cloning import Nursery
+    from ssmfit.runs.model_file import read_model
 
     with announcing_compilation():
         fitted = read_model(model, allow_code)
@@ -47,7 +47,7 @@ def stand(
     allow_code: AllowCode = False,
 ) -> None:
     """Place many plants of one model, varied by the cloud model."""
-    from ssmfit.experiment.stand_files import write_stand
+    from ssmfit.formats.stands import write_stand
 
     with announcing_compilation():
         write_stand(stand, out, allow_code)
@@ -58,11 +58,11 @@ def models(
     name: Annotated[str | None, typer.Argument(help="Show this model's parameters.")] = None,
 ) -> None:
     """List the models, or one model's parameters."""
-    from ssmfit.experiment.model_file import model_type
-    from ssmfit.experiment.plugins import installed
     from ssmfit.experiment.schema import ModelSection
     from ssmfit.models import MODELS
+    from ssmfit.plugins.code import installed
     from ssmfit.report.catalogue import PARAMETER_COLUMNS, parameter_rows, preset_lines
+    from ssmfit.runs.model_file import model_type
 
     if not name:
         rows = [(model.name, model.summary) for model in MODELS.values()]

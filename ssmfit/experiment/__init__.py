@@ -1,1 +1,1 @@
-"""The YAML schema, and the work behind each command, from start to finish."""
+"""One fit: its schema, data, problem and solution. Nothing here writes a file."""

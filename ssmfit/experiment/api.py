@@ -6,14 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ssmfit.commands import run as running
 from ssmfit.errors import InputError, warn
-from ssmfit.experiment import running
 from ssmfit.experiment.measuring import comparison_for
-from ssmfit.experiment.model_file import read_model
-from ssmfit.experiment.outputs import Result
-from ssmfit.experiment.request import Request
+from ssmfit.experiment.reading import Request
 from ssmfit.formats import trees
 from ssmfit.models import Model
+from ssmfit.runs.model_file import read_model
+from ssmfit.runs.outputs import Result
 from ssmfit.tree import Tree
 
 FilePath = str | PathLike[str]

@@ -8,7 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from ssmfit.errors import InputError, SettingError, warn
-from ssmfit.experiment.paths import (
+from ssmfit.experiment.photos import read_photos
+from ssmfit.experiment.schema import DataSection, Experiment
+from ssmfit.experiment.synthetic import grow_data
+from ssmfit.formats.clouds import points
+from ssmfit.formats.paths import (
     TREE_ENDINGS,
     checksum,
     data_files,
@@ -17,13 +21,9 @@ from ssmfit.experiment.paths import (
     locate,
     relative,
 )
-from ssmfit.experiment.photos import read_photos
-from ssmfit.experiment.schema import DataSection, Experiment
-from ssmfit.experiment.synthetic import grow_data
-from ssmfit.formats.clouds import points
-from ssmfit.formats.clouds.cleaning import read_cloud
 from ssmfit.formats.trees import Options, TreeFile
 from ssmfit.models import Model
+from ssmfit.sensing.clouds.cleaning import read_cloud
 
 
 @dataclass

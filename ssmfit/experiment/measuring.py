@@ -9,8 +9,6 @@ import numpy as np
 
 from ssmfit.distances import DISTANCES
 from ssmfit.errors import SettingError, unknown
-from ssmfit.experiment.own_feature import python_feature
-from ssmfit.experiment.plugins import installed, is_code
 from ssmfit.experiment.schema import DistanceSection, FeatureSection, ScanSection
 from ssmfit.features import (
     FEATURES,
@@ -22,6 +20,8 @@ from ssmfit.features import (
     kind_of,
 )
 from ssmfit.fitting.comparison import Comparison, Metric, measure
+from ssmfit.plugins.code import installed, is_code
+from ssmfit.plugins.feature import python_feature
 
 
 def comparison_for(

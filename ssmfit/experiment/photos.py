@@ -5,20 +5,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ssmfit.errors import InputError, SettingError, unknown
-from ssmfit.experiment.paths import expand, locate
 from ssmfit.experiment.schema import DataSection, HintSection
 from ssmfit.formats.files import missing
-from ssmfit.formats.photos.loading import ENDINGS
+from ssmfit.formats.images import ENDINGS
+from ssmfit.formats.paths import expand, locate
 
 if TYPE_CHECKING:
-    from ssmfit.formats.photos.photo import Photo
+    from ssmfit.sensing.photos.photo import Photo
 
 
 def read_photos(
     section: DataSection, base: Path
 ) -> tuple[list[Path], list["Photo"], dict[str, str]]:
     """The files read, masks included; the photos to use; and the others, each with its reason."""
-    from ssmfit.formats.photos.photo import find_mask, read_photo
+    from ssmfit.sensing.photos.photo import find_mask, read_photo
 
     paths = expand(section.photos or [], base, ENDINGS)
     masks = None if section.masks is None else locate(section.masks, base)

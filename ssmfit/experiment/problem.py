@@ -10,7 +10,6 @@ import numpy as np
 
 from ssmfit.errors import SettingError
 from ssmfit.experiment.measuring import comparison_for, comparison_settings, features_of
-from ssmfit.experiment.model_file import model_settings, model_type
 from ssmfit.experiment.schema import Experiment, ModelSection, OptimizerSection
 from ssmfit.features.target import target_of
 from ssmfit.fitting.comparison import Comparison
@@ -19,6 +18,7 @@ from ssmfit.fitting.search import Plan
 from ssmfit.fitting.space import SearchSpace
 from ssmfit.models import MODELS, Model, ModelType
 from ssmfit.models.model import free_parameters, with_numbers
+from ssmfit.runs.model_file import model_settings, model_type
 from ssmfit.tree import Tree
 
 AUTO = "auto"

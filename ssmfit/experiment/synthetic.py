@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from ssmfit.errors import GrowthError, SettingError
-from ssmfit.experiment.model_file import model_type
 from ssmfit.experiment.schema import ModelSection, SyntheticSection
 from ssmfit.fitting.space import SearchSpace
 from ssmfit.models import Model
 from ssmfit.models.cloning import Nursery
 from ssmfit.randomness.seeds import derive_seed
-from ssmfit.tree.degradation import recut, without_top
+from ssmfit.runs.model_file import model_type
+from ssmfit.sensing.degradation import recut, without_top
 from ssmfit.tree.tree import Tree, pruned
 
 TRUTHS_TRIED = 20

@@ -1,1 +1,1 @@
-"""Files: trees, photos, point clouds, model files, and the text that they are made of."""
+"""Bytes to data and back, one module for a format."""

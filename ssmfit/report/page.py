@@ -11,12 +11,12 @@ import numpy as np
 from ssmfit.fitting.comparison import Comparison, Measurement
 from ssmfit.fitting.search import Generation
 from ssmfit.formats.files import write_text
-from ssmfit.formats.trees import picture
 from ssmfit.models import Model
 from ssmfit.report import figures, sheets, verdict
+from ssmfit.scene import picture
+from ssmfit.sensing.camera import render
 from ssmfit.tree import Tree
 from ssmfit.tree.cloud import Cloud
-from ssmfit.tree.silhouette import render
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

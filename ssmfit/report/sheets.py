@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssmfit.formats.trees.picture import label
 from ssmfit.report.figures import panels
-from ssmfit.tree.silhouette import Silhouette
+from ssmfit.scene.picture import label
+from ssmfit.sensing.camera import Silhouette
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ssmfit.formats.photos.photo import Photo
+    from ssmfit.sensing.photos.photo import Photo
 
 COLUMNS = 6
 MOST_ON_A_SHEET = 300
@@ -22,7 +22,7 @@ def _show_photo(axes: Any, photo: "Photo") -> None:
     """The background is paled, the outline drawn, and the stem's base marked."""
     from scipy.ndimage import binary_closing, binary_fill_holes
 
-    from ssmfit.formats.photos.loading import resized
+    from ssmfit.formats.images import resized
 
     share = resized(photo.mask, photo.preview.shape)[..., None]
     axes.imshow((photo.preview * (0.45 + 0.55 * share) + 140 * (1 - share)).astype(np.uint8))

@@ -8,7 +8,7 @@ from made_up import quick_experiment
 
 import ssmfit
 from promises import calls, surface
-from ssmfit.experiment.stand import StandFile
+from ssmfit.commands.stand import StandFile
 
 RELEASES = sorted(path for path in (ROOT / "tests/stored").iterdir() if path.is_dir())
 pytestmark = pytest.mark.usefixtures("no_report")

@@ -10,14 +10,14 @@ from ssmfit.formats.trees import (
     mesh,
     mtg,
     named_columns,
-    picture,
     raycloud,
     treegraph,
-    treeqsm_mat,
-    treeqsm_text,
 )
 from ssmfit.formats.trees.assembly import Reading, assemble
 from ssmfit.formats.trees.cylinders import METRES, Options, Source
+from ssmfit.formats.trees.treeqsm import mat as treeqsm_mat
+from ssmfit.formats.trees.treeqsm import text as treeqsm_text
+from ssmfit.scene import picture
 from ssmfit.tree import Tree
 
 __all__ = ["READERS", "WRITERS", "Options", "Reading", "TreeFile", "write_tree"]

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ssmfit.scene.foliage import tufts
 from ssmfit.tree import Tree
-from ssmfit.tree.foliage import tufts
 
 SIDES = 8
 LEAVES_PER_TUFT = 4

@@ -10,7 +10,7 @@ import pyarrow.csv
 from ssmfit.errors import InputError, unknown
 from ssmfit.formats.table import Table, key_of, unit_of
 from ssmfit.formats.trees.cylinders import METRES, Cylinders, Source
-from ssmfit.formats.trees.treeqsm_rows import row_ids
+from ssmfit.formats.trees.treeqsm.rows import row_ids
 from ssmfit.tree import Tree
 
 COLUMNS: dict[str, tuple[str, ...]] = {

@@ -1,0 +1,64 @@
+"""The work of `ssmfit clone`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ssmfit.errors import InputError, unknown
+from ssmfit.formats.files import read_utf8
+from ssmfit.formats.table import Table
+from ssmfit.formats.trees import WRITERS, write_tree
+from ssmfit.models.cloning import Nursery
+from ssmfit.models.model import Model, crossed_ranges, growth_stages, with_numbers
+from ssmfit.randomness.parameters import plain
+from ssmfit.scene import picture
+
+FORMATS = (*WRITERS, "gif")
+
+
+def write_clones(
+    nursery: Nursery, number: int, folder: Path, kind: str, foliage: bool
+) -> Iterator[Path]:
+    """Grow and write the clones, giving each one's path."""
+    kind = kind.lower().removeprefix(".")
+    if kind not in FORMATS:
+        raise InputError(unknown("format", kind, FORMATS))
+    if (ending := folder.suffix.lower()[1:]) in FORMATS and not folder.is_dir():
+        raise InputError(
+            f"--out {folder}: this names a folder for the trees; for the kind of file, "
+            f"add --format {ending}"
+        )
+    if earlier := sorted(folder.glob(f"clone_[0-9]*.{kind}")):
+        raise InputError(f"{folder} already holds {earlier[0].name}; choose another --out")
+    for tree, model, seed in nursery.grow(number):
+        path = folder / f"{tree.name}.{kind}"
+        if kind == "gif":
+            picture.write_growth(growth_stages(model, seed), path, foliage)
+        else:
+            write_tree(tree, path, foliage)
+        yield path
+
+
+def posterior_models(model: Model, model_path: Path) -> list[Model]:
+    """The model with each row of the joint sample that lies beside its file."""
+    path = (model_path if model_path.is_dir() else model_path.parent) / "posterior.csv"
+    if not path.exists():
+        raise InputError(f"{path} is not there; fit with `uncertainty: true` to get it")
+    table = Table(path, read_utf8(path), fewest=1)
+    for name in table.names or ["(no header)"]:
+        if name not in model.parameters:
+            raise InputError(f"{path}: {unknown('parameter', name, model.parameters)}")
+    models = []
+    for row, values in enumerate(
+        zip(*(table.numbers(k).tolist() for k in range(len(table.names))), strict=True)
+    ):
+        drawn = with_numbers(model, dict(zip(table.names, values, strict=True)))
+        for low, high in crossed_ranges(drawn):  # As a narrow range's may, in a few rows.
+            ends = drawn.parameters
+            drawn = with_numbers(drawn, {low: ends[high], high: ends[low]})
+        try:
+            checked = model.type.configure({k: plain(v) for k, v in drawn.values.items()})
+        except InputError as error:
+            raise InputError(f"{path}, {table.place(row)}: {error}") from None
+        models.append(replace(model, values=checked.values))
+    return models

@@ -1,0 +1,118 @@
+"""The work of `ssmfit compare`: two groups of trees or photos, and whether they differ."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ssmfit.distances.significance import (
+    ALPHA,
+    least_p,
+    means_tests,
+    permutation_p,
+    permuted_distances,
+)
+from ssmfit.errors import InputError, warn
+from ssmfit.experiment.data import load_data, section_for
+from ssmfit.features import OUTLINES, Protocol, Specimen, default_features, kind_of
+from ssmfit.features.outline import SCALARS
+from ssmfit.fitting.comparison import Comparison, Metric, measure
+from ssmfit.formats.files import read_utf8
+from ssmfit.models.cloning import Nursery
+from ssmfit.randomness.seeds import derive_seed
+from ssmfit.runs.model_file import read_model
+from ssmfit.tree.tree import metrics
+
+
+def load_group(name: str, count: int, seed: int, allow_code: bool) -> list[Any]:
+    """`name` is a model file to sample, a file, folder or pattern, or a list of those."""
+    path = Path(name)
+    if path.suffix.lower() in (".yaml", ".yml") or (path / "model.yaml").is_file():
+        model = read_model(path, allow_code)
+        return [clone.tree for clone in Nursery([model], seed).grow(count)]
+    names, base = [name] if path.exists() else name.split(","), Path()
+    if path.suffix.lower() in (".txt", ".list") and path.is_file() and path.stat().st_size < 2**20:
+        lines = [line.strip() for line in read_utf8(path).decode().split("\n") if line.strip()]
+        if lines and len(lines[0]) < 250 and (path.parent / lines[0]).exists():
+            names, base = lines, path.parent
+    data = load_data(section_for(names, base), base)
+    warn(data.warnings)
+    return data.subjects
+
+
+def compare_named(a: str, b: str, count: int, seed: int, allow_code: bool) -> dict[str, Any]:
+    """Two samples of one model get different seeds."""
+    first, second = (
+        load_group(name, count, derive_seed(seed, k), allow_code) for k, name in enumerate((a, b))
+    )
+    result = compare(first, second, seed)
+    return result | {"a": {"name": a, "trees": len(first)}, "b": {"name": b, "trees": len(second)}}
+
+
+def compare(a: Sequence[Any], b: Sequence[Any], seed: int = 1) -> dict[str, Any]:
+    """Ds takes its scales from A, as in a fit. The tests treat the two sides alike."""
+    both = [*a, *b]
+    kind = kind_of(both)
+    if kind == "silhouette" and any(kind_of([subject]) == "cloud" for subject in both):
+        raise InputError("photos cannot be compared with point clouds; compare each with trees")
+    shared = replace(Protocol.suiting(both), views=1)
+    own = (
+        replace(Protocol.suiting(a), foliage=shared.foliage, views=1) if kind == "tree" else shared
+    )
+    counted = default_features([Specimen(subject, own) for subject in a], kind)
+    features = counted + (list(OUTLINES) if kind == "tree" else [])
+
+    measured = [measure(Specimen(subject, own), features) for subject in both]
+    distances = Comparison(measured[: len(a)], features, own, Metric()).by_feature(
+        measured[len(a) :]
+    )
+    weights = np.array([feature.weight * (feature in counted) for feature in features])
+    weights = weights / weights.sum()
+
+    p_values: list[float | None] = [None] * (len(features) + 1)
+    if len(both) > 2:
+        if shared != own:
+            measured = [measure(Specimen(subject, shared), features) for subject in both]
+        permuted = np.array(
+            [permuted_distances(sets, len(a), seed) for sets in zip(*measured, strict=True)]
+        )
+        p_values = [permutation_p(row) for row in (*permuted, weights @ permuted)]
+
+    numbers = {
+        f.label: [m[k][0, 0] for m in measured]
+        for k, f in enumerate(features)
+        if f.label in SCALARS
+    }
+    if kind == "tree":
+        rows = [metrics(tree) for tree in both]
+        numbers |= {name: [row[name] for row in rows] for name in rows[0]}
+    return {
+        "distance": float(weights @ distances),
+        "p": p_values[-1],
+        "conclusion": _conclusion(p_values[-1], len(a), len(b)),
+        "features": {
+            feature.label: {"distance": float(distance), "weight": float(weight), "p": p}
+            for feature, distance, weight, p in zip(
+                features, distances, weights, p_values, strict=False
+            )
+        },
+        "tests": means_tests(
+            {name: (values[: len(a)], values[len(a) :]) for name, values in numbers.items()}
+        ),
+    }
+
+
+def _conclusion(p: float | None, a: int, b: int) -> str:
+    if p is None:
+        return "One tree on each side gives a distance, but no test."
+    if p < ALPHA:
+        return f"The groups differ (permutation test, p = {p:.2g})."
+    if (least := least_p(a, b)) >= ALPHA:
+        return (
+            f"These are too few trees for any difference to show (permutation test, p = {p:.2g}, "
+            f"where the least possible is {least:.2g})."
+        )
+    caution = " With so few trees, only a gross one could be." if min(a, b) < 5 else ""
+    return f"No difference between the groups is shown (permutation test, p = {p:.2g}).{caution}"

@@ -1,0 +1,123 @@
+"""The work of `ssmfit init`: a commented experiment that runs as it is."""
+
+import json
+from importlib.resources import as_file, files
+from pathlib import Path
+
+from ssmfit.errors import InputError, warn
+from ssmfit.experiment.data import Data, load_data, section_for
+from ssmfit.experiment.measuring import comparison_for, comparison_settings
+from ssmfit.experiment.schema import DataSection, Experiment
+from ssmfit.formats.files import write_text
+from ssmfit.formats.paths import relative
+from ssmfit.formats.trees import write_tree
+from ssmfit.models.cloning import Nursery
+from ssmfit.runs.model_file import read_model
+
+SCHEMA = "experiment.schema.json"
+SAMPLE = "simulated_pine.csv"
+
+_TEMPLATE = """\
+# yaml-language-server: $schema={schema}
+# Run it with: ssmfit run experiment.yaml
+# Paths are relative to this file. What is commented out shows a default, or an example.
+
+data:
+  {source}: {path}  # {found}
+{hints}
+model:
+  name: {model}  # auto tries the suitable ones; `ssmfit models` lists them all.
+  # Each model proposes what to fit. To decide yourself, name a model and give bounds:
+  # parameters:
+  #   years: {{fit: [15, 35]}}
+  #   branching_angle: {{distribution: normal, mean: {{fit: [30, 80]}}, std: 10}}
+
+# These features suit this data:
+# features:
+{features}
+
+# optimizer: {{simulations: 4000}}  # A smaller budget is faster, and rougher.
+# uncertainty: true  # Adds 90% intervals.
+clones: 5
+seed: 1
+"""
+_HINTS = {
+    "qsm": "  # unit: cm  # If the file is not in metres.\n",
+    "cloud": "",
+    "photos": (
+        "  # height: 12  # The trees' mean height in metres, which sets the model's scale.\n"
+        "  # masks: masks/  # Your own, or those of `ssmfit inspect --masks`, corrected.\n"
+    ),
+}
+
+
+def json_schema() -> str:
+    return json.dumps(Experiment.model_json_schema(), indent=1) + "\n"
+
+
+def write_starter(folder: Path, data_path: str | None) -> Path:
+    """With no data, a sample tree is grown and written too."""
+    if folder.is_file():
+        raise InputError(f"{folder} is a file, not a folder; for data, write --data {folder}")
+    target = folder / "experiment.yaml"
+    for path in (target, *([folder / SAMPLE] if data_path is None else [])):
+        if path.exists():
+            raise InputError(f"{path} is there already, and was kept; choose another folder")
+    if data_path is None:
+        write_sample(folder / SAMPLE)
+    name = str(folder / SAMPLE) if data_path is None else data_path
+    data = _readable(section_for([name], Path()))
+    section = data.section
+    warn(data.warnings)
+    features = comparison_settings(comparison_for(data.subjects), folder)["features"]
+    named = getattr(section, section.source)
+    whole_folder = section.source == "photos" or Path(name).is_file()
+    paths = (
+        relative(Path(name), folder) if whole_folder else [relative(Path(p), folder) for p in named]
+    )
+    found = f"{len(data.subjects)} usable." if data_path else "A tree that ssmfit grew; not a scan."
+    hints = _HINTS[section.source]
+    if len(data.subjects) > 1 and section.source != "photos":
+        hints += "# each: true  # Fit every tree on its own, instead of one model to the group.\n"
+    text = _TEMPLATE.format(
+        schema=SCHEMA,
+        source=section.source,
+        path=json.dumps(paths, ensure_ascii=False),
+        found=found,
+        hints=hints,
+        model="auto" if data_path else "lignum",
+        features="\n".join(
+            f"#   - {json.dumps(feature).replace(chr(34), '')}" for feature in features
+        ),
+    )
+    write_text(folder / SCHEMA, json_schema())
+    write_text(target, text)
+    return target
+
+
+def _readable(section: DataSection) -> Data:
+    """The data, less the files that cannot be read, as long as some can."""
+    try:
+        return load_data(section, Path())
+    except InputError as error:
+        first = str(error)
+    source, usable, faults = section.source, [], []
+    for path in getattr(section, source):
+        try:
+            load_data(DataSection.model_validate({source: [path]}), Path())
+            usable.append(path)
+        except InputError as error:
+            faults.append(f"left out {error}")
+    if not usable or source == "photos":
+        advice = (
+            "\n`init` takes no reading options. Write the experiment yourself, such as:\n"
+            f"  data: {{{source}: PATH, unit: cm}}\n  model: {{name: auto}}"
+        )
+        raise InputError(first + advice * ("--unit" in first or "--column" in first))
+    warn(faults)
+    return load_data(DataSection.model_validate({source: usable}), Path())
+
+
+def write_sample(path: Path) -> None:
+    with as_file(files("ssmfit.commands") / "sample_pine.yaml") as model:
+        write_tree(next(Nursery([read_model(model)], seed=1).grow(1)).tree, path)

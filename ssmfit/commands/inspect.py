@@ -1,0 +1,142 @@
+"""The work of `ssmfit inspect`: what was read from each file, and a picture of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ssmfit.errors import InputError, unknown
+from ssmfit.features import outline
+from ssmfit.features.figures import figures_of
+from ssmfit.formats.files import refuse_to_replace
+from ssmfit.formats.paths import data_files
+from ssmfit.formats.trees import Options, Reading, TreeFile
+from ssmfit.formats.trees.cylinders import METRES
+from ssmfit.report import sheets
+from ssmfit.scene import picture
+from ssmfit.sensing.clouds.cleaning import CloudReading, read_cloud
+
+if TYPE_CHECKING:
+    from ssmfit.sensing.photos.photo import Photo
+
+
+@dataclass
+class Inspection:
+    options: Options
+    numbers: Sequence[int] = ()
+    """Which trees of each file."""
+    masks: Path | None = None
+    """Masks found here are used, and the missing ones written."""
+    segmentation: str = "scene"
+    trees: list[Reading] = field(default_factory=list)
+    clouds: list[CloudReading] = field(default_factory=list)
+    photos: list["Photo"] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    """One for each file or tree that could not be read."""
+    broken_photos: list[dict[str, Any]] = field(default_factory=list)
+
+    def read(self, names: Sequence[str], plot: Path | None = None) -> None:
+        if self.options.unit not in (None, *METRES):
+            raise InputError(unknown("unit", self.options.unit, METRES))
+        readers = {"qsm": self._read_trees, "cloud": self._read_cloud, "photos": self._read_photo}
+        groups = [group for name in names for group in data_files(name, Path()).items()]
+        for kind, path in ((kind, path) for kind, paths in groups for path in paths):
+            if plot is not None:
+                refuse_to_replace(path, plot)
+            try:
+                readers["qsm" if self.options.format or self.options.columns else kind](path)
+            except InputError as error:
+                self.errors.append(str(error))
+        if self.broken_photos and not self.photos:
+            self.errors += [entry["warnings"][0] for entry in self.broken_photos]
+            self.broken_photos = []
+
+    def _read_trees(self, path: Path) -> None:
+        file = TreeFile(path, self.options)
+        for number in self.numbers or range(1, len(file) + 1):
+            try:
+                self.trees.append(file.reading(number))
+            except InputError as error:
+                self.errors.append(str(error))
+
+    def _read_cloud(self, path: Path) -> None:
+        self.clouds.append(read_cloud(path, self.options.unit))
+
+    def _read_photo(self, path: Path) -> None:
+        from ssmfit.sensing.photos.photo import read_photo, write_mask
+        from ssmfit.sensing.photos.segmentation import METHODS
+
+        if self.segmentation not in METHODS:
+            raise InputError(unknown("segmentation", self.segmentation, METHODS))
+        twins = [p.path for p in self.photos if p.path.stem.lower() == path.stem.lower()]
+        if twins and self.masks is not None:
+            raise InputError(f"{path} and {twins[0]} would share one mask; rename one of them")
+        try:
+            photo = read_photo(path, self.segmentation, self.masks)
+        except InputError as error:
+            self.broken_photos.append(_photo_entry(path.name, None, str(error)))
+            return
+        self.photos.append(photo)
+        if self.masks is not None:
+            write_mask(photo, self.masks)
+
+    def entries(self) -> dict[str, list[dict[str, Any]]]:
+        """A list for each kind of file that was met."""
+        trees = [
+            {
+                "name": r.tree.name,
+                "format": r.format,
+                "cylinders": len(r.tree),
+                **figures_of(r.tree, "tree"),
+            }
+            | _warned(r.warning)
+            for r in self.trees
+        ]
+        clouds = [
+            {
+                "name": r.cloud.name,
+                "format": r.format,
+                "points": r.points,
+                **figures_of(r.cloud, "cloud"),
+            }
+            | _warned(r.warning)
+            for r in self.clouds
+        ]
+        photos = [
+            _photo_entry(p.path.name, p, p.doubt and f"{p.path.name}: {p.doubt}")
+            for p in self.photos
+        ]
+        lists = {"trees": trees, "clouds": clouds, "photos": photos + self.broken_photos}
+        return {kind: entries for kind, entries in lists.items() if entries}
+
+    def plot(self, path: Path) -> None:
+        if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg"):
+            raise InputError(f"{path}: a picture's name ends in .png, .svg, .pdf or .jpg")
+        solids = [r.tree for r in self.trees] + [r.cloud for r in self.clouds]
+        picture.save(
+            sheets.photo_sheet(self.photos)
+            if len(self.photos) > len(solids)
+            else picture.line_up(solids),
+            path,
+        )
+
+
+def _warned(warning: str | None) -> dict[str, list[str]]:
+    return {"warnings": [warning] if warning else []}
+
+
+def _photo_entry(name: str, photo: "Photo | None", warning: str | None) -> dict[str, Any]:
+    found = photo is not None and photo.base is not None
+    figures = (
+        figures_of(photo.silhouette(), "silhouette")
+        if photo and found
+        else dict.fromkeys(outline.SCALARS)
+    )
+    return {
+        "name": name,
+        "usable": warning is None,
+        "mask": photo and photo.origin,
+        "base": photo and photo.base,
+        **figures,
+        **_warned(warning),
+    }

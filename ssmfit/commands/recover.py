@@ -1,0 +1,109 @@
+"""The work of `ssmfit recover`: known parameters in, errors out."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ssmfit.errors import GrowthError, warn
+from ssmfit.experiment.data import Data, load_data
+from ssmfit.experiment.problem import Problem, pose
+from ssmfit.experiment.reading import Request, begin
+from ssmfit.formats.files import write_rows
+from ssmfit.randomness.seeds import derive_seed
+from ssmfit.report.figures import recovery_figure
+from ssmfit.runs.batch import fit_each
+from ssmfit.scene import picture
+
+COLUMNS = ("parameter", "truth", "estimate", "bias", "error", "relative_error", "coverage")
+_EACH = ("repeat", "parameter", "truth", "estimate", "low", "high", "lower_bound", "upper_bound")
+
+
+def recover(request: Request, repeats: int) -> tuple[Path, list[tuple]]:
+    """Fit fresh data `repeats` times. Gives the folder, and a row of COLUMNS for each parameter."""
+    document, experiment = request.read()
+    base, synthetic = request.path.parent, experiment.data.synthetic
+    if synthetic is None:
+        raise document.error(
+            "recover needs known parameters: data: {synthetic: {parameters: ...}}", ("data",)
+        )
+    truths: dict[str, dict[str, Any]] = {}
+
+    def poser(name: str) -> Problem:
+        fresh = experiment.data.model_copy(
+            update={"synthetic": synthetic.model_copy(update={"seed": None})}
+        )
+        repeat = experiment.model_copy(
+            update={"seed": derive_seed(experiment.seed, name) % 2**31, "data": fresh, "clones": 0}
+        )
+        with document.at("data"):
+            data = load_data(repeat.data, base, repeat)
+        assert data.truth is not None
+        with document.at():
+            problem = pose(repeat, data.subjects, base)
+        if [template.name for template in problem.templates] != [data.truth.name]:
+            raise document.error(
+                "recover needs the data to be grown by the model that is fitted", ("model",)
+            )
+        truths[name] = data.truth.parameters
+        return problem
+
+    posers = {f"repeat_{k}": partial(poser, f"repeat_{k}") for k in range(1, repeats + 1)}
+    first = poser("repeat_1")
+    with request.workplace() as (folder, workers):
+        begin(
+            folder,
+            experiment,
+            Data(experiment.data, base),
+            first.settings(folder) | {"seed": experiment.seed},
+            "recover",
+        )
+        outcomes = fit_each(posers, folder, workers, request.progress)
+        failures = [
+            f"{name}: {outcome}" for name, outcome in outcomes.items() if isinstance(outcome, str)
+        ]
+        if len(failures) == repeats:
+            raise GrowthError(f"every repeat failed. {failures[0]}")
+        warn(failures)
+        rows: list[tuple] = [
+            (
+                k,
+                parameter,
+                _truth(truths[name], parameter),
+                estimate,
+                *summary.get("intervals", {}).get(parameter, (None, None)),
+                *summary["bounds"][parameter],
+            )
+            for k, (name, summary) in enumerate(outcomes.items(), 1)
+            if isinstance(summary, dict)
+            for parameter, estimate in summary["parameters"].items()
+        ]
+        each = {
+            name: np.array([row[2:] for row in rows if row[1] == name], float)
+            for name in dict.fromkeys(row[1] for row in rows)
+        }
+        table = [(name, *_errors(values)) for name, values in each.items()]
+        write_rows(folder / "repeats.csv", _EACH, rows)
+        write_rows(folder / "recovery.csv", COLUMNS, table)
+        picture.save(recovery_figure(each), folder / "recovery.png")
+    return folder, table
+
+
+def _truth(values: dict[str, Any], name: str) -> float | None:
+    """A constant is the mean of a distribution of no width, and the other way round."""
+    parameter, _, argument = name.partition(".")
+    if name in values:
+        return values[name]
+    if argument and parameter in values:
+        return 0.0 if argument in ("std", "en", "he") else values[parameter]
+    return values.get(f"{name}.mean")
+
+
+def _errors(values: np.ndarray) -> list[float | None]:
+    truth, estimate, low, high = values.T[:4]
+    error = estimate - truth
+    relative = np.abs(error / truth).mean() if truth.all() else np.nan
+    coverage = ((low <= truth) & (truth <= high)).mean() + 0 * (low + truth).sum()
+    figures = truth.mean(), estimate.mean(), error.mean(), np.abs(error).mean(), relative, coverage
+    return [float(figure) if np.isfinite(figure) else None for figure in figures]

@@ -1,1 +1,0 @@
-"""Photographs: loading them as they come, and finding the tree in each."""

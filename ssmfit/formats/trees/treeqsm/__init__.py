@@ -1,0 +1,1 @@
+"""TreeQSM's MAT and text files."""

@@ -1,0 +1,145 @@
+"""A user's own program as a model. It runs with no shell, in a fresh folder, with a time limit."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from ssmfit.errors import GrowthError, InputError, SettingError, unknown
+from ssmfit.experiment.schema import ModelSection
+from ssmfit.formats.files import missing
+from ssmfit.formats.paths import locate, relative
+from ssmfit.formats.trees import TreeFile
+from ssmfit.models import ModelType
+from ssmfit.plugins.model import foreign_model
+from ssmfit.tree import Tree
+
+TIME_LIMIT = 600.0
+
+
+@dataclass(frozen=True)
+class Program:
+    words: tuple[str | Path, ...]
+    """The command. Those that name files beside the experiment are paths."""
+    output: str
+    time_limit: float
+
+    def reference(self, folder: Path) -> dict[str, Any]:
+        words = [relative(word, folder) if isinstance(word, Path) else word for word in self.words]
+        return {"command": words, "output": self.output, "time_limit": self.time_limit}
+
+    def __call__(self, parameters: dict[str, Any], seed: int) -> Tree:
+        with tempfile.TemporaryDirectory(prefix="ssmfit-", ignore_cleanup_errors=True) as name:
+            folder = Path(name)
+            (folder / "parameters.json").write_text(json.dumps(parameters))
+            values = parameters | {
+                "parameters": "parameters.json",
+                "seed": seed,
+                "output": self.output,
+            }
+            command = [_filled(word, values) for word in self.words]
+            self._run([_executable(command[0]) or command[0], *command[1:]], folder)
+            try:
+                return TreeFile(folder / self.output).only(None, "a program that writes one").tree
+            except InputError as error:
+                message = str(error).replace(name + os.sep, "")
+                raise GrowthError(f"the program's output cannot be used: {message}") from None
+
+    def _run(self, command: list[str], folder: Path) -> None:
+        with tempfile.TemporaryFile() as log:
+            try:
+                process = subprocess.Popen(
+                    command,
+                    cwd=folder,
+                    stdin=subprocess.DEVNULL,
+                    stdout=log,
+                    stderr=log,
+                    start_new_session=True,
+                )
+            except OSError as error:
+                raise GrowthError(f"{command[0]} cannot be started: {error.strerror}") from None
+            try:
+                status = process.wait(self.time_limit)
+            except subprocess.TimeoutExpired:
+                raise GrowthError(
+                    f"the program passed its time limit of {self.time_limit:g} s"
+                ) from None
+            finally:
+                _end_with_children(process)
+            if status:
+                log.seek(max(0, log.seek(0, os.SEEK_END) - 400))
+                said = " ".join(
+                    w for w in log.read().decode(errors="replace").split() if w.strip("^~")
+                )
+                raise GrowthError(f"the program exited with status {status}: {said}")
+
+
+def _filled(word: str | Path, values: dict[str, Any]) -> str:
+    if isinstance(word, Path):
+        return str(word)
+    return re.sub(r"\{(\w+)\}", lambda found: str(values.get(found[1], found[0])), word)
+
+
+def _executable(word: str) -> str | None:
+    """`python` is the interpreter that runs ssmfit, whether or not its environment is active."""
+    return sys.executable if word in ("python", "python3") else shutil.which(word)
+
+
+def _end_with_children(process: subprocess.Popen) -> None:
+    with suppress(psutil.Error, OSError):
+        if hasattr(os, "killpg"):
+            os.killpg(process.pid, signal.SIGKILL)
+        else:
+            for child in psutil.Process(process.pid).children(recursive=True):
+                child.kill()
+    process.kill()
+    process.wait()
+
+
+def _is_file(word: str, base: Path) -> bool:
+    return len(word) < 250 and locate(word, base).is_file()
+
+
+def command_words(section: ModelSection, base: Path) -> tuple[str | Path, ...]:
+    words = section.command or []
+    if len(words) == 1 and not _is_file(words[0], base):
+        try:
+            words = shlex.split(words[0]) or words
+        except ValueError as error:
+            raise SettingError(
+                f"the command cannot be split into words: {error}", "command"
+            ) from None
+    own = (section.output, "parameters.json")
+    return tuple(
+        locate(word, base).resolve() if word not in own and _is_file(word, base) else word
+        for word in words
+    )
+
+
+def external_model(section: ModelSection, base: Path) -> ModelType:
+    words, output = command_words(section, base), section.output or "tree.csv"
+    if _executable(str(words[0])) is None:
+        raise SettingError(f"the program {words[0]} is not found, or may not be run", "command")
+    for word in (word for word in words if isinstance(word, str)):
+        names = ["parameters", "seed", "output", *section.parameters]
+        if (slot := re.fullmatch(r"(?:[-\w]+=)?\{(\w+)\}", word)) and slot[1] not in names:
+            raise SettingError(unknown("placeholder", slot[1], names), "command")
+        if re.fullmatch(r"\S+\.(py|R|sh|jl|jar)", word) and _executable(word) is None:
+            raise SettingError(missing(locate(word, base)), "command")
+    if Path(output).is_absolute() or ".." in Path(output).parts:
+        raise SettingError("the output must lie within the program's own folder", "output")
+    program = Program(words, output, section.time_limit or TIME_LIMIT)
+    return foreign_model(
+        section.name, "", section.parameters, section.integers or [], program, program.reference
+    )

@@ -1,0 +1,73 @@
+"""What a batch of separate fits leaves in its folder."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from ssmfit.runs.outputs import write_summary
+from ssmfit.formats.files import write_rows
+from ssmfit.report.page import write_batch_report
+from ssmfit.report.verdict import FIGURES, errors
+
+_KEPT = {
+    *("model", "distance", "simulations", "failed_simulations", "parameters"),
+    *("intervals", "intervals_conditional", "misfit", "metrics"),
+}
+"""The entries of each tree's result.json that the batch's own repeats."""
+
+
+def folder_names(names: list[str]) -> dict[str, str]:
+    """A safe and distinct folder name for each."""
+    return {
+        name: f"{k:03d}_{re.sub(r'[^0-9A-Za-z_-]+', '_', name)[:60]}"
+        for k, name in enumerate(names, 1)
+    }
+
+
+def batch_table(summary: dict[str, Any]) -> tuple[list[str], list[list[Any]]]:
+    """A short row for each tree that was fitted: its Ds and the clones' errors."""
+    fits = summary["trees"]
+    names = list(dict.fromkeys(name for fit in fits.values() for name in fit["metrics"]))
+    rows = []
+    for tree, fit in fits.items():
+        shares = [errors(fit).get(name, (None,) * 3)[2] for name in names]
+        percents = (share if share is None else f"{share:+.1%}" for share in shares)
+        rows.append([tree, fit["model"], fit["distance"], *percents])
+    return ["tree", "model", "Ds", *(FIGURES[name][0].split(",")[0] for name in names)], rows
+
+
+def write_batch(
+    folder: Path, title: str, outcomes: dict[str, Any], summary: dict[str, Any]
+) -> dict[str, Any]:
+    """trees.csv, the report and result.json of a batch. Gives the last of these."""
+    folders = folder_names(list(outcomes))
+    fits: dict[str, Any] = {
+        name: {"folder": f"trees/{folders[name]}"} | {k: v for k, v in fit.items() if k in _KEPT}
+        for name, fit in outcomes.items()
+        if isinstance(fit, dict)
+    }
+    totals = {
+        key: sum(fit[key] for fit in fits.values()) for key in ("simulations", "failed_simulations")
+    }
+    summary = summary | totals | {"trees": fits}
+    rows = [_full_row(name, fit) for name, fit in fits.items()]
+    rows += [{"tree": name, "error": why} for name, why in summary["failed"].items()]
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    write_rows(folder / "trees.csv", header, [[row.get(key) for key in header] for row in rows])
+    write_batch_report(folder, title, summary, *batch_table(summary))
+    write_summary(folder, summary)
+    return summary
+
+
+def _full_row(tree: str, fit: dict[str, Any]) -> dict[str, Any]:
+    row = {"tree": tree, "error": ""} | {key: fit[key] for key in ("folder", "model", "distance")}
+    row["misfit"] = " ".join(fit["misfit"])
+    if "intervals" in fit:
+        row["intervals_conditional"] = fit["intervals_conditional"]
+    for figure, (data, clones, _) in errors(fit).items():
+        row |= {figure: data, f"clones_{figure}": clones}
+    for name, value in fit["parameters"].items():
+        row[name] = value
+        if "intervals" in fit:
+            row[f"{name}:low"], row[f"{name}:high"] = fit["intervals"][name]
+    return row

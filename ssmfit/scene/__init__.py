@@ -1,0 +1,1 @@
+"""How trees look: leaves, meshes, pictures, and places in a stand."""

@@ -1,0 +1,159 @@
+"""Trees drawn from the side: PNG, SVG, and GIF for a tree that grows."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ssmfit.formats.files import replacing
+from ssmfit.formats.trees.mesh import BARK, LEAF
+from ssmfit.scene.foliage import tufts
+from ssmfit.tree import Tree
+from ssmfit.tree.cloud import Cloud
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Colour = tuple[float, ...]
+
+MOST_DRAWN = 60_000
+"""Of a larger tree the thickest segments are drawn."""
+MOST_FRAMES = 60
+DATA = (0.13, 0.27, 0.47)
+
+
+def draw(
+    axes: "Axes",
+    tree: Tree,
+    at: tuple[float, float],
+    foliage: bool = False,
+    bark: Colour = BARK,
+    leaf: Colour = LEAF,
+) -> None:
+    """Draw to scale, with the stem's base at `at`. Nearer parts are darker."""
+    from matplotlib.collections import EllipseCollection, PolyCollection
+
+    shift = np.array(at) - tree.start[0, ::2]
+    rows = np.argsort(-tree.radius, kind="stable")[:MOST_DRAWN]
+    rows = rows[np.argsort(-tree.start[rows, 1], kind="stable")]
+    base, tip = tree.start[rows, ::2] + shift, tree.end[rows, ::2] + shift
+    across = (tip - base)[:, ::-1] * [1, -1]
+    across *= (tree.radius[rows] / np.maximum(np.hypot(*across.T), 1e-12))[:, None]
+    outline = np.stack([base - across, base + across, tip + across, tip - across], axis=1)
+    shades = _shades(bark, tree.start[rows, 1])
+    axes.add_collection(
+        PolyCollection(list(outline), facecolors=shades, edgecolors=shades, linewidths=0.25)
+    )
+    if foliage:
+        centre, radius, _ = tufts(tree)
+        rows = np.argsort(-centre[:, 1])[:: 1 + len(radius) // MOST_DRAWN]
+        size, offsets = 2 * radius[rows], centre[rows, ::2] + shift
+        balls = EllipseCollection(
+            size, size, 0, units="xy", offsets=offsets, offset_transform=axes.transData
+        )
+        balls.set(facecolor=_shades(leaf, centre[rows, 1]), linewidth=0, alpha=0.8)
+        axes.add_collection(balls, autolim=False)
+
+
+def _shades(colour: Colour, depth: np.ndarray) -> np.ndarray:
+    far = (depth - depth.min()) / (np.ptp(depth) or 1.0) if len(depth) else depth
+    return np.clip(np.array(colour) * (0.8 + 0.5 * far[:, None]), 0, 1)
+
+
+def extent(tree: Tree | Cloud, foliage: bool = False) -> np.ndarray:
+    """[[left, bottom], [right, top]] of the drawing, from the stem's base."""
+    if isinstance(tree, Cloud):
+        return np.array([tree.points.min(axis=0), tree.points.max(axis=0)])[:, ::2]
+    points = np.concatenate([tree.start, tree.end])[:, ::2] - tree.start[0, ::2]
+    margin = max(
+        tree.radius.max(), tufts(tree).radius.max(initial=0) * foliage, tree.height / 100, 1e-6
+    )
+    return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+
+
+def canvas(box: np.ndarray) -> tuple["Figure", "Axes"]:
+    """Empty axes that show `box` at one scale, with a ruler of height."""
+    from matplotlib.figure import Figure
+
+    width, height = box[1] - box[0]
+    inches = min(5.0 / height, 13.0 / width)
+    figure = Figure(
+        (max(width * inches, 2) + 0.9, max(height * inches, 1) + 0.7), 130, layout="constrained"
+    )
+    axes = figure.subplots()
+    axes.set(xlim=box[:, 0], ylim=box[:, 1], aspect="equal", xticks=[], ylabel="height, m")
+    axes.spines[["top", "right", "bottom"]].set_visible(False)
+    axes.tick_params(axis="x", length=0)
+    return figure, axes
+
+
+def line_up(trees: Sequence[Tree | Cloud], foliage: bool = False, highlighted: int = 0) -> "Figure":
+    """Trees side by side at one scale, each over its name. The first few can stand out."""
+    boxes = np.array([extent(tree, foliage) for tree in trees])
+    height = boxes[:, 1, 1].max()
+    widths = np.maximum(boxes[:, 1, 0] - boxes[:, 0, 0] + 0.03 * height, 0.25 * height)
+    middles = np.cumsum(widths) - widths / 2
+    figure, axes = canvas(np.array([[0, boxes[:, 0, 1].min()], [widths.sum(), height]]))
+    for k, tree in enumerate(trees):
+        at = (middles[k] - boxes[k, :, 0].mean(), 0.0)
+        if isinstance(tree, Cloud):
+            x, z = tree.points[:: 1 + len(tree.points) // MOST_DRAWN, ::2].T
+            axes.plot(
+                x + at[0], z, ".", color=DATA, markersize=0.8, markeredgewidth=0, rasterized=True
+            )
+        else:
+            draw(axes, tree, at, foliage, DATA if k < highlighted else BARK)
+    names = [label(tree.name, 18) for tree in trees]
+    axes.set_xticks(middles, names, fontsize=8, parse_math=False, rotation=90 * (len(trees) > 9))
+    return figure
+
+
+def label(name: str, most: int = 24) -> str:
+    """A name that fits under a picture."""
+    name = "".join(c if c.isprintable() else "?" for c in name)
+    return name if len(name) <= most else f"{name[: most // 3]}…{name[-(2 * most // 3) :]}"
+
+
+def save(figure: "Figure", path: Path) -> None:
+    """The same figure always gives the same bytes."""
+    import warnings
+
+    from matplotlib import rc_context
+
+    undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(path.suffix.lower())
+    with (
+        rc_context({"svg.hashsalt": "ssmfit"}),
+        warnings.catch_warnings(),
+        replacing(path) as partial,
+    ):
+        warnings.filterwarnings("ignore", "Glyph")  # A name in a script that the font lacks.
+        figure.savefig(partial, metadata=undated)
+
+
+def write(tree: Tree, path: Path, foliage: bool = False) -> None:
+    save(line_up([tree], foliage), path)
+
+
+def write_growth(stages: Sequence[Tree], path: Path, foliage: bool = False) -> None:
+    """An animated GIF that rests on the last stage."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    shown = np.unique(np.linspace(0, len(stages) - 1, MOST_FRAMES).round().astype(int))
+    boxes = np.array([extent(stages[k], foliage) for k in shown])
+    figure, axes = canvas(np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)]))
+    screen, frames = FigureCanvasAgg(figure), []
+    for k in shown:
+        for old in list(axes.collections):
+            old.remove()
+        draw(axes, stages[k], (0.0, 0.0), foliage)
+        screen.draw()
+        figure.set_layout_engine("none")
+        frames.append(Image.fromarray(np.array(screen.buffer_rgba())[..., :3]))
+    durations = [150] * (len(frames) - 1) + [2000]
+    with replacing(path) as partial:
+        frames[0].save(
+            partial, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0
+        )

@@ -1,0 +1,1 @@
+"""The tree in a point cloud, and the virtual scanner."""

@@ -1,0 +1,1 @@
+"""Finding the tree in a photograph."""

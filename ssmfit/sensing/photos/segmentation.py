@@ -1,0 +1,174 @@
+"""The tree in a photo: its mask, and whether to trust it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+from skimage import color, measure, segmentation
+
+from ssmfit.formats.images import resized, shape_within
+from ssmfit.sensing.photos.crown import Ellipse, find_crown
+from ssmfit.sensing.photos.sky import SIZE, separate_sky
+from ssmfit.sensing.photos.stem import Stem, find_stem
+
+CROWN_SIZES = (120, 135, 150, 165, 180)
+"""The crown is sought at each of these sizes, and the answers vote."""
+FRINGE = 45
+LEVELS = 20
+SMALLEST_TREE = 0.01
+"""Of the frame's area."""
+CUT = 0.3
+"""A crown is cut if the frame runs along this share of its width or height."""
+MERGED = 0.25
+"""Or if this share of its outline has nothing distinct beyond it, or the votes are this divided."""
+DISPUTED = 0.08
+
+NO_TREE = "no tree was found against a sky"
+
+
+class Hint(NamedTuple):
+    """What the user says of a photo, in shares of its width and height."""
+
+    box: tuple[float, ...] | None = None
+    """Left, top, right, bottom."""
+    base: tuple[float, ...] | None = None
+    """x and y."""
+
+
+class Outline(NamedTuple):
+    mask: np.ndarray
+    doubt: str | None = None
+
+
+def segment_scene(rgb: np.ndarray, hint: Hint) -> Outline:
+    sky = separate_sky(rgb)
+    if sky is None and hint.box is None:
+        return Outline(np.zeros(rgb.shape[:2], bool), NO_TREE)
+    solid, busy = sky or (np.ones(rgb.shape[:2], bool), np.ones(shape_within(rgb.shape, SIZE)))
+    small, filled = resized(rgb, busy.shape), resized(solid, busy.shape)
+    crowns, regions, unclear = [], [], []
+    for size in CROWN_SIZES:
+        tiny = shape_within(rgb.shape, size)
+        crown = find_crown(
+            resized(small, tiny),
+            resized(busy, tiny),
+            resized(filled, tiny),
+            _ellipse_in(hint, tiny),
+        )
+        if (core := resized(crown.region, busy.shape) > 0.3).any():
+            crowns.append(core)
+            regions.append(core | _outgrowth(busy > 0.3, filled, core))
+            unclear.append(crown.unclear)
+    if not crowns or not (core := np.mean(crowns, axis=0) > 0.5).any():
+        return Outline(np.zeros_like(solid), NO_TREE)
+    votes = np.mean(regions, axis=0)
+
+    stem = find_stem(small, filled, core)
+    if hint.base is not None:
+        rows, columns = np.nonzero(core)
+        base = hint.base[1] * len(core), hint.base[0] * core.shape[1]
+        stem = Stem((rows.mean(), base[1]), base, stem.width if stem else np.ptp(columns) / 20 + 2)
+    region = ndimage.binary_fill_holes(votes > 0.5) | (stem.region(core.shape) if stem else False)
+    mask = solid & (resized(region, rgb.shape) > 0.5)
+    if stem is not None and _horizon(busy > 0.3) < stem.base[0]:
+        mask[int((stem.base[0] + 2) / len(region) * len(mask)) :] = False
+    mask = _without_specks(limited(mask, hint))
+
+    disputed = (np.minimum(votes, 1 - votes) * filled).sum() / max(1.0, (region * filled).sum())
+    merged = np.mean(unclear) > MERGED or disputed > DISPUTED
+    return Outline(
+        mask, doubt_about(mask) or ("the crown merges with its background" if merged else None)
+    )
+
+
+def _ellipse_in(hint: Hint, shape: tuple[int, int]) -> Ellipse | None:
+    if hint.box is None:
+        return None
+    left, top, right, bottom = np.array(hint.box) * [shape[1], shape[0], shape[1], shape[0]]
+    half_height = max(1.0, 0.44 * (bottom - top))
+    return Ellipse(top + half_height, (left + right) / 2, half_height, max(1.0, (right - left) / 2))
+
+
+def _horizon(busy: np.ndarray) -> int:
+    """The row below which the sky no longer shows much."""
+    open_rows = np.flatnonzero(busy.mean(axis=1) < 0.75)
+    return int(open_rows[-1]) + 1 if len(open_rows) else 0
+
+
+def _outgrowth(busy: np.ndarray, filled: np.ndarray, crown: np.ndarray) -> np.ndarray:
+    """Limbs, stem and fringe: what grows out of the crown and has the sky around it."""
+    horizon = _horizon(busy)
+    rest = ndimage.binary_dilation(busy & (np.arange(len(busy)) < horizon)[:, None]) & ~crown
+    rest[horizon:] = False
+    parts = measure.label(rest)
+    ground, frame = np.zeros_like(rest), np.zeros_like(rest)
+    ground[max(0, horizon - 1)] = frame[:, [0, -1]] = frame[0] = True
+
+    def contact(pixels: np.ndarray) -> np.ndarray:
+        return np.bincount(parts[pixels], minlength=parts.max() + 1)
+
+    columns = np.flatnonzero(crown.any(axis=0))
+    touch = contact(ndimage.binary_dilation(crown, np.ones((3, 3))))
+    free = (touch > 0) & (contact(frame) < np.maximum(0.03 * len(busy), 0.4 * touch))
+    # Only a stem and its roots may stand on the ground, unless the picture has no ground at all.
+    footing = np.where(contact(frame) > 0, 0.15, 0.7 if horizon < len(busy) else np.inf)
+    free &= contact(ground & busy) < footing * len(columns)
+    free[0] = False
+
+    # What also touches something else is divided at its narrowest, and the airy part is kept.
+    frame[0, columns[0] : columns[-1] + 1] = False
+    markers = np.where(crown, 1, 2 * ((frame | ground) & rest))
+    basins = segmentation.watershed(-ndimage.gaussian_filter(filled, 2), markers, mask=rest | crown)
+    airy = (basins == 1) & (ndimage.uniform_filter(1 - filled, 13) > 0.15)
+    return free[parts] | ndimage.binary_dilation(crown, iterations=FRINGE, mask=airy)
+
+
+def _without_specks(mask: np.ndarray) -> np.ndarray:
+    """Only what lies close to the largest piece; birds and dust would stretch the tree's box."""
+    coarse = resized(mask, shape_within(mask.shape, SIZE))
+    parts = measure.label(ndimage.binary_dilation(coarse > 0, iterations=3))
+    largest = np.bincount(parts.ravel(), coarse.ravel()).argmax()
+    return mask & (resized(parts == largest, mask.shape) > 0.5)
+
+
+def segment_by_threshold(rgb: np.ndarray, hint: Hint) -> Outline:
+    """The thesis's method: of 20 grey levels, cut at the one where the mask changes least.
+
+    It suits only a tree against plain sky.
+    """
+    grey = color.rgb2gray(rgb)
+    low, high = np.quantile(grey, [0.005, 0.995])
+    levels = np.linspace(low, high, LEVELS + 2)
+    darker = np.array([(grey < level).mean() for level in levels])
+    # Levels beyond the tree's or the sky's own greys change nothing either, and must not win.
+    between = (levels > np.median(grey[grey <= levels.mean()])) & (
+        levels < np.median(grey[grey >= levels.mean()])
+    )
+    change = np.where(between[1:-1], darker[2:] - darker[:-2], np.inf)
+    mask = _without_specks(limited(grey < levels[1 + change.argmin()], hint))
+    sides = mask[:, [0, -1]].mean()
+    return Outline(
+        mask, doubt_about(mask) or ("the tree merges with the ground" if sides > 0.05 else None)
+    )
+
+
+def limited(mask: np.ndarray, hint: Hint) -> np.ndarray:
+    """The mask within the user's box, and above the user's base."""
+    left, top, right, bottom = hint.box or (0, 0, 1, 1)
+    y, x = ((np.arange(size) + 0.5) / size for size in mask.shape)
+    rows = (y >= top) & (y <= (hint.base[1] if hint.base else bottom))
+    return mask & rows[:, None] & (x >= left) & (x <= right)
+
+
+def doubt_about(mask: np.ndarray) -> str | None:
+    rows, columns = np.flatnonzero(mask.any(axis=1)), np.flatnonzero(mask.any(axis=0))
+    if len(rows) * len(columns) < 4 * SMALLEST_TREE * mask.size or mask.mean() < SMALLEST_TREE / 10:
+        return NO_TREE
+    rim = max(4, len(mask) // 70)
+    sides = max(mask[:, :rim].any(axis=1).sum(), mask[:, -rim:].any(axis=1).sum())
+    if mask[:rim].any(axis=0).sum() > CUT * len(columns) or sides > CUT * len(rows):
+        return "the crown is cut by the frame"
+    return None
+
+
+METHODS = {"scene": segment_scene, "threshold": segment_by_threshold}
