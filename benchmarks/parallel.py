@@ -16,7 +16,7 @@ from speed import watched
 
 from ssmfit.experiment.data import load_data
 from ssmfit.experiment.problem import pose
-from ssmfit.experiment.reading import Request
+from ssmfit.experiment.reading import read_experiment
 from ssmfit.fitting.workers import Workers
 
 POPULATION, ROUNDS = 64, 12
@@ -28,9 +28,9 @@ def throughput(workers: Workers) -> tuple[float, float]:
     The two are measured in turns, since the machine's own speed drifts.
     """
     defaults = ["features=", "scan=", "distance="]
-    _, experiment = Request(ROOT / "experiments/paper-synthetic.yaml", overrides=defaults).read()
-    subjects = load_data(experiment.data, ROOT, experiment).subjects
-    (objective,) = pose(experiment, subjects, ROOT).objectives()
+    experiment, _ = read_experiment(ROOT / "experiments/paper-synthetic.yaml", defaults)
+    subjects = load_data(experiment).subjects
+    (objective,) = pose(experiment, subjects).objectives()
     points = np.random.default_rng(0).uniform(0.45, 0.55, (POPULATION, len(objective.space)))
     inputs = [(point, k) for k, point in enumerate(points)]
     shares, work = [], []

@@ -14,7 +14,7 @@ from common import DATA, ROOT, fit, header, row
 
 from ssmfit.commands import run as running
 from ssmfit.commands.recover import recover
-from ssmfit.experiment.reading import Request
+from ssmfit.commands.run import Setup
 
 TRUTH = {
     "years": 15,
@@ -85,7 +85,7 @@ def methods() -> None:
 def drawn(repeats: int, *changes: str) -> None:
     """Truths drawn from the bounds."""
     with tempfile.TemporaryDirectory() as scratch:
-        folder, table = recover(Request(OURS, Path(scratch, "run"), overrides=changes), repeats)
+        folder, table = recover(OURS, changes, Setup(Path(scratch, "run")), repeats)
         rows = list(csv.DictReader((folder / "repeats.csv").read_text().splitlines()))
     header(["parameter", "error, %", "coverage, %", "width over bounds"])
     for name, *_, error, coverage in table:

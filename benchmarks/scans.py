@@ -13,6 +13,7 @@ from common import DATA, PICTURES, PINES, clones, fit, header, row
 import ssmfit
 from ssmfit.experiment.measuring import comparison_for
 from ssmfit.features import FEATURES, Feature
+from ssmfit.formats import pictures
 from ssmfit.runs.model_file import write_model
 from ssmfit.scene import picture
 
@@ -80,7 +81,7 @@ def main() -> None:
         write_model(result.model, PICTURES / f"{name}-{arguments.model}.yaml", "")
         if name.startswith("pine"):
             neighbours[name] = against_neighbours(name, scan, grown)
-        picture.save(picture.line_up([scan, *grown[:4]], highlighted=1), PICTURES / f"{name}.png")
+        pictures.save(picture.line_up([scan, *grown[:4]], highlighted=1), PICTURES / f"{name}.png")
     if neighbours:
         header(["feature", *neighbours])
         for label in next(iter(neighbours.values())):

@@ -1,7 +1,8 @@
 """The errors and the warning that ssmfit raises on purpose."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -27,6 +28,15 @@ class SettingError(InputError):
     def under(self, *prefix: str | int) -> "SettingError":
         """The same error, seen from further out in the document."""
         return SettingError(str(self), *prefix, *self.place)
+
+
+@contextmanager
+def under(*prefix: str | int) -> Iterator[None]:
+    """A SettingError within the block is seen from further out in the document."""
+    try:
+        yield
+    except SettingError as error:
+        raise error.under(*prefix) from None
 
 
 class GrowthError(SsmfitError):

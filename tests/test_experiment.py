@@ -11,7 +11,7 @@ from made_up import assert_same, quick_experiment
 import ssmfit
 from ssmfit.experiment.data import load_data
 from ssmfit.experiment.problem import pose
-from ssmfit.experiment.reading import Request
+from ssmfit.experiment.reading import read_experiment
 from ssmfit.formats.document import read_document
 
 SAMPLE = (ROOT / "data/qsm/simulated_pine.csv").as_posix()
@@ -97,10 +97,8 @@ def test_the_shipped_files_are_valid(path):
         assert next(Nursery([ssmfit.load_model(path)], 1).grow(1)).tree.height > 1
     else:
         fetched = "ruotsinkyla" in str(content["data"])
-        _, experiment = Request(path, overrides=[f"data.qsm='{SAMPLE}'"] * fetched).read()
-        problem = pose(
-            experiment, load_data(experiment.data, path.parent, experiment).subjects, path.parent
-        )
+        experiment, _ = read_experiment(path, [f"data.qsm='{SAMPLE}'"] * fetched)
+        problem = pose(experiment, load_data(experiment).subjects)
         expected = {
             "paper-synthetic": 8,
             "recovery": 8,

@@ -125,7 +125,7 @@ def test_box_counting_wherever_the_shape_lies(size, top, left, slope):
 
 
 def test_a_rendered_lollipop_has_its_closed_forms():
-    from ssmfit.scene.foliage import LEAF_AREA
+    from ssmfit.tree.tree import LEAF_AREA
 
     tree = ssmfit.Tree([-1], [[0, 0, 0]], [[0, 0, 1]], [2], [0.1], [0], foliage=[np.pi / LEAF_AREA])
     mask = render(tree).mask

@@ -230,11 +230,11 @@ def test_a_batch_goes_past_a_bad_tree_and_equals_single_fits(cli, save):
 def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):
     from ssmfit.experiment.data import load_data
     from ssmfit.experiment.problem import pose
-    from ssmfit.experiment.reading import Request
+    from ssmfit.experiment.reading import read_experiment
 
     monkeypatch.setattr(batch, "TURN_SECONDS", 0.0)
-    _, experiment = Request(alone[0]).read()
-    problem = pose(experiment, load_data(experiment.data, Path(), experiment).subjects, Path())
+    experiment, _ = read_experiment(alone[0])
+    problem = pose(experiment, load_data(experiment).subjects)
     journal, solution, turns = [], None, 0
     while solution is None:
         added, solution = batch._take_turn(problem, journal)

@@ -19,12 +19,17 @@ LAYERS = [
     "tree",
     "randomness",
     "models",
+    "scene",
     "formats",
+    "sensing",
     "features",
     "distances",
     "fitting",
     "report",
+    "plugins",
     "experiment",
+    "runs",
+    "commands",
     "cli",
 ]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

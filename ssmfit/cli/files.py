@@ -146,7 +146,7 @@ def scan(
     ] = 0.05,
 ) -> None:
     """Scan a tree virtually, into a point cloud labelled by branch order."""
-    from ssmfit.commands.convert import write_scan
+    from ssmfit.commands.scan import write_scan
 
     with announcing_compilation():
         write_scan(tree, out, position or [], resolution)
@@ -162,11 +162,12 @@ def fetch(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: data/qsm/NAME.")] = None,
 ) -> None:
     """Download public sample scans, checked by SHA-256."""
-    from ssmfit.formats import samples
+    from ssmfit.commands.fetch import fetch
+    from ssmfit.formats.samples import SAMPLES
 
-    for path, present in samples.fetch(name, out or Path("data", "qsm", name), origin):
+    for path, present in fetch(name, out or Path("data", "qsm", name), origin):
         if present:
             show(path)
         else:
             say(f"warning: {path.name} is not in {origin}")
-    show(samples.SAMPLES[name].credit)
+    show(SAMPLES[name].credit)

@@ -40,12 +40,11 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Fit a model to data, and write it with clones and a report."""
-    from ssmfit.commands import run as running
-    from ssmfit.experiment.reading import Request
+    from ssmfit.commands.run import Setup, fit, with_seed
 
     with _resumable(out, resume), progress_bar() as progress:
-        result = running.run(
-            Request(experiment, out, jobs, seed, set_ or (), resume, scheduler, progress)
+        result = fit(
+            experiment, with_seed(set_, seed), Setup(out, jobs, resume, scheduler, progress)
         )
     _show_verdict(result.summary)
     show(f"\nReport: {result.folder / 'report.html'}")
@@ -103,13 +102,13 @@ def recover(
     scheduler: Scheduler = None,
 ) -> None:
     """Fit data grown from known parameters, and give the errors."""
-    from ssmfit.commands import recover as recovery
-    from ssmfit.experiment.reading import Request
+    from ssmfit.commands.recover import COLUMNS, recover
+    from ssmfit.commands.run import Setup, with_seed
 
     with _resumable(out, resume), progress_bar() as progress:
-        request = Request(experiment, out, jobs, seed, set_ or (), resume, scheduler, progress)
-        folder, table = recovery.recover(request, repeats)
-    show_table(recovery.COLUMNS, table)
+        setup = Setup(out, jobs, resume, scheduler, progress)
+        folder, table = recover(experiment, with_seed(set_, seed), setup, repeats)
+    show_table(COLUMNS, table)
     if errors := [row[5] for row in table if row[5] is not None]:
         show(f"\nMean relative error: {sum(errors) / len(errors):.1%}")
     show(f"Table and plot: {folder / 'recovery.csv'}, {folder / 'recovery.png'}")

@@ -27,13 +27,10 @@ def clone(
     allow_code: AllowCode = False,
 ) -> None:
     """Grow trees from a model file: alike, never copies."""
-    from ssmfit.commands.clone import posterior_models, write_clones
-    from ssmfit.models.cloning import Nursery
-    from ssmfit.runs.model_file import read_model
+    from ssmfit.commands.clone import nursery_for, write_clones
 
     with announcing_compilation():
-        fitted = read_model(model, allow_code)
-        nursery = Nursery(posterior_models(fitted, model) if posterior else [fitted], seed)
+        nursery = nursery_for(model, seed, posterior, allow_code)
         for path in write_clones(nursery, number, out, format, foliage):
             show(path)
     if dead := nursery.deaths.total():
@@ -47,7 +44,7 @@ def stand(
     allow_code: AllowCode = False,
 ) -> None:
     """Place many plants of one model, varied by the cloud model."""
-    from ssmfit.formats.stands import write_stand
+    from ssmfit.commands.stand import write_stand
 
     with announcing_compilation():
         write_stand(stand, out, allow_code)
@@ -58,17 +55,13 @@ def models(
     name: Annotated[str | None, typer.Argument(help="Show this model's parameters.")] = None,
 ) -> None:
     """List the models, or one model's parameters."""
-    from ssmfit.experiment.schema import ModelSection
-    from ssmfit.models import MODELS
-    from ssmfit.plugins.code import installed
+    from ssmfit.commands.models import listed, named
     from ssmfit.report.catalogue import PARAMETER_COLUMNS, parameter_rows, preset_lines
-    from ssmfit.runs.model_file import model_type
 
     if not name:
-        rows = [(model.name, model.summary) for model in MODELS.values()]
-        show_table(["model", "grows"], rows + [(own, "(installed)") for own in installed("models")])
+        show_table(["model", "grows"], listed())
         return
-    model = model_type(ModelSection(name=name), Path(), allow_code=True)
+    model = named(name)
     show(f"{model.name}: {model.summary}\n")
     show_table(PARAMETER_COLUMNS, parameter_rows(model))
     for line in preset_lines(model):

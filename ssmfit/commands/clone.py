@@ -1,19 +1,30 @@
-"""The work of `ssmfit clone`."""
+"""`ssmfit clone` and `load_model`."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from ssmfit.errors import InputError, unknown
-from ssmfit.formats.files import read_utf8
+from ssmfit.formats import pictures
+from ssmfit.formats.files import FilePath, read_utf8
 from ssmfit.formats.table import Table
 from ssmfit.formats.trees import WRITERS, write_tree
 from ssmfit.models.cloning import Nursery
 from ssmfit.models.model import Model, crossed_ranges, growth_stages, with_numbers
 from ssmfit.randomness.parameters import plain
-from ssmfit.scene import picture
+from ssmfit.runs.model_file import read_model
 
 FORMATS = (*WRITERS, "gif")
+
+
+def load_model(path: FilePath, *, allow_code: bool = False) -> Model:
+    """Read a model file. One that names a Python function or a program needs `allow_code`."""
+    return read_model(Path(path), allow_code)
+
+
+def nursery_for(path: Path, seed: int, posterior: bool, allow_code: bool) -> Nursery:
+    model = read_model(path, allow_code)
+    return Nursery(_posterior_models(model, path) if posterior else [model], seed)
 
 
 def write_clones(
@@ -33,13 +44,13 @@ def write_clones(
     for tree, model, seed in nursery.grow(number):
         path = folder / f"{tree.name}.{kind}"
         if kind == "gif":
-            picture.write_growth(growth_stages(model, seed), path, foliage)
+            pictures.write_growth(growth_stages(model, seed), path, foliage)
         else:
             write_tree(tree, path, foliage)
         yield path
 
 
-def posterior_models(model: Model, model_path: Path) -> list[Model]:
+def _posterior_models(model: Model, model_path: Path) -> list[Model]:
     """The model with each row of the joint sample that lies beside its file."""
     path = (model_path if model_path.is_dir() else model_path.parent) / "posterior.csv"
     if not path.exists():

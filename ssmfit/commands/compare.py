@@ -1,7 +1,8 @@
-"""The work of `ssmfit compare`: two groups of trees or photos, and whether they differ."""
+"""`ssmfit compare` and `distance`: two groups of trees or photos, and whether they differ."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,8 @@ from ssmfit.distances.significance import (
     permuted_distances,
 )
 from ssmfit.errors import InputError, warn
-from ssmfit.experiment.data import load_data, section_for
+from ssmfit.experiment.data import load_files, section_for
+from ssmfit.experiment.measuring import comparison_for
 from ssmfit.features import OUTLINES, Protocol, Specimen, default_features, kind_of
 from ssmfit.features.outline import SCALARS
 from ssmfit.fitting.comparison import Comparison, Metric, measure
@@ -23,7 +25,22 @@ from ssmfit.formats.files import read_utf8
 from ssmfit.models.cloning import Nursery
 from ssmfit.randomness.seeds import derive_seed
 from ssmfit.runs.model_file import read_model
+from ssmfit.tree import Tree
 from ssmfit.tree.tree import metrics
+
+
+def distance(data: Tree | Sequence[Tree], other: Tree | Sequence[Tree]) -> float:
+    """Ds, from 0 to 1, with the default features. Either side may be a group.
+
+    `data` sets the scales and the limit on thin twigs, so the two sides are not interchangeable.
+    """
+    groups = [
+        [side] if isinstance(side, Tree | str | PathLike) else list(side) for side in (data, other)
+    ]
+    if not all(group and all(isinstance(tree, Tree) for tree in group) for group in groups):
+        raise InputError("distance takes two trees, or lists of trees; read files with read_tree")
+    comparison = comparison_for(groups[0])
+    return comparison.total(comparison.by_feature([comparison.measure(t) for t in groups[1]]))  # type: ignore[arg-type]
 
 
 def load_group(name: str, count: int, seed: int, allow_code: bool) -> list[Any]:
@@ -37,7 +54,7 @@ def load_group(name: str, count: int, seed: int, allow_code: bool) -> list[Any]:
         lines = [line.strip() for line in read_utf8(path).decode().split("\n") if line.strip()]
         if lines and len(lines[0]) < 250 and (path.parent / lines[0]).exists():
             names, base = lines, path.parent
-    data = load_data(section_for(names, base), base)
+    data = load_files(section_for(names, base))
     warn(data.warnings)
     return data.subjects
 

@@ -1,15 +1,14 @@
-"""The work of `ssmfit convert` and `ssmfit scan`: one tree in, one file out."""
+"""`ssmfit convert`, and its two halves: `read_tree` and `write_tree`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
-import numpy as np
-
 from ssmfit.errors import InputError, warn
-from ssmfit.formats.clouds import points, scanning
-from ssmfit.formats.files import read_bytes, refuse_to_replace
-from ssmfit.formats.trees import Options, TreeFile, write_tree
+from ssmfit.formats import trees
+from ssmfit.formats.clouds import points
+from ssmfit.formats.files import FilePath, read_bytes, refuse_to_replace
+from ssmfit.formats.trees import Options, TreeFile
 from ssmfit.tree import Tree
 
 _MAY_BE_SCANS = (".mat", ".mtg", *points.ENDINGS)
@@ -20,21 +19,55 @@ _WRITTEN_HERE = re.compile(
 )
 
 
+def read_tree(
+    path: FilePath,
+    *,
+    tree: int | None = None,
+    format: str | None = None,
+    unit: str | None = None,
+    radius_unit: str | None = None,
+    columns: Mapping[str, str | int] | None = None,
+) -> Tree:
+    """Read a tree from a file in any known format. `tree` picks one of several, from 1.
+
+    The other options are those of an experiment's `data`. Repairs are told in one SsmfitWarning.
+    """
+    file = TreeFile(Path(path), Options(format, unit, radius_unit, columns))
+    reading = file.only(tree, "tree=NUMBER, or use read_trees")
+    warn([reading.warning] if reading.warning else [])
+    return reading.tree
+
+
+def read_trees(
+    path: FilePath,
+    *,
+    format: str | None = None,
+    unit: str | None = None,
+    radius_unit: str | None = None,
+    columns: Mapping[str, str | int] | None = None,
+) -> list[Tree]:
+    """Read every tree in a file."""
+    readings = TreeFile(Path(path), Options(format, unit, radius_unit, columns)).readings()
+    warn([reading.warning for reading in readings if reading.warning])
+    return [reading.tree for reading in readings]
+
+
+def write_tree(tree: Tree, path: FilePath, *, foliage: bool = False) -> None:
+    """Write a tree as csv, mat, mtg, ply, obj, glb, png or svg, by the file's ending."""
+    if not isinstance(tree, Tree):
+        raise InputError(f"write_tree takes one Tree, not {type(tree).__name__}")
+    trees.write_tree(tree, Path(path), foliage)
+
+
 def write_converted(
     source: Path, target: Path, options: Options, number: int | None, foliage: bool
 ) -> None:
-    write_tree(_read(source, target, options, number, "--tree NUMBER"), target, foliage)
+    trees.write_tree(read_source(source, target, options, number, "--tree NUMBER"), target, foliage)
 
 
-def write_scan(source: Path, target: Path, positions: Sequence[str], resolution: float) -> None:
-    """Each position is "x,y,z"."""
-    places = [_position(text) for text in positions]
-    tree = _read(source, target, Options(), None, "`ssmfit convert --tree NUMBER` first")
-    hits = scanning.scan(tree, places or scanning.usual_positions(tree), resolution)
-    points.write_points(*hits, target)
-
-
-def _read(source: Path, target: Path, options: Options, number: int | None, choice: str) -> Tree:
+def read_source(
+    source: Path, target: Path, options: Options, number: int | None, choice: str
+) -> Tree:
     refuse_to_replace(source, target)
     _refuse_to_lose_a_scan(target)
     reading = TreeFile(source, options).only(number, choice)
@@ -50,13 +83,3 @@ def _refuse_to_lose_a_scan(target: Path) -> None:
             f"{target} is there already, and ssmfit did not write it; "
             "choose another name, or delete it first"
         )
-
-
-def _position(text: str) -> np.ndarray:
-    try:
-        place = np.array(text.split(","), float)
-    except ValueError:
-        place = np.empty(0)
-    if len(place) != 3 or not np.isfinite(place).all():
-        raise InputError(f"--position {text}: write it as three numbers, such as 8,0,1.5")
-    return place

@@ -1,18 +1,19 @@
-"""The work of `ssmfit init`: a commented experiment that runs as it is."""
+"""`ssmfit init`: a commented experiment that runs as it is."""
 
 import json
 from importlib.resources import as_file, files
 from pathlib import Path
 
 from ssmfit.errors import InputError, warn
-from ssmfit.experiment.data import Data, load_data, section_for
-from ssmfit.experiment.measuring import comparison_for, comparison_settings
+from ssmfit.experiment.data import Data, load_files, section_for
+from ssmfit.experiment.measuring import comparison_for
 from ssmfit.experiment.schema import DataSection, Experiment
 from ssmfit.formats.files import write_text
 from ssmfit.formats.paths import relative
 from ssmfit.formats.trees import write_tree
 from ssmfit.models.cloning import Nursery
 from ssmfit.runs.model_file import read_model
+from ssmfit.runs.settings import comparison_settings
 
 SCHEMA = "experiment.schema.json"
 SAMPLE = "simulated_pine.csv"
@@ -98,13 +99,13 @@ def write_starter(folder: Path, data_path: str | None) -> Path:
 def _readable(section: DataSection) -> Data:
     """The data, less the files that cannot be read, as long as some can."""
     try:
-        return load_data(section, Path())
+        return load_files(section)
     except InputError as error:
         first = str(error)
     source, usable, faults = section.source, [], []
     for path in getattr(section, source):
         try:
-            load_data(DataSection.model_validate({source: [path]}), Path())
+            load_files(DataSection.model_validate({source: [path]}))
             usable.append(path)
         except InputError as error:
             faults.append(f"left out {error}")
@@ -115,7 +116,7 @@ def _readable(section: DataSection) -> Data:
         )
         raise InputError(first + advice * ("--unit" in first or "--column" in first))
     warn(faults)
-    return load_data(DataSection.model_validate({source: usable}), Path())
+    return load_files(DataSection.model_validate({source: usable}))
 
 
 def write_sample(path: Path) -> None:

@@ -1,4 +1,4 @@
-"""The work of `ssmfit inspect`: what was read from each file, and a picture of it."""
+"""`ssmfit inspect`: what was read from each file, and a picture of it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ssmfit.errors import InputError, unknown
 from ssmfit.features import outline
 from ssmfit.features.figures import figures_of
+from ssmfit.formats import pictures
 from ssmfit.formats.files import refuse_to_replace
 from ssmfit.formats.paths import data_files
 from ssmfit.formats.trees import Options, Reading, TreeFile
@@ -113,7 +114,7 @@ class Inspection:
         if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg"):
             raise InputError(f"{path}: a picture's name ends in .png, .svg, .pdf or .jpg")
         solids = [r.tree for r in self.trees] + [r.cloud for r in self.clouds]
-        picture.save(
+        pictures.save(
             sheets.photo_sheet(self.photos)
             if len(self.photos) > len(solids)
             else picture.line_up(solids),

@@ -1,29 +1,35 @@
-"""The work of `ssmfit recover`: known parameters in, errors out."""
+"""`ssmfit recover`: known parameters in, errors out."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ssmfit.commands.run import Setup, workplace
 from ssmfit.errors import GrowthError, warn
 from ssmfit.experiment.data import Data, load_data
 from ssmfit.experiment.problem import Problem, pose
-from ssmfit.experiment.reading import Request, begin
+from ssmfit.experiment.reading import read_experiment
+from ssmfit.formats import pictures
 from ssmfit.formats.files import write_rows
 from ssmfit.randomness.seeds import derive_seed
 from ssmfit.report.figures import recovery_figure
 from ssmfit.runs.batch import fit_each
-from ssmfit.scene import picture
+from ssmfit.runs.checkpoint import begin
+from ssmfit.runs.settings import full_settings
 
 COLUMNS = ("parameter", "truth", "estimate", "bias", "error", "relative_error", "coverage")
 _EACH = ("repeat", "parameter", "truth", "estimate", "low", "high", "lower_bound", "upper_bound")
 
 
-def recover(request: Request, repeats: int) -> tuple[Path, list[tuple]]:
+def recover(
+    path: Path, overrides: Sequence[str], setup: Setup, repeats: int
+) -> tuple[Path, list[tuple]]:
     """Fit fresh data `repeats` times. Gives the folder, and a row of COLUMNS for each parameter."""
-    document, experiment = request.read()
-    base, synthetic = request.path.parent, experiment.data.synthetic
+    experiment, document = read_experiment(path, overrides)
+    synthetic = experiment.data.synthetic
     if synthetic is None:
         raise document.error(
             "recover needs known parameters: data: {synthetic: {parameters: ...}}", ("data",)
@@ -37,11 +43,10 @@ def recover(request: Request, repeats: int) -> tuple[Path, list[tuple]]:
         repeat = experiment.model_copy(
             update={"seed": derive_seed(experiment.seed, name) % 2**31, "data": fresh, "clones": 0}
         )
-        with document.at("data"):
-            data = load_data(repeat.data, base, repeat)
-        assert data.truth is not None
         with document.at():
-            problem = pose(repeat, data.subjects, base)
+            data = load_data(repeat)
+            problem = pose(repeat, data.subjects)
+        assert data.truth is not None
         if [template.name for template in problem.templates] != [data.truth.name]:
             raise document.error(
                 "recover needs the data to be grown by the model that is fitted", ("model",)
@@ -51,15 +56,10 @@ def recover(request: Request, repeats: int) -> tuple[Path, list[tuple]]:
 
     posers = {f"repeat_{k}": partial(poser, f"repeat_{k}") for k in range(1, repeats + 1)}
     first = poser("repeat_1")
-    with request.workplace() as (folder, workers):
-        begin(
-            folder,
-            experiment,
-            Data(experiment.data, base),
-            first.settings(folder) | {"seed": experiment.seed},
-            "recover",
-        )
-        outcomes = fit_each(posers, folder, workers, request.progress)
+    with workplace(path, setup) as (folder, workers):
+        filled = full_settings(first, folder) | {"seed": experiment.seed}
+        begin(folder, document, experiment, Data(experiment.data), filled, "recover")
+        outcomes = fit_each(posers, folder, workers, setup.progress)
         failures = [
             f"{name}: {outcome}" for name, outcome in outcomes.items() if isinstance(outcome, str)
         ]
@@ -86,7 +86,7 @@ def recover(request: Request, repeats: int) -> tuple[Path, list[tuple]]:
         table = [(name, *_errors(values)) for name, values in each.items()]
         write_rows(folder / "repeats.csv", _EACH, rows)
         write_rows(folder / "recovery.csv", COLUMNS, table)
-        picture.save(recovery_figure(each), folder / "recovery.png")
+        pictures.save(recovery_figure(each), folder / "recovery.png")
     return folder, table
 
 

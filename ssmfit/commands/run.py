@@ -1,96 +1,159 @@
-"""One experiment, from its file to its run folder."""
+"""`ssmfit run` and `run`: one experiment, from its file to its run folder."""
 
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ssmfit.errors import GrowthError, SettingError, warn
+from ssmfit.errors import GrowthError, InputError, Interrupted, SettingError, warn
 from ssmfit.experiment.data import Data, load_data
 from ssmfit.experiment.problem import Problem, pose
-from ssmfit.experiment.reading import Request, begin
+from ssmfit.experiment.reading import read_experiment
 from ssmfit.experiment.schema import FORMAT_VERSION, Experiment
-from ssmfit.experiment.solving import solve
-from ssmfit.fitting.evaluator import Evaluator
+from ssmfit.experiment.solving import Solution, solve
+from ssmfit.fitting.evaluator import Evaluator, Progress
+from ssmfit.fitting.workers import Workers
 from ssmfit.formats.document import Document
-from ssmfit.models import Model
+from ssmfit.formats.files import FilePath
 from ssmfit.report.page import Evidence, write_report
 from ssmfit.runs.batch import fit_each
 from ssmfit.runs.batch_outputs import write_batch
-from ssmfit.runs.folder import CHECKPOINT
-from ssmfit.runs.model_file import write_model
-from ssmfit.runs.outputs import Result, write_fit, write_summary
-from ssmfit.runs.settings import relocated
-from ssmfit.runs.summary import summarise, versions
+from ssmfit.runs.checkpoint import begin
+from ssmfit.runs.folder import CHECKPOINT, claimed, default_folder
+from ssmfit.runs.outputs import Result, keep_best, write_fit, write_summary
+from ssmfit.runs.settings import full_settings, given_settings
+from ssmfit.runs.summary import provenance, summarise
+from ssmfit.tree import Tree
 
 CLONES_SHOWN = 5
 CLONES_BESIDE_PHOTOS = 8
 
 
-def run(request: Request) -> Result:
-    document, experiment = request.read()
-    with document.at("data"):
-        data = load_data(experiment.data, request.path.parent, experiment)
-    warn(data.warnings)
-    return (_run_batch if experiment.each else _run_one)(request, document, experiment, data)
+@dataclass(frozen=True)
+class Setup:
+    """Where and how an experiment is run. None of it changes the result."""
+
+    out: Path | None = None
+    jobs: int | None = None
+    resume: bool = False
+    scheduler: str | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and self.jobs < 1:
+            raise InputError(f"jobs must be 1 or more, not {self.jobs}; leave it out for all cores")
 
 
-def _run_one(request: Request, document: Document, experiment: Experiment, data: Data) -> Result:
+def fit(path: Path, overrides: Sequence[str], setup: Setup) -> Result:
+    experiment, document = read_experiment(path, overrides)
     with document.at():
-        problem = pose(experiment, data.subjects, data.base)
-    with request.workplace() as (folder, workers):
-
-        def keep(model: Model) -> None:
-            if not (folder / "result.json").exists():  # A finished run outlasts its extension.
-                write_model(
-                    model, folder / "model.yaml", "The best so far of a run that was stopped."
-                )
-
-        journal = begin(folder, experiment, data, problem.settings(folder))
-        evaluate = Evaluator(workers, experiment.seed, journal, request.progress)
-        try:
-            solution = solve(problem, evaluate, keep)
-        except GrowthError:
-            if evaluate.failed == evaluate.simulations:  # Nothing to keep: let a mended run in.
-                for name in (CHECKPOINT, "experiment.yaml"):
-                    (folder / name).unlink()
-            raise
-        summary = summarise(problem, solution)
-        warn(summary["warnings"])
-        summary |= _provenance(data, summary["warnings"])
-        shown = CLONES_BESIDE_PHOTOS if data.photos else CLONES_SHOWN
-        clones = write_fit(folder, solution, summary, experiment.clones, shown)
-        evidence = Evidence(
-            title=f"{solution.model.name} fitted to {data.title()}",
-            subjects=data.subjects,
-            photos=data.photos,
-            model=solution.model,
-            clones=clones,
-            measurements=solution.clones.measurements,
-            comparison=problem.comparison,
-            history=solution.history,
-        )
-        write_report(folder, summary, evidence)
+        data = load_data(experiment)
+        warn(data.warnings)
+        if experiment.each:
+            return _fit_each(document, experiment, data, setup)
+        problem = pose(experiment, data.subjects)
+    with workplace(path, setup) as (folder, workers):
+        journal = begin(folder, document, experiment, data, full_settings(problem, folder))
+        evaluate = Evaluator(workers, experiment.seed, journal, setup.progress)
+        solution = _solve(folder, problem, evaluate)
+        summary, clones = _store(folder, data, problem, solution)
+        write_report(folder, summary, _evidence(data, problem, solution, clones))
         write_summary(folder, summary)
     return Result(folder, summary, solution.model)
 
 
-def _run_batch(request: Request, document: Document, experiment: Experiment, data: Data) -> Result:
+def run(
+    experiment: FilePath,
+    *,
+    out: FilePath | None = None,
+    jobs: int | None = None,
+    seed: int | None = None,
+    set: Mapping[str, Any] | None = None,
+    resume: bool = False,
+    scheduler: str | None = None,
+) -> Result:
+    """Run an experiment file, as `ssmfit run` does. `set` is like {"optimizer.population": 50}."""
+    overrides = [
+        f"{key}={json.dumps(value, default=_plain, ensure_ascii=False)}"
+        for key, value in (set or {}).items()
+    ]
+    setup = Setup(None if out is None else Path(out), jobs, resume, scheduler)
+    return fit(Path(experiment), with_seed(overrides, seed), setup)
+
+
+def _plain(value: Any) -> Any:
+    """A numpy number or array, or a path."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def with_seed(overrides: Sequence[str] | None, seed: int | None) -> list[str]:
+    return [*(overrides or ()), *([] if seed is None else [f"seed={seed}"])]
+
+
+@contextmanager
+def workplace(experiment: Path, setup: Setup) -> Iterator[tuple[Path, Workers]]:
+    """The folder, claimed, and the workers."""
+    folder = setup.out or default_folder(experiment, setup.resume)
+    try:
+        with claimed(folder, setup.resume), Workers(setup.jobs, setup.scheduler) as workers:
+            yield folder, workers
+    except KeyboardInterrupt:
+        raise Interrupted(folder) from None
+
+
+def _solve(folder: Path, problem: Problem, evaluate: Evaluator) -> Solution:
+    try:
+        return solve(problem, evaluate, partial(keep_best, folder))
+    except GrowthError:
+        if evaluate.failed == evaluate.simulations:  # Nothing to keep: let a mended run in.
+            for name in (CHECKPOINT, "experiment.yaml"):
+                (folder / name).unlink()
+        raise
+
+
+def _store(
+    folder: Path, data: Data, problem: Problem, solution: Solution
+) -> tuple[dict[str, Any], list[Tree]]:
+    """Gives the summary, and the clones for the report."""
+    summary = summarise(problem, solution)
+    warn(summary["warnings"])
+    summary |= provenance(data, summary["warnings"])
+    shown = CLONES_BESIDE_PHOTOS if data.photos else CLONES_SHOWN
+    return summary, write_fit(folder, solution, summary, problem.experiment.clones, shown)
+
+
+def _evidence(data: Data, problem: Problem, solution: Solution, clones: list[Tree]) -> Evidence:
+    return Evidence(
+        title=f"{solution.model.name} fitted to {data.title()}",
+        subjects=data.subjects,
+        photos=data.photos,
+        model=solution.model,
+        clones=clones,
+        measurements=solution.clones.measurements,
+        comparison=problem.comparison,
+        history=solution.history,
+    )
+
+
+def _fit_each(document: Document, experiment: Experiment, data: Data, setup: Setup) -> Result:
     def poser(subject: Any) -> Problem:
         with document.at():
-            return pose(experiment, [subject], data.base)
+            return pose(experiment, [subject])
 
-    with document.at():
-        _refuse_if_none_can_be_posed(experiment, data)
-    with request.workplace() as (folder, workers):
-        begin(folder, experiment, data, _as_given(experiment, data, folder))
+    _refuse_if_none_can_be_posed(experiment, data)
+    with workplace(document.path, setup) as (folder, workers):
+        begin(folder, document, experiment, data, given_settings(experiment, folder))
         posers = {subject.name: partial(poser, subject) for subject in data.subjects}
-        outcomes = fit_each(posers, folder, workers, request.progress)
+        outcomes = fit_each(posers, folder, workers, setup.progress)
         failed = data.rejected | {
             name: why for name, why in outcomes.items() if isinstance(why, str)
         }
         warn(f"{name} was not fitted: {why}" for name, why in failed.items())
         summary = {"format_version": FORMAT_VERSION, "seed": experiment.seed, "failed": failed}
-        summary = write_batch(folder, data.title(), outcomes, summary | _provenance(data, []))
+        summary = write_batch(folder, data.title(), outcomes, summary | provenance(data, []))
     if not summary["trees"]:
         raise GrowthError("no tree could be fitted")
     return Result(folder, summary)
@@ -100,22 +163,9 @@ def _refuse_if_none_can_be_posed(experiment: Experiment, data: Data) -> None:
     """Then the fault is the experiment's, and not any one tree's."""
     for subject in data.subjects:
         try:
-            pose(experiment, [subject], data.base)
+            pose(experiment, [subject])
         except SettingError:
             if subject is data.subjects[-1]:
                 raise
         else:
             return
-
-
-def _as_given(experiment: Experiment, data: Data, folder: Path) -> dict[str, Any]:
-    """In a batch each tree decides its own defaults, so only the user's settings can be written."""
-    return relocated(
-        experiment.model_dump(exclude={"data"}, exclude_defaults=True),
-        data.base,
-        folder,
-    )
-
-
-def _provenance(data: Data, warnings: list[str]) -> dict[str, Any]:
-    return {"warnings": data.warnings + warnings, "data": data.checksums, "versions": versions()}

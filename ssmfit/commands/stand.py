@@ -1,24 +1,26 @@
-"""A stand file, and its plants, with height, spacing, lean and colour from clouds."""
+"""`ssmfit stand`: plants whose height, spacing, lean and colour come from clouds."""
 
-import colorsys
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BeforeValidator
 
-from ssmfit.errors import InputError, SettingError
+from ssmfit.errors import InputError, SettingError, unknown
+from ssmfit.experiment.locating import located_model
+from ssmfit.experiment.model_section import fixed_model
 from ssmfit.experiment.schema import ModelSection, Number, Section, Whole, key
 from ssmfit.experiment.validation import validate
 from ssmfit.formats.document import read_document
 from ssmfit.formats.paths import locate
+from ssmfit.formats.stands import WRITERS
 from ssmfit.models import MODELS, Model
 from ssmfit.models.cloning import Nursery
 from ssmfit.randomness.cloud_model import CloudModel
 from ssmfit.randomness.seeds import derive_seed
-from ssmfit.runs.model_file import fixed_model, read_model
-from ssmfit.tree.tree import Tree, scaled
+from ssmfit.runs.model_file import read_model
+from ssmfit.scene.stand import Plant, placed
+from ssmfit.tree.tree import Tree
 
 MAX_SEGMENTS = 3_000_000
 """In a whole stand."""
@@ -54,17 +56,11 @@ class StandFile(Section):
     seed: Whole = key(1, "", ge=0)
 
 
-@dataclass(frozen=True)
-class Plant:
-    tree: Tree
-    """Scaled, leaning, and in its place."""
-    height: float
-    lean: float
-    hue: float
-
-    @property
-    def colour(self) -> tuple[float, ...]:
-        return colorsys.hsv_to_rgb(self.hue / 360 % 1, 0.58, 0.52)
+def write_stand(path: Path, out: Path, allow_code: bool) -> None:
+    kind = out.suffix.lower().removeprefix(".")
+    if kind not in WRITERS:
+        raise InputError(f"{out}: {unknown('file ending', kind, WRITERS)}")
+    WRITERS[kind](plant_stand(path, allow_code), out)
 
 
 def plant_stand(path: Path, allow_code: bool = False) -> list[Plant]:
@@ -98,7 +94,7 @@ def plant_stand(path: Path, allow_code: bool = False) -> list[Plant]:
     leans, hues = draw("lean", stand.lean), draw("colour", stand.colour)
     return [
         Plant(
-            _placed(tree, heights[k] / grown[k], leans[k], rng, (x[k], y[k], 0.0)),
+            placed(tree, heights[k] / grown[k], leans[k], rng, (x[k], y[k], 0.0)),
             heights[k],
             leans[k],
             hues[k],
@@ -110,7 +106,7 @@ def plant_stand(path: Path, allow_code: bool = False) -> list[Plant]:
 def _model(section: ModelSection, base: Path, allow_code: bool) -> Model:
     try:
         if section.name.lower() in MODELS or not section.name.lower().endswith((".yaml", ".yml")):
-            return fixed_model(section, base, allow_code)
+            return fixed_model(located_model(section, base), allow_code)
         return read_model(locate(section.name, base), allow_code)
     except SettingError as error:
         raise error.under("model") from None
@@ -128,17 +124,3 @@ def _grow(stand: StandFile, model: Model) -> list[Tree]:
                 f"{count:,} such plants would pass the limit of {MAX_SEGMENTS:,} segments", "rows"
             )
     return trees
-
-
-def _placed(
-    tree: Tree, scale: float, lean: float, rng: np.random.Generator, at: tuple[float, ...]
-) -> Tree:
-    """A flat plant leans within its plane, and any other in a random direction."""
-    from scipy.spatial.transform import Rotation
-
-    heading = rng.uniform(0, 2 * np.pi) * bool(np.ptp(tree.end[:, 1]))
-    turn = Rotation.from_rotvec(np.radians(lean) * np.array([-np.sin(heading), np.cos(heading), 0]))
-    tree = scaled(tree, scale)
-    return replace(
-        tree, start=turn.apply(tree.start - tree.start[0]) + at, axis=turn.apply(tree.axis)
-    )

@@ -7,19 +7,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ssmfit.errors import InputError, SettingError, warn
+from ssmfit.errors import InputError, SettingError, under, warn
 from ssmfit.experiment.photos import read_photos
 from ssmfit.experiment.schema import DataSection, Experiment
 from ssmfit.experiment.synthetic import grow_data
 from ssmfit.formats.clouds import points
 from ssmfit.formats.paths import (
-    TREE_ENDINGS,
     checksum,
     data_files,
-    expand,
     kind_of_file,
-    locate,
-    relative,
 )
 from ssmfit.formats.trees import Options, TreeFile
 from ssmfit.models import Model
@@ -29,7 +25,6 @@ from ssmfit.sensing.clouds.cleaning import read_cloud
 @dataclass
 class Data:
     section: DataSection
-    base: Path = field(default_factory=Path)
     files: list[Path] = field(default_factory=list)
     subjects: list[Any] = field(default_factory=list)
     """Trees, photos or clouds, each with a `name`."""
@@ -55,15 +50,6 @@ class Data:
             for k, (name, file) in enumerate(zip(names, self.files, strict=True), 1)
         }
 
-    def settings(self, folder: Path) -> dict[str, Any]:
-        """The section, as a file in `folder` would have to give it."""
-        section = self.section.model_dump(exclude_unset=True)
-        masks = self.section.masks and locate(self.section.masks, self.base)
-        if masks:
-            section["masks"] = relative(masks, folder)
-        named = [relative(file, folder) for file in self.files if file.parent != masks]
-        return section | ({self.section.source: named} if named else {})
-
     @contextmanager
     def passing_over(self, name: str, lenient: bool) -> Iterator[None]:
         """If lenient, an error within the block only rejects `name`."""
@@ -75,19 +61,22 @@ class Data:
             self.rejected[name] = "; ".join(filter(None, (self.rejected.get(name), str(error))))
 
 
-def load_data(section: DataSection, base: Path, experiment: Experiment | None = None) -> Data:
-    """In a batch, what cannot be read is passed over, as long as something can."""
-    data = Data(section, base)
-    if section.synthetic is not None and experiment is not None:
-        try:
-            data.truth, data.subjects = grow_data(
-                section.synthetic, experiment.model, base, experiment.seed
-            )
-        except SettingError as error:
-            raise error.under("synthetic") from None
-        return data
+def load_data(experiment: Experiment) -> Data:
+    """Of a located experiment."""
+    section = experiment.data
+    if section.synthetic is None:
+        with under("data"):
+            return load_files(section, lenient=experiment.each)
+    with under("data", "synthetic"):
+        truth, trees = grow_data(section.synthetic, experiment.model, experiment.seed)
+    return Data(section, subjects=trees, truth=truth)
+
+
+def load_files(section: DataSection, lenient: bool = False) -> Data:
+    """If lenient, what cannot be read is passed over, as long as something can."""
+    data = Data(section, [Path(name) for name in getattr(section, section.source)])
     try:
-        _LOADERS[section.source](data, base, experiment is not None and experiment.each)
+        _LOADERS[section.source](data, lenient)
         if not data.subjects:
             raise InputError(f"nothing here can be used. {next(iter(data.rejected.values()))}")
     except SettingError:
@@ -103,15 +92,15 @@ def section_for(names: Sequence[str], base: Path) -> DataSection:
     found = [data_files(name, base) for name in names]
     kind = next(iter(found[0]))
     paths = [str(path.resolve()) for kinds in found for path in kinds.get(kind, ())]
+    paths = list(dict.fromkeys(paths))
     if others := [path.name for kinds in found for k in kinds if k != kind for path in kinds[k]]:
         warn([f"taking the {len(paths)} {kind} files, and leaving out {', '.join(others[:9])}"])
     return DataSection.model_validate({kind: paths})
 
 
-def _load_scans(data: Data, base: Path, lenient: bool) -> None:
+def _load_scans(data: Data, lenient: bool) -> None:
     section = data.section
     options = Options(section.format, section.unit, section.radius_unit, section.columns)
-    data.files = expand(section.qsm or [], base, TREE_ENDINGS)
     for path in data.files:
         with data.passing_over(path.name, lenient):
             if not (section.format or section.columns) and (kind := kind_of_file(path)) != "qsm":
@@ -124,8 +113,7 @@ def _load_scans(data: Data, base: Path, lenient: bool) -> None:
                     data.warnings += [reading.warning] if reading.warning else []
 
 
-def _load_clouds(data: Data, base: Path, lenient: bool) -> None:
-    data.files = expand(data.section.cloud or [], base, points.ENDINGS)
+def _load_clouds(data: Data, lenient: bool) -> None:
     for path in data.files:
         with data.passing_over(path.name, lenient):
             if (kind := kind_of_file(path)) != "cloud" and path.suffix.lower() not in points.TEXT:
@@ -135,8 +123,8 @@ def _load_clouds(data: Data, base: Path, lenient: bool) -> None:
             data.warnings += [reading.warning] if reading.warning else []
 
 
-def _load_photos(data: Data, base: Path, _: bool) -> None:
-    data.files, data.photos, data.rejected = read_photos(data.section, base)
+def _load_photos(data: Data, _: bool) -> None:
+    data.files, data.photos, data.rejected = read_photos(data.section)
     data.subjects = [photo.silhouette() for photo in data.photos]
     data.warnings += [f"left out {reason}" for reason in data.rejected.values()]
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ssmfit.distances import DISTANCES
-from ssmfit.errors import SettingError, unknown
+from ssmfit.errors import SettingError, under, unknown
 from ssmfit.experiment.schema import DistanceSection, FeatureSection, ScanSection
 from ssmfit.features import (
     FEATURES,
@@ -71,28 +70,24 @@ def comparison_for(
     return Comparison(measured, features, protocol, Metric(**distance.model_dump()), kind)
 
 
-def features_of(
-    sections: Sequence[FeatureSection] | None, base: Path, example: Any
-) -> list[Feature] | None:
+def features_of(sections: Sequence[FeatureSection] | None, example: Any) -> list[Feature] | None:
     if sections is None:
         return None
     features: list[Feature] = []
     for k, section in enumerate(sections):
-        try:
-            feature = _feature(section, _feature_type(section.name, base, example))
+        with under("features", k):
+            feature = _feature(section, _feature_type(section.name, example))
             if feature.label in [other.label for other in features]:
                 raise SettingError(f"{feature.label} is listed twice; give it a weight instead")
-        except SettingError as error:
-            raise error.under("features", k) from None
         features.append(feature)
     return features
 
 
-def _feature_type(name: str, base: Path, example: Any) -> FeatureType:
+def _feature_type(name: str, example: Any) -> FeatureType:
     if name.lower() in FEATURES:
         return FEATURES[name.lower()]
     if is_code(name) or name in installed("features"):
-        return python_feature(name, base, example)
+        return python_feature(name, example)
     raise SettingError(unknown("feature", name, [*FEATURES, *installed("features")]), "name")
 
 
@@ -107,16 +102,3 @@ def _feature(section: FeatureSection, kind: FeatureType) -> Feature:
     return Feature(
         kind, section.order, section.weight, tuple(dict.fromkeys(section.coordinates or ()))
     )
-
-
-def comparison_settings(comparison: Comparison, folder: Path) -> dict[str, Any]:
-    """The three sections, with every default filled in."""
-    features = [
-        (feature.type.reference(folder) if feature.type.reference else {"name": feature.type.name})
-        | ({} if feature.order is None else {"order": feature.order})
-        | {"weight": float(feature.weight)}
-        | ({"coordinates": list(feature.chosen)} if feature.chosen else {})
-        for feature in comparison.features
-    ]
-    scan = {name: getattr(comparison.protocol, name) for name in ScanSection.model_fields}
-    return {"features": features, "distance": vars(comparison.metric), "scan": scan}

@@ -6,24 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 from ssmfit.errors import InputError, SettingError, unknown
 from ssmfit.experiment.schema import DataSection, HintSection
-from ssmfit.formats.files import missing
-from ssmfit.formats.images import ENDINGS
-from ssmfit.formats.paths import expand, locate
 
 if TYPE_CHECKING:
     from ssmfit.sensing.photos.photo import Photo
 
 
-def read_photos(
-    section: DataSection, base: Path
-) -> tuple[list[Path], list["Photo"], dict[str, str]]:
+def read_photos(section: DataSection) -> tuple[list[Path], list["Photo"], dict[str, str]]:
     """The files read, masks included; the photos to use; and the others, each with its reason."""
     from ssmfit.sensing.photos.photo import find_mask, read_photo
 
-    paths = expand(section.photos or [], base, ENDINGS)
-    masks = None if section.masks is None else locate(section.masks, base)
-    if masks is not None and not masks.is_dir():
-        raise SettingError(missing(masks), "masks")
+    paths = [Path(name) for name in section.photos or []]
+    masks = None if section.masks is None else Path(section.masks)
     everything = section.include == ["all"]
     included = {_named(name, paths, "include") for name in section.include or [] if not everything}
     hints = {

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ssmfit.errors import SettingError
-from ssmfit.experiment.measuring import comparison_for, comparison_settings, features_of
+from ssmfit.errors import SettingError, under
+from ssmfit.experiment.measuring import comparison_for, features_of
+from ssmfit.experiment.model_section import model_type
 from ssmfit.experiment.schema import Experiment, ModelSection, OptimizerSection
 from ssmfit.features.target import target_of
 from ssmfit.fitting.comparison import Comparison
@@ -18,7 +18,6 @@ from ssmfit.fitting.search import Plan
 from ssmfit.fitting.space import SearchSpace
 from ssmfit.models import MODELS, Model, ModelType
 from ssmfit.models.model import free_parameters, with_numbers
-from ssmfit.runs.model_file import model_settings, model_type
 from ssmfit.tree import Tree
 
 AUTO = "auto"
@@ -72,30 +71,16 @@ class Problem:
         )
         return Plan(**given, generations=self.optimizer.generations or math.inf, seconds=seconds)
 
-    def settings(self, folder: Path) -> dict[str, Any]:
-        """The experiment but for its data, as a file in `folder` would give it in full."""
-        several = len(self.templates) > 1
-        return self.experiment.model_dump(exclude={"data"}) | {
-            "model": {"name": AUTO} if several else model_settings(self.templates[0], folder),
-            "uncertainty": {"simulations": self.posterior_simulations}
-            if self.posterior_simulations
-            else False,
-            **comparison_settings(self.comparison, folder),
-            "optimizer": self.optimizer.model_dump(exclude_none=True),
-        }
 
-
-def pose(experiment: Experiment, subjects: Sequence[Any], base: Path) -> Problem:
+def pose(experiment: Experiment, subjects: Sequence[Any]) -> Problem:
     """Raises SettingError, with its place in the experiment, for whatever cannot work."""
-    try:
-        kinds = _kinds(experiment.model, base)
+    with under("model"):
+        kinds = _kinds(experiment.model)
         templates, proposed = zip(
             *(_template(kind, experiment.model, subjects) for kind in kinds), strict=True
         )
         templates = tuple(replace(template, scale=experiment.model.scale) for template in templates)
-    except SettingError as error:
-        raise error.under("model") from None
-    features = features_of(experiment.features, base, subjects[0])
+    features = features_of(experiment.features, subjects[0])
     comparison = comparison_for(subjects, features, experiment.distance, experiment.scan)
     largest = max(len(subject) if isinstance(subject, Tree) else 0 for subject in subjects)
     dimensions = max(len(free_parameters(template)) for template in templates)
@@ -105,9 +90,9 @@ def pose(experiment: Experiment, subjects: Sequence[Any], base: Path) -> Problem
     return Problem(experiment, subjects, comparison, templates, optimizer)
 
 
-def _kinds(section: ModelSection, base: Path) -> list[ModelType]:
+def _kinds(section: ModelSection) -> list[ModelType]:
     if section.name.lower() != AUTO:
-        return [model_type(section, base, allow_code=True)]
+        return [model_type(section, allow_code=True)]
     for name in sorted(section.model_fields_set - {"name"}):
         raise SettingError(
             f"auto chooses among models, so it takes no {name}; name one model", name

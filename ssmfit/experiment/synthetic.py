@@ -1,17 +1,16 @@
 """Data grown from known parameters, and given a scan's faults if asked."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from ssmfit.errors import GrowthError, SettingError
+from ssmfit.experiment.model_section import model_type
 from ssmfit.experiment.schema import ModelSection, SyntheticSection
 from ssmfit.fitting.space import SearchSpace
 from ssmfit.models import Model
 from ssmfit.models.cloning import Nursery
 from ssmfit.randomness.seeds import derive_seed
-from ssmfit.runs.model_file import model_type
 from ssmfit.sensing.degradation import recut, without_top
 from ssmfit.tree.tree import Tree, pruned
 
@@ -19,12 +18,12 @@ TRUTHS_TRIED = 20
 
 
 def grow_data(
-    section: SyntheticSection, fitted: ModelSection, base: Path, seed: int
+    section: SyntheticSection, fitted: ModelSection, seed: int
 ) -> tuple[Model, list[Tree]]:
     """The true model and its trees. A true value that is not stated is drawn from its bounds."""
     if section.name is not None and section.name.lower() != fitted.name.lower():
         fitted = ModelSection(name=section.name)
-    template = model_type(fitted, base, allow_code=True).configure(
+    template = model_type(fitted, allow_code=True).configure(
         fitted.parameters | section.parameters, section.preset or fitted.preset
     )
     space = SearchSpace(replace(template, scale=fitted.scale))

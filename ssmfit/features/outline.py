@@ -7,7 +7,7 @@ import numpy as np
 from ssmfit.compiled import leaf_kernel
 from ssmfit.features.feature import Columns, FeatureType
 from ssmfit.features.specimen import Specimen
-from ssmfit.sensing.camera import cropped
+from ssmfit.tree.silhouette import cropped
 
 LEVELS = 8
 """A profile has this many bands of height, from the base up."""

@@ -8,9 +8,10 @@ import numpy as np
 
 from ssmfit.compiled import Records
 from ssmfit.features.skeleton import branch_table, cut_pieces, visible_lengths
-from ssmfit.sensing.camera import Silhouette, render
+from ssmfit.sensing.camera import render
 from ssmfit.sensing.degradation import without_top
 from ssmfit.tree.cloud import Cloud
+from ssmfit.tree.silhouette import Silhouette
 from ssmfit.tree.tree import Tree, branches
 
 Subject = Tree | Silhouette | Cloud

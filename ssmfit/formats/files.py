@@ -7,9 +7,12 @@ import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from difflib import get_close_matches
+from os import PathLike
 from pathlib import Path
 
 from ssmfit.errors import InputError, SsmfitError
+
+FilePath = str | PathLike[str]
 
 MAX_BYTES = 2**31
 """No larger file is read. A table of a million cylinders has a tenth of this."""

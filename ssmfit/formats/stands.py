@@ -1,15 +1,16 @@
-"""The work of `ssmfit stand`: a planted stand as a table, a scene or a picture."""
+"""A planted stand as a table, a scene or a picture."""
 
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ssmfit.commands.stand import Plant, plant_stand
-from ssmfit.errors import InputError, unknown
+from ssmfit.formats import pictures
 from ssmfit.formats.files import replacing, write_rows
 from ssmfit.formats.trees import mesh
 from ssmfit.scene import picture
+from ssmfit.scene.mesh import leaves, wood
+from ssmfit.scene.stand import Plant
 from ssmfit.tree.tree import metrics
 
 DEPTH_RISE = 0.35
@@ -35,7 +36,7 @@ def _write_table(plants: list[Plant], path: Path) -> None:
 def _write_scene(plants: list[Plant], path: Path) -> None:
     with replacing(path) as partial:
         mesh.write_meshes(
-            [m for p in plants for m in (mesh.wood(p.tree), mesh.leaves(p.tree, p.colour))], partial
+            [m for p in plants for m in (wood(p.tree), leaves(p.tree, p.colour))], partial
         )
 
 
@@ -50,14 +51,7 @@ def _write_picture(plants: list[Plant], path: Path) -> None:
     figure, axes = picture.canvas(np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)]))
     for plant, (x, y) in zip(plants, places, strict=True):
         picture.draw(axes, plant.tree, (x, y), foliage=True, leaf=plant.colour)
-    picture.save(figure, path)
+    pictures.save(figure, path)
 
 
 WRITERS = {"csv": _write_table, "glb": _write_scene, "png": _write_picture, "svg": _write_picture}
-
-
-def write_stand(stand: Path, out: Path, allow_code: bool) -> None:
-    kind = out.suffix.lower().removeprefix(".")
-    if kind not in WRITERS:
-        raise InputError(f"{out}: {unknown('file ending', kind, WRITERS)}")
-    WRITERS[kind](plant_stand(stand, allow_code), out)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ssmfit.errors import GrowthError, InputError, SettingError, unknown
+from ssmfit.errors import GrowthError, InputError, SettingError, under, unknown
 from ssmfit.randomness.distributions import Distribution, Fit
 from ssmfit.randomness.parameters import Parameter, Value, fit, flatten, normal
 from ssmfit.tree.tree import Tree, scaled
@@ -95,15 +95,11 @@ class ModelType:
         }.items():
             if name not in self.declared:
                 raise SettingError(unknown("parameter", name, self.declared), "parameters", name)
-            try:
+            with under("parameters", name):
                 values[name] = self.declared[name].parse(value)
-            except SettingError as error:
-                raise error.under("parameters", name) from None
         if self.check is not None:
-            try:
+            with under("parameters"):
                 self.check(values)
-            except SettingError as error:
-                raise error.under("parameters") from None
         return Model(self, values, preset)
 
 

@@ -25,6 +25,22 @@ def is_code(name: str) -> bool:
     return ":" in name or name.endswith(".py")
 
 
+def _parts(name: str) -> tuple[str, str]:
+    where, _, attribute = (name, "", "") if name.endswith(".py") else name.rpartition(":")
+    return where, attribute
+
+
+def located_code(name: str, base: Path) -> str:
+    """A name typed in a file in `base`. A module that lies there is taken as that file."""
+    if not is_code(name):
+        return name
+    where, attribute = _parts(name)
+    path = locate(where if where.endswith(".py") else f"{where.replace('.', '/')}.py", base)
+    if not where.endswith(".py") and not path.is_file():
+        return name
+    return f"{path}:{attribute}" if attribute else str(path)
+
+
 class _Text(SourceLoader):
     """Imports a file from its text, which has travelled with the task."""
 
@@ -47,16 +63,16 @@ class Code:
     source: bytes | None = field(default=None, repr=False)
 
     @classmethod
-    def named(cls, name: str, base: Path, group: str, default: str) -> "Code":
+    def named(cls, name: str, group: str, default: str) -> "Code":
+        """`name` has been through `located_code`."""
         if not is_code(name):
             point = installed(group)[name]
             return cls(point.module, point.attr or default)
-        where, _, attribute = (name, "", default) if name.endswith(".py") else name.rpartition(":")
-        path = locate(where if where.endswith(".py") else f"{where.replace('.', '/')}.py", base)
-        if not where.endswith(".py") and not path.is_file():
+        where, attribute = _parts(name)
+        if not where.endswith(".py"):
             return cls(where, attribute)
         try:
-            return cls(path.resolve(), attribute, read_bytes(path))
+            return cls(Path(where).resolve(), attribute or default, read_bytes(Path(where)))
         except InputError as error:
             raise SettingError(str(error), "name") from None
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,10 @@ from ssmfit.plugins.code import Code, describe, is_code
 from ssmfit.tree import Tree
 
 
-def python_feature(name: str, base: Path, example: Any) -> FeatureType:
+def python_feature(name: str, example: Any) -> FeatureType:
     """A function from a Tree to points: an array or a dict of columns. Plain numbers make it a
     feature of one point for each tree."""
-    code = Code.named(name, base, "features", "feature")
+    code = Code.named(name, "features", "feature")
     code.load()
     if not isinstance(example, Tree):
         raise SettingError("a feature of your own takes a Tree, so the data must be QSMs", "name")

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ssmfit.errors import GrowthError, SettingError, unknown
-from ssmfit.experiment.schema import ModelSection
 from ssmfit.models import ModelType
 from ssmfit.models.model import Values, runaway
 from ssmfit.plugins.code import Code, describe, is_code
@@ -17,22 +16,26 @@ from ssmfit.randomness.parameters import Parameter
 from ssmfit.tree import Tree
 
 
-def python_model(section: ModelSection, base: Path) -> ModelType:
+def python_model(name: str, given: Mapping[str, Any], integers: list[str]) -> ModelType:
     """A function `(parameters, seed) -> Tree`, or a class with such a method `grow`."""
-    code = Code.named(section.name, base, "models", "grow")
+    code = Code.named(name, "models", "grow")
     found = code.load()
     declared = getattr(found, "parameters", None) or getattr(code.module(), "PARAMETERS", {})
     if not isinstance(declared, Mapping):
-        raise SettingError(f"the parameters that {section.name} declares must be a dict", "name")
+        raise SettingError(f"the parameters that {name} declares must be a dict", "name")
     integers = [
-        *(section.integers or ()),
+        *integers,
         *getattr(found, "integers", getattr(code.module(), "INTEGERS", ())),
     ]
-    name = code.attribute if is_code(section.name) else section.name
-    reference = code.reference if is_code(section.name) else None
+    reference = code.reference if is_code(name) else None
     summary = (inspect.getdoc(found) or "").partition("\n")[0]
     return foreign_model(
-        name, summary, declared or section.parameters, integers, partial(_grow, code), reference
+        code.attribute if is_code(name) else name,
+        summary,
+        declared or given,
+        integers,
+        partial(_grow, code),
+        reference,
     )
 
 

@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +18,6 @@ from typing import Any
 import psutil
 
 from ssmfit.errors import GrowthError, InputError, SettingError, unknown
-from ssmfit.experiment.schema import ModelSection
 from ssmfit.formats.files import missing
 from ssmfit.formats.paths import locate, relative
 from ssmfit.formats.trees import TreeFile
@@ -107,39 +107,43 @@ def _end_with_children(process: subprocess.Popen) -> None:
     process.wait()
 
 
-def _is_file(word: str, base: Path) -> bool:
-    return len(word) < 250 and locate(word, base).is_file()
+def located_command(words: list[str], output: str | None, base: Path) -> list[str]:
+    """The command in words, with those that name files in `base` made absolute."""
 
+    def is_file(word: str) -> bool:
+        return len(word) < 250 and locate(word, base).is_file()
 
-def command_words(section: ModelSection, base: Path) -> tuple[str | Path, ...]:
-    words = section.command or []
-    if len(words) == 1 and not _is_file(words[0], base):
+    if len(words) == 1 and not is_file(words[0]):
         try:
             words = shlex.split(words[0]) or words
         except ValueError as error:
             raise SettingError(
                 f"the command cannot be split into words: {error}", "command"
             ) from None
-    own = (section.output, "parameters.json")
-    return tuple(
-        locate(word, base).resolve() if word not in own and _is_file(word, base) else word
-        for word in words
-    )
+    located = []
+    for word in words:
+        if word not in (output, "parameters.json") and is_file(word):
+            word = str(locate(word, base).resolve())
+        elif re.fullmatch(r"\S+\.(py|R|sh|jl|jar)", word) and _executable(word) is None:
+            raise SettingError(missing(locate(word, base)), "command")
+        located.append(word)
+    return located
 
 
-def external_model(section: ModelSection, base: Path) -> ModelType:
-    words, output = command_words(section, base), section.output or "tree.csv"
-    if _executable(str(words[0])) is None:
-        raise SettingError(f"the program {words[0]} is not found, or may not be run", "command")
-    for word in (word for word in words if isinstance(word, str)):
-        names = ["parameters", "seed", "output", *section.parameters]
+def with_paths(command: list[str]) -> tuple[str | Path, ...]:
+    """A located command, with its files as paths."""
+    return tuple(Path(w) if Path(w).is_absolute() and os.path.isfile(w) else w for w in command)  # noqa: PTH113
+
+
+def program_model(
+    name: str, program: Program, given: Mapping[str, Any], integers: list[str]
+) -> ModelType:
+    if _executable(str(first := program.words[0])) is None:
+        raise SettingError(f"the program {first} is not found, or may not be run", "command")
+    names = ["parameters", "seed", "output", *given]
+    for word in (word for word in program.words if isinstance(word, str)):
         if (slot := re.fullmatch(r"(?:[-\w]+=)?\{(\w+)\}", word)) and slot[1] not in names:
             raise SettingError(unknown("placeholder", slot[1], names), "command")
-        if re.fullmatch(r"\S+\.(py|R|sh|jl|jar)", word) and _executable(word) is None:
-            raise SettingError(missing(locate(word, base)), "command")
-    if Path(output).is_absolute() or ".." in Path(output).parts:
+    if Path(program.output).is_absolute() or ".." in Path(program.output).parts:
         raise SettingError("the output must lie within the program's own folder", "output")
-    program = Program(words, output, section.time_limit or TIME_LIMIT)
-    return foreign_model(
-        section.name, "", section.parameters, section.integers or [], program, program.reference
-    )
+    return foreign_model(name, "", given, integers, program, program.reference)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ssmfit.errors import SettingError, unknown
+from ssmfit.errors import SettingError, under, unknown
 from ssmfit.randomness.distributions import (
     ARGUMENTS,
     SAMPLER,
@@ -93,10 +93,8 @@ class Parameter:
         for key in ARGUMENTS[name]:
             if key not in given:
                 raise SettingError(f"a {name} distribution needs {', '.join(ARGUMENTS[name])}")
-            try:
+            with under(key):
                 arguments[key] = self._argument(name, key)._number_or_fit(given[key])
-            except SettingError as error:
-                raise error.under(key) from None
         if name == "uniform" and _bounds(arguments["low"])[0] > _bounds(arguments["high"])[1]:
             raise SettingError("low is above high; swap them", "low")
         return Distribution(name, arguments, given.get("per") == "tree")

@@ -10,6 +10,7 @@ import numpy as np
 
 from ssmfit.fitting.comparison import Comparison, Measurement
 from ssmfit.fitting.search import Generation
+from ssmfit.formats import pictures
 from ssmfit.formats.files import write_text
 from ssmfit.models import Model
 from ssmfit.report import figures, sheets, verdict
@@ -107,9 +108,9 @@ def write_batch_report(
 def _saved(figure: "Figure", folder: Path, name: str) -> str:
     """Write the figure as PNG and PDF. Gives the PNG in base 64."""
     path = folder / "figures" / f"{name}.png"
-    picture.save(figure, path)
+    pictures.save(figure, path)
     figure.set_layout_engine("none")
-    picture.save(figure, path.with_suffix(".pdf"))
+    pictures.save(figure, path.with_suffix(".pdf"))
     return base64.b64encode(path.read_bytes()).decode()
 
 

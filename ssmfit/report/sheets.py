@@ -7,7 +7,7 @@ import numpy as np
 
 from ssmfit.report.figures import panels
 from ssmfit.scene.picture import label
-from ssmfit.sensing.camera import Silhouette
+from ssmfit.tree.silhouette import Silhouette
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,4 +1,4 @@
-"""The run folder: claiming it, and deciding whether a run may go on in it."""
+"""The run folder: choosing it, and claiming it for one run."""
 
 import re
 import tempfile
@@ -16,7 +16,6 @@ from ssmfit.formats.files import unwritable
 
 CHECKPOINT = "checkpoint.jsonl"
 LOCK = ".lock"
-BUDGETS = ("optimizer.simulations", "optimizer.generations", "optimizer.max_time")
 _OUTPUTS = (
     CHECKPOINT,
     "experiment.yaml",
@@ -84,47 +83,7 @@ def claimed(folder: Path, resume: bool) -> Iterator[None]:
         lock.release()
 
 
-def check_same_run(folder: Path, header: dict[str, Any]) -> None:
-    """Refuse to resume with other data or settings than before, but for a larger budget.
-
-    The header has the settings both as `given` and `filled` with defaults. One of the two must
-    agree, so that neither spelling out a default nor a later change of defaults is in the way.
-    """
-    if not (folder / CHECKPOINT).exists():
-        return
-    before = read_header(folder / CHECKPOINT)
-    old, new = before.get("data", {}), header["data"]
-    for name in sorted(old.keys() | new.keys()):
-        if old.get(name) != new.get(name):
-            fate = "is new" if name not in old else "is gone" if name not in new else "has changed"
-            raise InputError(
-                f"cannot resume {folder}: the file {name} {fate}; choose another --out"
-            )
-    given, filled = (_changes(before.get(form, {}), header[form]) for form in ("given", "filled"))
-    shrunk = [change for name, change in filled.items() if name in BUDGETS]
-    if shrunk or (given and filled):
-        named = [change for name, change in filled.items() if name.startswith(tuple(given))]
-        changes = named or shrunk or list(given.values())
-        raise InputError(
-            f"cannot resume {folder}: {'; '.join(changes[:5])}. Undo that, or choose another --out"
-        )
 
 
-def _changes(before: dict[str, Any], after: dict[str, Any]) -> dict[str, str]:
-    old, new = _flat(before), _flat(after)
-    changes = {}
-    for name in old | new:
-        a, b = old.get(name), new.get(name)
-        if a != b and not (name in BUDGETS and (b is None or (a is not None and b > a))):
-            was, now = ("not set" if value is None else value for value in (a, b))
-            changes[name] = f"{name} was {was} and is now {now}"
-    return changes
 
 
-def _flat(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for name, value in settings.items():
-        flat |= (
-            _flat(value, f"{prefix}{name}.") if isinstance(value, dict) else {prefix + name: value}
-        )
-    return flat

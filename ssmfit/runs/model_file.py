@@ -1,4 +1,4 @@
-"""Model files, and the `model` section that experiments share with them."""
+"""Model files."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from ssmfit.errors import SettingError, unknown, warn
-from ssmfit.plugins.program import external_model
 from ssmfit.plugins.model import python_model
 from ssmfit.plugins.code import installed, is_code
 from ssmfit.experiment.schema import FORMAT_VERSION, ModelFile, ModelSection
@@ -15,34 +14,12 @@ from ssmfit.formats.document import read_document, write_document
 from ssmfit.models import MODELS, Model, ModelType
 from ssmfit.models.model import free_parameters
 from ssmfit.randomness.parameters import plain
+from ssmfit.experiment.locating import located_model
+from ssmfit.experiment.model_section import fixed_model
 
 
-def model_type(section: ModelSection, base: Path, allow_code: bool) -> ModelType:
-    """A model that is built in or installed, or code that the section itself names."""
-    if (section.command is not None or is_code(section.name)) and not allow_code:
-        what = section.name if section.command is None else " ".join(section.command)
-        raise SettingError(
-            f"this model file would run code ({what}). If you trust it, add --allow-code, or "
-            "allow_code=True in Python",
-            "name" if section.command is None else "command",
-        )
-    if section.command is not None:
-        return external_model(section, base)
-    if section.name.lower() in MODELS:
-        return MODELS[section.name.lower()]
-    if is_code(section.name) or section.name in installed("models"):
-        return python_model(section, base)
-    raise SettingError(unknown("model", section.name, [*MODELS, *installed("models")]), "name")
 
 
-def fixed_model(section: ModelSection, base: Path, allow_code: bool) -> Model:
-    """The model of a section that leaves nothing to fit."""
-    model = model_type(section, base, allow_code).configure(section.parameters, section.preset)
-    for name in free_parameters(model):
-        message = f"{name} is still to be fitted; give it a value, or fit it in an experiment"
-        raise SettingError(message, "parameters", *name.split("."))
-    warn(model.type.warnings(model.values))
-    return replace(model, scale=section.scale)
 
 
 def read_model(path: Path, allow_code: bool = False) -> Model:
@@ -54,7 +31,7 @@ def read_model(path: Path, allow_code: bool = False) -> Model:
         )
     section = validate(document, ModelFile)
     with document.at():
-        return fixed_model(section, document.path.parent, allow_code)
+        return fixed_model(located_model(section, document.path.parent), allow_code)
 
 
 def model_settings(model: Model, folder: Path) -> dict[str, Any]:

@@ -75,5 +75,10 @@ def write_fit(
     return first
 
 
+def keep_best(folder: Path, model: Model) -> None:
+    if not (folder / "result.json").exists():  # A finished run outlasts its extension.
+        write_model(model, folder / "model.yaml", "The best so far of a run that was stopped.")
+
+
 def write_summary(folder: Path, summary: dict[str, Any]) -> None:
     write_text(folder / "result.json", json.dumps(summary, indent=2, ensure_ascii=False) + "\n")

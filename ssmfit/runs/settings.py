@@ -1,36 +1,73 @@
-"""The files of a user's own code that an experiment names."""
+"""An experiment as a file in its run folder gives it, with paths relative to that folder."""
 
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ssmfit.plugins.program import command_words
+from ssmfit.experiment.problem import AUTO, Problem
+from ssmfit.experiment.schema import DataSection, Experiment, ScanSection
+from ssmfit.fitting.comparison import Comparison
 from ssmfit.formats.paths import relative
 from ssmfit.plugins.code import Code, is_code
-from ssmfit.experiment.schema import Experiment, ModelSection
+from ssmfit.plugins.program import with_paths
+from ssmfit.runs.model_file import model_settings
 
 
-def code_files(experiment: Experiment, base: Path) -> Iterator[Path]:
-    for section in (experiment.model, *(experiment.features or ())):
-        if is_code(section.name) and isinstance(
-            where := Code.named(section.name, base, "", "").where, Path
-        ):
-            yield where
-    yield from (word for word in command_words(experiment.model, base) if isinstance(word, Path))
+def full_settings(problem: Problem, folder: Path) -> dict[str, Any]:
+    """All but the data, with every default filled in."""
+    several, posterior = len(problem.templates) > 1, problem.posterior_simulations
+    return problem.experiment.model_dump(exclude={"data"}) | {
+        "model": {"name": AUTO} if several else model_settings(problem.templates[0], folder),
+        "uncertainty": {"simulations": posterior} if posterior else False,
+        **comparison_settings(problem.comparison, folder),
+        "optimizer": problem.optimizer.model_dump(exclude_none=True),
+    }
 
 
-def relocated(settings: dict[str, Any], base: Path, folder: Path) -> dict[str, Any]:
-    """Settings from a file in `base`, changed in place for a file in `folder`."""
+def comparison_settings(comparison: Comparison, folder: Path) -> dict[str, Any]:
+    """The three sections, with every default filled in."""
+    features = [
+        (feature.type.reference(folder) if feature.type.reference else {"name": feature.type.name})
+        | ({} if feature.order is None else {"order": feature.order})
+        | {"weight": float(feature.weight)}
+        | ({"coordinates": list(feature.chosen)} if feature.chosen else {})
+        for feature in comparison.features
+    ]
+    scan = {name: getattr(comparison.protocol, name) for name in ScanSection.model_fields}
+    return {"features": features, "distance": vars(comparison.metric), "scan": scan}
+
+
+def given_settings(experiment: Experiment, folder: Path) -> dict[str, Any]:
+    """All but the data, as far as the user gave it: in a batch each tree has its own defaults."""
+    settings = experiment.model_dump(exclude={"data"}, exclude_defaults=True)
     model = settings["model"]
-    for section, default in (
-        (model, "grow"),
-        *((f, "feature") for f in settings.get("features", ())),
-    ):
-        if is_code(section["name"]):
-            section.update(Code.named(section["name"], base, "", default).reference(folder))
+    _refer(model, "grow", folder)
+    for feature in settings.get("features", ()):
+        _refer(feature, "feature", folder)
     if "command" in model:
-        words = command_words(ModelSection(**model), base)
-        model["command"] = [
-            relative(word, folder) if isinstance(word, Path) else word for word in words
-        ]
+        words = with_paths(model["command"])
+        model["command"] = [relative(w, folder) if isinstance(w, Path) else w for w in words]
     return settings
+
+
+def data_settings(section: DataSection, folder: Path) -> dict[str, Any]:
+    settings = section.model_dump(exclude_unset=True)
+    if section.synthetic is not None:
+        _refer(settings["synthetic"], "grow", folder)
+        return settings
+    masks = {"masks": relative(Path(section.masks), folder)} if section.masks else {}
+    files = [relative(Path(name), folder) for name in settings[section.source]]
+    return settings | masks | {section.source: files}
+
+
+def _refer(section: dict[str, Any], default: str, folder: Path) -> None:
+    if is_code(section.get("name", "")):
+        section.update(Code.named(section["name"], "", default).reference(folder))
+
+
+def code_files(experiment: Experiment) -> Iterator[Path]:
+    """The files of a user's own code that the experiment names."""
+    names = [section.name for section in (experiment.model, *(experiment.features or ()))]
+    places = [Code.named(name, "", "").where for name in names if is_code(name)]
+    places += with_paths(experiment.model.command or [])
+    return (place for place in places if isinstance(place, Path))

@@ -12,6 +12,7 @@ from ssmfit.experiment.solving import Solution
 from ssmfit.features.figures import figures_of
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
 from ssmfit.version import __version__
+from ssmfit.experiment.data import Data
 
 NEAR_BOUND = 0.03
 """As a share of the range."""
@@ -95,6 +96,7 @@ def _describe(values: list[float | None]) -> dict[str, float | None] | None:
     return {"median": float(np.median(known)), "mean": float(np.mean(known)), "std": spread}
 
 
-def versions() -> dict[str, str]:
-    """Of what a result depends on."""
-    return {"ssmfit": __version__} | {name: version(name) for name in ("numpy", "numba", "deap")}
+def provenance(data: Data, warnings: list[str]) -> dict[str, Any]:
+    """What a result depends on."""
+    versions = {"ssmfit": __version__} | {n: version(n) for n in ("numpy", "numba", "deap")}
+    return {"warnings": data.warnings + warnings, "data": data.checksums, "versions": versions}

@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssmfit.tree.tree import Tree
+from ssmfit.tree.tree import LEAF_AREA, Tree
 
-LEAF_AREA = 5.0
-"""The area that a kilogram of foliage covers, m^2."""
 BARE_TIP_AREA = 2e-4
 """For a tree whose foliage is unknown: the leaf area at each tip, over the height squared."""
 

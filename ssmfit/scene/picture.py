@@ -1,14 +1,12 @@
-"""Trees drawn from the side: PNG, SVG, and GIF for a tree that grows."""
+"""Trees drawn from the side."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ssmfit.formats.files import replacing
-from ssmfit.formats.trees.mesh import BARK, LEAF
 from ssmfit.scene.foliage import tufts
+from ssmfit.scene.mesh import BARK, LEAF
 from ssmfit.tree import Tree
 from ssmfit.tree.cloud import Cloud
 
@@ -20,7 +18,6 @@ Colour = tuple[float, ...]
 
 MOST_DRAWN = 60_000
 """Of a larger tree the thickest segments are drawn."""
-MOST_FRAMES = 60
 DATA = (0.13, 0.27, 0.47)
 
 
@@ -114,46 +111,3 @@ def label(name: str, most: int = 24) -> str:
     """A name that fits under a picture."""
     name = "".join(c if c.isprintable() else "?" for c in name)
     return name if len(name) <= most else f"{name[: most // 3]}…{name[-(2 * most // 3) :]}"
-
-
-def save(figure: "Figure", path: Path) -> None:
-    """The same figure always gives the same bytes."""
-    import warnings
-
-    from matplotlib import rc_context
-
-    undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(path.suffix.lower())
-    with (
-        rc_context({"svg.hashsalt": "ssmfit"}),
-        warnings.catch_warnings(),
-        replacing(path) as partial,
-    ):
-        warnings.filterwarnings("ignore", "Glyph")  # A name in a script that the font lacks.
-        figure.savefig(partial, metadata=undated)
-
-
-def write(tree: Tree, path: Path, foliage: bool = False) -> None:
-    save(line_up([tree], foliage), path)
-
-
-def write_growth(stages: Sequence[Tree], path: Path, foliage: bool = False) -> None:
-    """An animated GIF that rests on the last stage."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from PIL import Image
-
-    shown = np.unique(np.linspace(0, len(stages) - 1, MOST_FRAMES).round().astype(int))
-    boxes = np.array([extent(stages[k], foliage) for k in shown])
-    figure, axes = canvas(np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)]))
-    screen, frames = FigureCanvasAgg(figure), []
-    for k in shown:
-        for old in list(axes.collections):
-            old.remove()
-        draw(axes, stages[k], (0.0, 0.0), foliage)
-        screen.draw()
-        figure.set_layout_engine("none")
-        frames.append(Image.fromarray(np.array(screen.buffer_rgba())[..., :3]))
-    durations = [150] * (len(frames) - 1) + [2000]
-    with replacing(path) as partial:
-        frames[0].save(
-            partial, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0
-        )

@@ -1,32 +1,16 @@
-"""`Silhouette`, a tree seen from one side, and rendering one from a `Tree`."""
+"""The virtual camera: a `Tree` as a `Silhouette`."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from ssmfit.compiled import leaf_kernel
 from ssmfit.scene.foliage import tufts
+from ssmfit.tree.silhouette import PIXELS, Silhouette, cropped
 from ssmfit.tree.tree import Tree
 
-PIXELS = 256
-"""Photos and models are measured at this height."""
 WIDEST = 8
 """A silhouette is at most this many times as wide as the pixels asked for."""
-
-
-@dataclass(frozen=True, eq=False)
-class Silhouette:
-    mask: np.ndarray
-    """(rows, columns) true for tree, top row first, cropped to the tree."""
-    name: str = ""
-
-
-def cropped(mask: np.ndarray) -> np.ndarray:
-    rows, columns = np.flatnonzero(mask.any(axis=1)), np.flatnonzero(mask.any(axis=0))
-    if not len(rows):
-        return np.zeros((1, 1), bool)
-    return np.ascontiguousarray(mask[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1])
 
 
 def render(

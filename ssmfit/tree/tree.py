@@ -10,6 +10,8 @@ from ssmfit.tree.branches import Branches, find_branches, keep_with_ancestors
 
 BREAST_HEIGHT = 1.3
 CROWN_SHARE = 0.95
+LEAF_AREA = 5.0
+"""The area that a kilogram of foliage covers, m^2."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

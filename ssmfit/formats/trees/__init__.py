@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from ssmfit.errors import InputError, unknown
+from ssmfit.formats import pictures
 from ssmfit.formats.files import replacing
 from ssmfit.formats.trees import (
     mesh,
@@ -17,7 +18,6 @@ from ssmfit.formats.trees.assembly import Reading, assemble
 from ssmfit.formats.trees.cylinders import METRES, Options, Source
 from ssmfit.formats.trees.treeqsm import mat as treeqsm_mat
 from ssmfit.formats.trees.treeqsm import text as treeqsm_text
-from ssmfit.scene import picture
 from ssmfit.tree import Tree
 
 __all__ = ["READERS", "WRITERS", "Options", "Reading", "TreeFile", "write_tree"]
@@ -39,10 +39,10 @@ WRITERS: dict[str, Callable[[Tree, Path], None]] = {
     "ply": mesh.write,
     "obj": mesh.write,
     "glb": mesh.write,
-    "png": picture.write,
-    "svg": picture.write,
+    "png": pictures.write,
+    "svg": pictures.write,
 }
-_SHOWING_FOLIAGE = (mesh.write, picture.write)
+_SHOWING_FOLIAGE = (mesh.write, pictures.write)
 
 _OTHER_FILES = {
     b"PK": "a zip archive, an Excel workbook or a NumPy .npz; save the cylinder table as CSV",

@@ -8,7 +8,7 @@ from ssmfit.errors import SettingError
 from ssmfit.models.model import MAX_SEGMENTS, Values, crossed_ends
 from ssmfit.randomness.distributions import Distribution, Fit
 from ssmfit.randomness.parameters import POSITIVE, Parameter
-from ssmfit.scene.foliage import LEAF_AREA
+from ssmfit.tree.tree import LEAF_AREA
 
 
 def number(

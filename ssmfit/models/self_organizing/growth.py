@@ -14,8 +14,8 @@ from ssmfit.models.self_organizing.shoots import begin_internode, leaning, sprou
 from ssmfit.models.store import as_tree, begin_shoot, remove_doomed, with_room
 from ssmfit.randomness.distributions import draw, normal
 from ssmfit.randomness.parameters import SamplerTable
-from ssmfit.scene.foliage import LEAF_AREA
 from ssmfit.tree import Tree
+from ssmfit.tree.tree import LEAF_AREA
 
 GIRTH_LOAD = 1000.0
 FLARE_HEIGHT = 4.0

@@ -7,7 +7,7 @@ import numpy as np
 
 from ssmfit.errors import InputError
 from ssmfit.formats.clouds.libraries import library
-from ssmfit.formats.trees import mesh
+from ssmfit.scene import mesh
 from ssmfit.tree import Tree
 
 MAX_RAYS = 200_000_000

@@ -10,8 +10,8 @@ from PIL import Image, PngImagePlugin
 from ssmfit.errors import InputError
 from ssmfit.formats.files import replacing
 from ssmfit.formats.images import ENDINGS, Picture, load_picture, resized, shape_within
-from ssmfit.sensing.camera import PIXELS, Silhouette, cropped
 from ssmfit.sensing.photos.segmentation import METHODS, Hint, Outline, limited
+from ssmfit.tree.silhouette import PIXELS, Silhouette, cropped
 
 PREVIEW_SIZE = 360
 _STAMP, _DOUBT = "ssmfit mask", "ssmfit doubt"

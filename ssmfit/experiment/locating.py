@@ -1,0 +1,53 @@
+"""Paths in a document are relative to its file. Here they are resolved, once and for all."""
+
+from pathlib import Path
+from typing import Any
+
+from ssmfit.errors import InputError, SettingError, under
+from ssmfit.experiment.schema import DataSection, Experiment, ModelSection
+from ssmfit.formats import images
+from ssmfit.formats.clouds import points
+from ssmfit.formats.files import missing
+from ssmfit.formats.paths import TREE_ENDINGS, expand, locate
+from ssmfit.plugins.code import located_code
+from ssmfit.plugins.program import located_command
+
+_ENDINGS = {"qsm": TREE_ENDINGS, "cloud": points.ENDINGS, "photos": images.ENDINGS}
+
+
+def located(experiment: Experiment, base: Path) -> Experiment:
+    """With its data as a list of files, and its own code named by path."""
+    with under("data"):
+        data = _located_data(experiment.data, base)
+    with under("model"):
+        model = located_model(experiment.model, base)
+    features = experiment.features and [_named(feature, base) for feature in experiment.features]
+    return experiment.model_copy(update={"data": data, "model": model, "features": features})
+
+
+def located_model(section: ModelSection, base: Path) -> ModelSection:
+    if section.command is None:
+        return _named(section, base)
+    command = located_command(section.command, section.output, base)
+    return section.model_copy(update={"command": command})
+
+
+def _named(section: Any, base: Path) -> Any:
+    name = section.name and located_code(section.name, base)
+    return section if name == section.name else section.model_copy(update={"name": name})
+
+
+def _located_data(section: DataSection, base: Path) -> DataSection:
+    if section.synthetic is not None:
+        return section.model_copy(update={"synthetic": _named(section.synthetic, base)})
+    source = section.source
+    try:
+        files = expand(getattr(section, source), base, _ENDINGS[source])
+    except InputError as error:
+        raise SettingError(str(error), source) from None
+    found: dict[str, Any] = {source: [str(file) for file in files]}
+    if section.masks is not None:
+        if not (masks := locate(section.masks, base)).is_dir():
+            raise SettingError(missing(masks), "masks")
+        found["masks"] = str(masks)
+    return section.model_copy(update=found)
