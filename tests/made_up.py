@@ -1,14 +1,19 @@
 """Trees and experiments that the tests share."""
 
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+from conftest import ROOT
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from ssmfit import Tree
 from ssmfit.models import MODELS
 
+SAMPLE = (ROOT / "data/qsm/simulated_pine.csv").as_posix()
+START = f"data: {{qsm: '{SAMPLE}'}}\nmodel:\n  name: lignum\n"
 ARRAYS = ("parent", "start", "axis", "length", "radius", "order")
 
 
@@ -60,3 +65,7 @@ def quick_experiment(**changes):
         "optimizer": {"population": 12, "simulations": 300},
         "clones": 2,
     } | changes
+
+
+def result(folder):
+    return json.loads(Path(folder, "result.json").read_text())

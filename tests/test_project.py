@@ -32,7 +32,7 @@ LAYERS = [
     "commands",
     "cli",
 ]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def test_imports_run_one_way():
@@ -41,6 +41,11 @@ def test_imports_run_one_way():
         for node in ast.walk(ast.parse(path.read_text())) if not part.startswith("__") else ():
             if isinstance(node, ast.ImportFrom) and node.module.startswith("ssmfit"):
                 assert LAYERS.index(node.module.split(".")[1]) <= LAYERS.index(part), path
+
+
+def test_no_folder_holds_more_than_about_a_dozen_modules():
+    for package in (ROOT / "ssmfit").rglob("__init__.py"):
+        assert len(list(package.parent.glob("[!_]*.py"))) <= 12, package.parent
 
 
 def test_the_public_names_are_those_of_the_manual():

@@ -9,7 +9,6 @@ from skies import SKIES, iou, outline_iou, pasted
 
 import ssmfit
 from ssmfit.features.outline import coverage
-from ssmfit.formats.images import load_picture
 from ssmfit.sensing.camera import render
 from ssmfit.sensing.photos.photo import read_photo
 from ssmfit.sensing.photos.segmentation import METHODS, Hint
@@ -72,12 +71,6 @@ def test_photos_as_they_come(tmp_path):
         photo = read_photo(path)
         assert photo.size[0] / photo.size[1] == pytest.approx(image.width / image.height), path.name
         assert coverage(photo.silhouette().mask) == pytest.approx(expected, abs=0.02), path.name
-
-
-def test_the_pixel_limit(tmp_path):
-    Image.new("1", (13_000, 12_000)).save(tmp_path / "huge.png")
-    with pytest.raises(ssmfit.InputError, match="150 megapixels"):
-        load_picture(tmp_path / "huge.png")
 
 
 @pytest.fixture

@@ -22,6 +22,7 @@ from made_up import model, quick_experiment
 import ssmfit
 from ssmfit.runs import batch
 from ssmfit.runs.folder import claimed
+from made_up import result
 
 pytestmark = pytest.mark.usefixtures("no_report")
 LONG = quick_experiment(
@@ -59,8 +60,6 @@ def records(folder):
     return path.read_bytes().count(b"\n") if path.exists() else 0
 
 
-def result(folder):
-    return json.loads(Path(folder, "result.json").read_text())
 
 
 @pytest.fixture(scope="module")
@@ -163,31 +162,8 @@ def test_an_unreachable_scheduler(alone, cli, monkeypatch):
         )
 
 
-def test_resume_names_a_change_and_extends_a_budget(cli, save, monkeypatch):
-    ssmfit.write_tree(model("grown", layers=2).grow(1), "t.csv")
-    run = ["run", save(quick_experiment(data={"qsm": "t.csv"})), "--jobs", 1, "--resume", "--out"]
-    cli(*run, "r")
-    before = Path("r/history.csv").read_text()
-    assert "seed was 1 and is now 2" in cli(*run, "r", "--seed", 2, status=2).err
-    assert (
-        "simulations was 300" in cli(*run, "r", "--set", "optimizer.simulations=99", status=2).err
-    )
-    for folder in ("r", "fresh"):
-        cli(*run, folder, "--set", "optimizer.simulations=500")
-    assert Path("r/history.csv").read_text().startswith(before) and result("r") == result("fresh")
-    monkeypatch.setattr("ssmfit.fitting.evaluator.Evaluator._compute", None)
-    cli(*run, "r", "--set", "optimizer.simulations=500")
-    ssmfit.write_tree(model("grown", layers=2).grow(2), "t.csv")
-    assert "t.csv has changed" in cli(*run, "r", status=2).err
 
 
-def test_max_time_ends_a_search(save, tmp_path):
-    path = save(
-        quick_experiment(
-            optimizer={"method": "ga", "stall": 10**6, "simulations": 10**9, "max_time": 0.3}
-        )
-    )
-    assert ssmfit.run(path, out=tmp_path / "r", jobs=1).summary["simulations"] < 10**5
 
 
 def test_a_busy_a_wrong_and_a_full_folder(cli, alone, save, monkeypatch):
@@ -210,21 +186,6 @@ def test_a_busy_a_wrong_and_a_full_folder(cli, alone, save, monkeypatch):
     assert result("full") == alone[1]
 
 
-def test_a_batch_goes_past_a_bad_tree_and_equals_single_fits(cli, save):
-    for k in range(4):
-        ssmfit.write_tree(model("grown", layers=2, trunk_length=3 + k).grow(k), f"plot/={k}.csv")
-    save("id,parent\n", "plot/bad.csv")
-    path = save(quick_experiment(data={"qsm": "plot"}, each=True))
-    assert "bad.csv was not fitted" in cli("run", path, "--out", "r", "--jobs", 2).err
-    rows = list(csv.DictReader(Path("r/trees.csv").read_text().splitlines()))
-    assert [row["tree"] for row in rows] == ["'=0", "'=1", "'=2", "'=3", "bad.csv"]
-    assert rows[4]["error"] and "image/png" in Path("r/report.html").read_text()
-    single = ssmfit.run(path, out="one", jobs=1, set={"each": False, "data.qsm": "plot/=2.csv"})
-    assert float(rows[2]["trunk_length"]) == single.parameters["trunk_length"]
-    whole = result("r")
-    Path("r", rows[1]["folder"], "result.json").unlink()
-    cli("run", "r/experiment.yaml", "--out", "r", "--resume", "--jobs", 1)
-    assert result("r")["trees"] == whole["trees"]
 
 
 def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):
@@ -242,17 +203,3 @@ def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):
     assert turns > 1 and solution.space.numbers(solution.point) == alone[1]["parameters"]
 
 
-def test_compiled_code_is_cached_with_no_writable_home(tmp_path, save):
-    nowhere = str(save("", "a file") / "home")
-    environment = {
-        "HOME": nowhere,
-        "XDG_CACHE_HOME": nowhere,
-        "TMPDIR": str(tmp_path),
-        "PYTHONDONTWRITEBYTECODE": "1",
-    }
-    command = [sys.executable, "-m", "ssmfit", "inspect", ROOT / "data/qsm/simulated_pine.csv"]
-    first, second = (
-        subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-        for _ in range(2)
-    )
-    assert "Compiling" in first.stderr and not second.stderr

@@ -10,7 +10,6 @@ from scipy.spatial.transform import Rotation
 
 from ssmfit import InputError, Tree
 from ssmfit.randomness import cloud_model
-from ssmfit.sensing.degradation import recut
 from ssmfit.tree import tree as tree_module
 from ssmfit.tree import vectors
 from ssmfit.tree.tree import branches, metrics
@@ -48,13 +47,6 @@ def test_branches_are_chains_that_cover_the_tree(tree):
         rows = found.segments(b)
         assert (tree.parent[rows[1:]] == rows[:-1]).all() and np.ptp(tree.order[rows]) == 0
         assert length == pytest.approx(tree.length[rows].sum())
-
-
-@given(trees)
-def test_recutting_keeps_the_wood(tree):
-    cut = recut(tree, 0.07)
-    assert cut.length.max() <= 0.07 + 1e-12
-    assert (cut.volume, cut.height) == pytest.approx((tree.volume, tree.height))
 
 
 @given(st.integers(0, 10**6))

@@ -1,13 +1,8 @@
 """Each format, on real files and on made-up ones."""
 
 import csv
-import hashlib
-import json
 import re
-import threading
 import warnings
-from functools import partial
-from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import h5py
 import numpy as np
@@ -18,7 +13,6 @@ from made_up import assert_same, model, random_tree, trees
 from scipy.io import loadmat, savemat
 
 import ssmfit
-from ssmfit.formats import samples
 from ssmfit.formats.trees import TreeFile
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
@@ -99,13 +93,6 @@ def test_meshes_have_the_wood_upright(tmp_path, sample, kind, up):
         (sample.volume, sample.height), rel=0.005
     )
     assert len(leafy.faces) > len(mesh.faces)
-
-
-@pytest.mark.parametrize("kind", ["csv", "mat", "mtg", "ply", "obj", "glb", "png", "svg"])
-def test_clone_writes_each_format_and_nothing_else(cli, save, tmp_path, kind):
-    cli("clone", save({"name": "grown"}), "--out", "c", "-n", 1, "--format", kind, "--foliage")
-    (path,) = (tmp_path / "c").iterdir()
-    assert path.name == f"clone_000.{kind}" and path.stat().st_size > 10_000
 
 
 @pytest.fixture
@@ -201,46 +188,6 @@ def test_a_truncated_file_is_refused(shared, save, name):
         ssmfit.read_tree(save(whole[: len(whole) // 2 + 17], "half.dat"))
 
 
-def test_fetch_checks_what_a_server_sends(cli, save, tmp_path, monkeypatch):
-    save(b"pine", "served/a.mat")
-    server = HTTPServer(
-        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path / "served")
-    )
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    sample = samples.Sample(
-        f"http://127.0.0.1:{server.server_port}",
-        {"a.mat": hashlib.sha256(b"pine").hexdigest()},
-        "Credit.",
-    )
-    monkeypatch.setitem(samples.SAMPLES, "ruotsinkyla", sample)
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    try:
-        assert "Credit." in cli("fetch", "ruotsinkyla").out
-        assert (tmp_path / "data/qsm/ruotsinkyla/a.mat").read_bytes() == b"pine"
-        save(b"oak", "served/a.mat")
-        assert "SHA-256" in cli("fetch", "ruotsinkyla", "--out", "again", status=1).err
-        assert not (tmp_path / "again/a.mat").exists()
-    finally:
-        server.shutdown()
-        server.server_close()
-
-
-def test_fetch_from_a_folder_and_the_hint_to_do_so(shared, cli, save):
-    with (shared / "qsm/ruotsinkyla/SOURCE.tsv").open() as file:
-        assert [r["sha256"] for r in csv.DictReader(file, delimiter="\t")] == list(
-            samples.SAMPLES["ruotsinkyla"].files.values()
-        )
-    experiment = save(
-        {
-            "data": {"qsm": "data/qsm/ruotsinkyla/pine_Ruotsinkyla_tree3_model1.mat"},
-            "model": "lignum",
-        }
-    )
-    assert "ssmfit fetch ruotsinkyla" in cli("run", experiment, status=2).err
-    assert "Potapov" in cli("fetch", "ruotsinkyla", "--from", shared / "qsm/ruotsinkyla").out
-    assert len(json.loads(cli("inspect", "data/qsm/ruotsinkyla", "--json").out)["trees"]) == 3
-
-
 def test_a_folder_hides_no_tree_and_a_plot_replaces_no_input(cli, save, struct, sample):
     for name in ("branch_pruned.mat", "Tree_data_1.mat"):
         ssmfit.write_tree(sample, f"d/{name}")
@@ -250,17 +197,3 @@ def test_a_folder_hides_no_tree_and_a_plot_replaces_no_input(cli, save, struct, 
     assert len(cli("inspect", "d", "--json").json["trees"]) == 3
     assert "leaving out plot.png" in cli("init", "e", "--data", "d").err
     assert "would be lost" in cli("inspect", "d/plot.png", "--plot", "d/plot.png", status=2).err
-
-
-@pytest.mark.parametrize("kind", ["csv", "mat", "mtg", "ply"])
-def test_convert_replaces_its_own_output_and_no_scan(cli, save, sample, kind):
-    ssmfit.write_tree(sample, "tree.csv")
-    for _ in range(2):
-        cli("convert", "tree.csv", f"out.{kind}")
-    scan = save("another program's", f"scan.{kind}")
-    assert "did not write it" in cli("convert", "tree.csv", scan, status=2).err
-    assert scan.read_text() == "another program's"
-
-
-def test_clone_makes_no_folder_that_is_named_like_a_file(cli, save):
-    assert "--format glb" in cli("clone", save("name: grown"), "--out", "t.glb", status=2).err

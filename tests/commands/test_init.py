@@ -1,0 +1,27 @@
+from dataclasses import replace
+from pathlib import Path
+
+import ssmfit
+from ssmfit.formats.document import read_document
+
+
+def test_init_writes_an_experiment_that_runs(cli, no_report):
+    cli("init", "new")
+    done = cli("run", "new/experiment.yaml", "--set", "optimizer.simulations=100", "--jobs", 1)
+    assert "DBH" in done.out and "\x1b" not in done.out + done.err
+    assert "was kept" in cli("init", "new", status=2).err
+    cli("init", "own", "--data", "new/simulated_pine.csv")
+    assert read_document(Path("own/experiment.yaml")).content["data"] == {
+        "qsm": "../new/simulated_pine.csv"
+    }
+
+
+def test_init_passes_over_a_damaged_file_and_says_how_to_give_a_unit(cli, save, sample):
+    ssmfit.write_tree(sample, "scans/good.csv")
+    ssmfit.write_tree(sample, "scans/bad.mat")
+    save(Path("scans/bad.mat").read_bytes()[:500], "scans/bad.mat")
+    assert "bad.mat" in cli("init", "--data", "scans").err
+    assert read_document(Path("experiment.yaml")).content["data"] == {"qsm": ["scans/good.csv"]}
+    sizes = {name: 100 * getattr(sample, name) for name in ("start", "length", "radius")}
+    ssmfit.write_tree(replace(sample, **sizes), "cm.csv")
+    assert "{qsm: PATH, unit: cm}" in cli("init", "other", "--data", "cm.csv", status=2).err
