@@ -1,15 +1,18 @@
-"""Write the parts of the manual that come from the declarations. With --check, only compare."""
+"""Write the pages of the manual that come from the declarations. With --check, only compare."""
 
 import sys
 from pathlib import Path
 
+import typer
+
+from ssmfit.cli.app import app
 from ssmfit.commands.init import SCHEMA, json_schema
 from ssmfit.experiment import schema
 from ssmfit.models import MODELS
 from ssmfit.report.catalogue import PARAMETER_COLUMNS, parameter_rows, preset_lines
 
 HERE = Path(__file__).parent
-MARK = "<!-- docs/generate.py writes the rest of this page. -->\n"
+MARK = "<!-- docs/generate.py writes this page. -->"
 SECTIONS = {
     "Top level": schema.Experiment,
     "data": schema.DataSection,
@@ -34,7 +37,7 @@ def models():
     parts, seen = [], set()
     for model in MODELS.values():
         rows = parameter_rows(model)
-        parts += [f"### {model.name}\n", f"{model.summary}.\n"]
+        parts += [f"## {model.name}\n", f"{model.summary}.\n"]
         if repeated := [row[0] for row in rows if row in seen]:
             parts.append(f"As in the tables above: {', '.join(repeated)}.\n")
         parts.append(table(PARAMETER_COLUMNS, [row for row in rows if row not in seen]))
@@ -48,7 +51,7 @@ def keys():
         return str(field.default).lower() if isinstance(field.default, int | float | str) else ""
 
     return "\n".join(
-        f"### {title}\n\n"
+        f"## {title}\n\n"
         + table(
             ("key", "default", "meaning"),
             [(f"`{n}`", default(f), f.description) for n, f in section.model_fields.items()],
@@ -57,11 +60,31 @@ def keys():
     )
 
 
-wanted = {HERE / SCHEMA: json_schema()}
-for name, generated in (("models.md", models()), ("experiment.md", keys())):
-    wanted[HERE / name] = (
-        (HERE / name).read_text("utf-8").partition(MARK)[0] + MARK + "\n" + generated
-    )
+def commands():
+    parts = []
+    for name, command in typer.main.get_command(app).commands.items():
+        rows = [
+            (
+                f"`{p.opts[0] if p.param_type_name == 'option' else p.metavar or p.name.upper()}`",
+                "" if p.default is None or p.default is False else str(p.default),
+                p.help or "",
+            )
+            for p in command.params
+        ]
+        parts += [
+            f"## ssmfit {name}\n",
+            f"{command.help}\n",
+            table(("", "default", "meaning"), rows),
+        ]
+    return "\n".join(parts)
+
+
+wanted = {
+    HERE / SCHEMA: json_schema(),
+    HERE / "commands.md": f"# Commands\n\n{MARK}\n\n{commands()}",
+    HERE / "keys.md": f"# Keys of an experiment\n\n{MARK}\n\n{keys()}",
+    HERE / "parameters.md": f"# Parameters of the models\n\n{MARK}\n\n{models()}",
+}
 for path, text in wanted.items():
     if "--check" not in sys.argv:
         path.write_text(text, "utf-8")
