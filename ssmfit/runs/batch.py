@@ -14,15 +14,15 @@ from pathlib import Path
 from typing import Any
 
 from ssmfit.errors import GrowthError, SsmfitError
-from ssmfit.runs.batch_outputs import folder_names
-from ssmfit.runs.folder import CHECKPOINT
-from ssmfit.runs.outputs import write_fit, write_summary
 from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.solving import Solution, solve
-from ssmfit.runs.summary import summarise
 from ssmfit.fitting.evaluator import Evaluator, Progress
 from ssmfit.fitting.journal import FileJournal, Journal, Record, read_header
 from ssmfit.fitting.workers import Workers
+from ssmfit.runs.batch_outputs import folder_names
+from ssmfit.runs.folder import CHECKPOINT
+from ssmfit.runs.outputs import write_fit, write_summary
+from ssmfit.runs.summary import summarise
 
 TURN_SECONDS = 4.0
 TURNS_PER_WORKER = 3

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ssmfit.runs.outputs import write_summary
 from ssmfit.formats.files import write_rows
 from ssmfit.report.page import write_batch_report
 from ssmfit.report.verdict import FIGURES, errors
+from ssmfit.runs.outputs import write_summary
 
 _KEPT = {
     *("model", "distance", "simulations", "failed_simulations", "parameters"),

@@ -6,12 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
 from ssmfit.errors import InputError
-from ssmfit.fitting.journal import read_header
 from ssmfit.formats.files import unwritable
 
 CHECKPOINT = "checkpoint.jsonl"
@@ -81,9 +79,3 @@ def claimed(folder: Path, resume: bool) -> Iterator[None]:
         yield
     finally:
         lock.release()
-
-
-
-
-
-

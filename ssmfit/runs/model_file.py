@@ -1,25 +1,16 @@
 """Model files."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ssmfit.errors import SettingError, unknown, warn
-from ssmfit.plugins.model import python_model
-from ssmfit.plugins.code import installed, is_code
-from ssmfit.experiment.schema import FORMAT_VERSION, ModelFile, ModelSection
-from ssmfit.experiment.validation import validate
-from ssmfit.formats.document import read_document, write_document
-from ssmfit.models import MODELS, Model, ModelType
-from ssmfit.models.model import free_parameters
-from ssmfit.randomness.parameters import plain
 from ssmfit.experiment.locating import located_model
 from ssmfit.experiment.model_section import fixed_model
-
-
-
-
+from ssmfit.experiment.schema import FORMAT_VERSION, ModelFile
+from ssmfit.experiment.validation import validate
+from ssmfit.formats.document import read_document, write_document
+from ssmfit.models import Model
+from ssmfit.randomness.parameters import plain
 
 
 def read_model(path: Path, allow_code: bool = False) -> Model:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ssmfit.runs.model_file import write_model
 from ssmfit.experiment.solving import Solution
 from ssmfit.fitting.search import Generation
 from ssmfit.formats.files import write_rows, write_text
 from ssmfit.formats.trees import write_tree
 from ssmfit.models import Model
 from ssmfit.models.cloning import Nursery
+from ssmfit.runs.model_file import write_model
 from ssmfit.tree import Tree
 
 

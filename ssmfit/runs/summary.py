@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ssmfit.distances.significance import means_tests
+from ssmfit.experiment.data import Data
 from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.schema import FORMAT_VERSION
 from ssmfit.experiment.solving import Solution
 from ssmfit.features.figures import figures_of
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
 from ssmfit.version import __version__
-from ssmfit.experiment.data import Data
 
 NEAR_BOUND = 0.03
 """As a share of the range."""

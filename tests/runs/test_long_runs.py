@@ -1,6 +1,5 @@
 """Runs as real processes, stopped, killed and spread over a cluster on loopback."""
 
-import csv
 import errno
 import json
 import os
@@ -16,13 +15,11 @@ from pathlib import Path
 
 import psutil
 import pytest
-from conftest import ROOT
-from made_up import model, quick_experiment
+from made_up import quick_experiment, result
 
 import ssmfit
 from ssmfit.runs import batch
 from ssmfit.runs.folder import claimed
-from made_up import result
 
 pytestmark = pytest.mark.usefixtures("no_report")
 LONG = quick_experiment(
@@ -58,8 +55,6 @@ def wait_for(condition, seconds=120):
 def records(folder):
     path = Path(folder, "checkpoint.jsonl")
     return path.read_bytes().count(b"\n") if path.exists() else 0
-
-
 
 
 @pytest.fixture(scope="module")
@@ -162,10 +157,6 @@ def test_an_unreachable_scheduler(alone, cli, monkeypatch):
         )
 
 
-
-
-
-
 def test_a_busy_a_wrong_and_a_full_folder(cli, alone, save, monkeypatch):
     with claimed(Path("busy"), False):
         assert "another run" in cli("run", alone[0], "--out", "busy", status=2).err
@@ -186,8 +177,6 @@ def test_a_busy_a_wrong_and_a_full_folder(cli, alone, save, monkeypatch):
     assert result("full") == alone[1]
 
 
-
-
 def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):
     from ssmfit.experiment.data import load_data
     from ssmfit.experiment.problem import pose
@@ -201,5 +190,3 @@ def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):
         added, solution = batch._take_turn(problem, journal)
         journal, turns = journal + added, turns + 1
     assert turns > 1 and solution.space.numbers(solution.point) == alone[1]["parameters"]
-
-
