@@ -72,12 +72,18 @@ class Table:
         return f"line {self._lines[row]} (row {row + 1})"
 
     def find(self, *names: str) -> int | None:
-        """The column that has the first of these names to occur."""
+        """The column that has the first of these names to occur.
+
+        Of two with one name, one that never varies is a total, as SimpleTree's second `length` is.
+        """
         for name in names:
-            if self.keys.count(key_of(name)) > 1:
+            found = [k for k, key in enumerate(self.keys[: self.width]) if key == key_of(name)]
+            if len(found) > 1:
+                found = [k for k in found if len(pc.unique(self._columns[k])) > 1] or found
+            if len(found) > 1:
                 raise InputError(f"{self.path}: two columns are named '{name}'; rename one")
-            if key_of(name) in self.keys[: self.width]:
-                return self.keys.index(key_of(name))
+            if found:
+                return found[0]
         return None
 
     def text(self, column: int) -> np.ndarray:

@@ -32,7 +32,10 @@ def test_every_model_in_the_manifest(shared):
                 str(w.message) for w in caught if str(w.message).startswith(f"{found[0].name}:")
             )
             loose = sum(map(int, re.findall(r"(\d+) first-order", said)))
-            assert found[0].first_order_branches + loose == int(row["n_first_order"]), row["file"]
+            if row["n_first_order"]:
+                assert found[0].first_order_branches + loose == int(row["n_first_order"]), row[
+                    "file"
+                ]
         assert sum(map(len, found)) == int(row["n_cylinders"]), row["file"]
         assert sum(t.volume for t in found) == pytest.approx(float(row["volume_m3"]), rel=0.005), (
             row["file"]
@@ -197,3 +200,19 @@ def test_a_folder_hides_no_tree_and_a_plot_replaces_no_input(cli, save, struct, 
     assert len(cli("inspect", "d", "--json").json["trees"]) == 3
     assert "leaving out plot.png" in cli("init", "e", "--data", "d").err
     assert "would be lost" in cli("inspect", "d/plot.png", "--plot", "d/plot.png", status=2).err
+
+
+def test_a_mat_file_is_read_by_what_it_holds(tmp_path, struct, sample):
+    names = "radius length start axis parent extension branch BranchOrder PositionInBranch added"
+    matrix = np.column_stack([struct[name] for name in names.split()])
+    for content in ({"other": np.ones((9, 14)), "mine": matrix, "note": "text"}, struct):
+        savemat(tmp_path / "t.mat", content)
+        assert_same(ssmfit.read_tree(tmp_path / "t.mat"), sample)
+
+
+def test_simpletree_repeats_names_for_the_whole_tree(save):
+    header = "branch_order;startX;startY;startZ;endX;endY;endZ;radius;length;ID; cylinder_ID; "
+    header += "cylinder_parent_ID;tree_ID; length (m)\n"
+    rows = "0;0;0;0;0;0;2;0.1;2;a.ply;0;-1;a.ply;9\n1;0;0;2;1;0;2;0.05;1;a.ply;1;0;a.ply;9\n"
+    tree = ssmfit.read_tree(save(header + rows, "t.csv"))
+    assert (tree.parent.tolist(), tree.length.tolist()) == ([-1, 0], [2, 1])

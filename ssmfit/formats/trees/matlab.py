@@ -12,7 +12,7 @@ from ssmfit.formats.trees.cylinders import MAX_CYLINDERS
 
 Arrays = dict[str, np.ndarray]
 
-FLAT = ("Rad", "Len", "Sta", "Axe", "CPar", "CExt", "BoC", "BOrd", "CylData")
+FLAT = ("Rad", "Len", "Sta", "Axe", "CPar", "CExt", "BoC", "BOrd")
 STRUCT = (
     "radius",
     "length",
@@ -48,9 +48,33 @@ def _from_version_5(path: Path) -> list[Arrays]:
     with warnings.catch_warnings(action="ignore"):
         variables = loadmat(path, appendmat=False)
     models = [model for value in variables.values() for model in _search(value, 0)]
-    return models or [
-        {name: np.asarray(variables[name], float) for name in FLAT if name in variables}
+    numeric = {n: v for n, v in variables.items() if _is_numeric(v)}
+    return models or _at_the_top({name: np.asarray(v, float) for name, v in numeric.items()})
+
+
+def _is_numeric(value: Any) -> bool:
+    return hasattr(value, "ndim") and value.dtype.kind in "biuf" and not hasattr(value, "nnz")
+
+
+def _at_the_top(variables: Arrays) -> list[Arrays]:
+    """TreeQSM 2.0's variables, a struct's fields, or every matrix of cylinders by any name."""
+    if {"radius", "start", "parent"} <= variables.keys():
+        return [{name: variables[name] for name in STRUCT if name in variables}]
+    matrices = [] if "Rad" in variables else list(filter(_holds_cylinders, variables.values()))
+    return [_columns_of(matrix) for matrix in matrices] or [
+        {name: variables[name] for name in FLAT if name in variables}
     ]
+
+
+def _holds_cylinders(matrix: np.ndarray) -> bool:
+    """Of TreeQSM 2.0's 14 columns, the sixth to eighth are a unit vector."""
+    if matrix.shape[1:] != (14,) or not len(matrix):
+        return False
+    return bool((np.abs(np.linalg.norm(matrix[:, 5:8], axis=1) - 1) < 0.02).mean() > 0.5)
+
+
+def _columns_of(matrix: np.ndarray) -> Arrays:
+    return dict(zip(FLAT, np.split(matrix, [1, 2, 5, 8, 9, 10, 13], axis=1)[:7], strict=False))
 
 
 def _search(value: Any, depth: int) -> Iterator[Arrays]:
@@ -110,5 +134,6 @@ def _from_hdf5(path: Path) -> list[Arrays]:
                 yield from search(node.file[reference], depth + 1)
 
     with h5py.File(path, "r") as file:
-        top = members(file)
-        return list(search(file, 0)) or [{name: array(top[name]) for name in FLAT if name in top}]
+        top = {name: node for name, node in members(file).items() if _is_numeric(node)}
+        wanted = (name for name in top if name in FLAT or top[name].shape[:1] == (14,))
+        return list(search(file, 0)) or _at_the_top({name: array(top[name]) for name in wanted})

@@ -14,8 +14,8 @@ from ssmfit.formats.trees.treeqsm.rows import row_ids
 from ssmfit.tree import Tree
 
 COLUMNS: dict[str, tuple[str, ...]] = {
-    "id": ("id", "cyl_ID"),
-    "parent": ("parent", "parent_ID"),
+    "id": ("id", "cyl_ID", "cylinder_ID"),
+    "parent": ("parent", "parent_ID", "cylinder_parent_ID"),
     **{
         f"{what}_{letter}": (f"{what}_{letter}", f"{what}_{k}", f"{long}_{letter}", f"{long}_{k}")
         for what, long in (
@@ -39,7 +39,7 @@ _PRODUCERS = {
     "aRchi CSV": {"cylid", "radiuscyl"},
     "arbor CSV": {"cylid"},
     "SimpleForest CSV": {"parentid", "segmentid", "reversebranchorder"},
-    "SimpleTree CSV": {"parentid", "branchid"},
+    "SimpleTree CSV": {"branchid", "segmentid", "startx"},
     "rTwig table": {"id", "branchposition"},
     "TreeQSM table": {"extension"},
     "native CSV": {"id", "parent", "endx", "branchorder"},
@@ -124,8 +124,10 @@ def _locate(source: Source) -> dict[str, int]:
         if column is None or not 0 <= column < table.width:
             raise InputError(f"{source.path}: {unknown('column', theirs, table.names)}")
         found[name] = column
+    # SimpleTree's `ID` names the tree, and not the cylinder.
+    own_ids = {"id": ("cylinder_ID",)} if "cylinderparentid" in table.keys else {}
     for name in COLUMNS.keys() - found.keys():
-        column = table.find(*COLUMNS[name])
+        column = table.find(*(COLUMNS | own_ids)[name])
         if column is not None and column not in found.values():
             found[name] = column
     for preferred, other in (("diameter", "radius"), ("axis_x", "end_x")):

@@ -20,7 +20,9 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Cylinders]:
     models = cylinder_arrays(source.path, source.head)
     if "radius" not in models[0]:
-        return [_cylinders(source.path, _from_flat(source.path, models[0]), "TreeQSM flat MAT")]
+        return [
+            _cylinders(source.path, _from_flat(source.path, m), "TreeQSM flat MAT") for m in models
+        ]
     return [
         _cylinders(source.path, model, "SmartQSM MAT" if "simplified" in model else "TreeQSM MAT")
         for model in models
@@ -29,9 +31,6 @@ def read(source: Source) -> list[Cylinders]:
 
 def _from_flat(path: Path, flat: Arrays) -> Arrays:
     """The variables of TreeQSM 2.0 under the names of the later struct."""
-    if "Rad" not in flat and np.shape(flat.get("CylData", ()))[1:] == (14,):
-        parts = np.split(flat["CylData"], [1, 2, 5, 8, 9, 10, 13], axis=1)
-        flat = dict(zip(("Rad", "Len", "Sta", "Axe", "CPar", "CExt", "BoC"), parts, strict=False))
     names = {"Rad": "radius", "Len": "length", "Sta": "start", "Axe": "axis", "CPar": "parent"}
     if absent := [name for name in names if name not in flat]:
         raise InputError(
