@@ -1,0 +1,1 @@
+"""What is stored: run folders, model files and summaries."""

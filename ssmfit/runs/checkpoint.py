@@ -1,0 +1,89 @@
+"""Beginning a run in its folder, or going on with the one that is there."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ssmfit.errors import InputError
+from ssmfit.experiment.data import Data
+from ssmfit.experiment.schema import FORMAT_VERSION, Experiment
+from ssmfit.fitting.journal import FileJournal, read_header
+from ssmfit.formats.document import Document, write_document
+from ssmfit.formats.paths import checksum
+from ssmfit.runs.folder import CHECKPOINT
+from ssmfit.runs.settings import code_files, data_settings
+
+BUDGETS = ("optimizer.simulations", "optimizer.generations", "optimizer.max_time")
+
+
+def begin(
+    folder: Path,
+    document: Document,
+    experiment: Experiment,
+    data: Data,
+    filled: dict[str, Any],
+    command: str = "run",
+) -> FileJournal:
+    """Open the checkpoint, and write the experiment beside it with the `filled` settings."""
+    typed = Experiment.model_validate(document.content)
+    reading = {
+        "data": typed.data.model_dump(exclude={"qsm", "photos", "cloud", "masks"}),
+        "the command": command,
+    }
+    header = {
+        "given": typed.model_dump() | reading,
+        "filled": filled | reading,
+        "data": data.checksums | {path.name: checksum(path) for path in code_files(experiment)},
+    }
+    header = json.loads(json.dumps(header))
+    _check_same_run(folder, header)
+    journal = FileJournal(folder / CHECKPOINT, header)
+    settings = {"format_version": FORMAT_VERSION, "data": data_settings(experiment.data, folder)}
+    write_document(folder / "experiment.yaml", settings | filled, "The experiment as it was run.")
+    return journal
+
+
+def _check_same_run(folder: Path, header: dict[str, Any]) -> None:
+    """Refuse to resume with other data or settings than before, but for a larger budget.
+
+    The header has the settings both as `given` and `filled` with defaults. One of the two must
+    agree, so that neither spelling out a default nor a later change of defaults is in the way.
+    """
+    if not (folder / CHECKPOINT).exists():
+        return
+    before = read_header(folder / CHECKPOINT)
+    old, new = before.get("data", {}), header["data"]
+    for name in sorted(old.keys() | new.keys()):
+        if old.get(name) != new.get(name):
+            fate = "is new" if name not in old else "is gone" if name not in new else "has changed"
+            raise InputError(
+                f"cannot resume {folder}: the file {name} {fate}; choose another --out"
+            )
+    given, filled = (_changes(before.get(form, {}), header[form]) for form in ("given", "filled"))
+    shrunk = [change for name, change in filled.items() if name in BUDGETS]
+    if shrunk or (given and filled):
+        named = [change for name, change in filled.items() if name.startswith(tuple(given))]
+        changes = named or shrunk or list(given.values())
+        raise InputError(
+            f"cannot resume {folder}: {'; '.join(changes[:5])}. Undo that, or choose another --out"
+        )
+
+
+def _changes(before: dict[str, Any], after: dict[str, Any]) -> dict[str, str]:
+    old, new = _flat(before), _flat(after)
+    changes = {}
+    for name in old | new:
+        a, b = old.get(name), new.get(name)
+        if a != b and not (name in BUDGETS and (b is None or (a is not None and b > a))):
+            was, now = ("not set" if value is None else value for value in (a, b))
+            changes[name] = f"{name} was {was} and is now {now}"
+    return changes
+
+
+def _flat(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for name, value in settings.items():
+        flat |= (
+            _flat(value, f"{prefix}{name}.") if isinstance(value, dict) else {prefix + name: value}
+        )
+    return flat

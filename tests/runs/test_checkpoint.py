@@ -1,0 +1,35 @@
+from pathlib import Path
+
+import pytest
+from made_up import model, quick_experiment, result
+
+import ssmfit
+
+pytestmark = pytest.mark.usefixtures("no_report")
+
+
+def test_resume_names_a_change_and_extends_a_budget(cli, save, monkeypatch):
+    ssmfit.write_tree(model("grown", layers=2).grow(1), "t.csv")
+    run = ["run", save(quick_experiment(data={"qsm": "t.csv"})), "--jobs", 1, "--resume", "--out"]
+    cli(*run, "r")
+    before = Path("r/history.csv").read_text()
+    assert "seed was 1 and is now 2" in cli(*run, "r", "--seed", 2, status=2).err
+    assert (
+        "simulations was 300" in cli(*run, "r", "--set", "optimizer.simulations=99", status=2).err
+    )
+    for folder in ("r", "fresh"):
+        cli(*run, folder, "--set", "optimizer.simulations=500")
+    assert Path("r/history.csv").read_text().startswith(before) and result("r") == result("fresh")
+    monkeypatch.setattr("ssmfit.fitting.evaluator.Evaluator._compute", None)
+    cli(*run, "r", "--set", "optimizer.simulations=500")
+    ssmfit.write_tree(model("grown", layers=2).grow(2), "t.csv")
+    assert "t.csv has changed" in cli(*run, "r", status=2).err
+
+
+def test_max_time_ends_a_search(save, tmp_path):
+    path = save(
+        quick_experiment(
+            optimizer={"method": "ga", "stall": 10**6, "simulations": 10**9, "max_time": 0.3}
+        )
+    )
+    assert ssmfit.run(path, out=tmp_path / "r", jobs=1).summary["simulations"] < 10**5
