@@ -16,6 +16,32 @@ import ssmfit
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("SSMFIT_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
 PINES = {n: DATA / f"qsm/ruotsinkyla/pine_Ruotsinkyla_tree{n}_model1.mat" for n in (1, 3, 4)}
+TUNING = {
+    "pine-1": "ruotsinkyla/*tree1_*",
+    "erythrophleum": "simpletree/Ery*",
+    "cherry": "simpletree/cherry*",
+    **{f"wytham-{n}": f"wytham/*winter_{n}-*" for n in (10, 291, 1551)},
+    **{f"wind-{n}": f"wytham-wind/*_Tf{n}_*.mat" for n in (1, 3, 5, 11, 12, 13, 19)},
+    **{f"guyana-{n}": f"guyana/*GUY0{n}_*" for n in (1, 5, 9)},
+    "walnut": "qsm2r/QSM_Juglans_regia_S.mat",
+    "rtwig-tall": "rtwig/QSM_2.mat",
+    "archi": "archi/Tree_1_TreeQSM.txt",
+    "simpleforest": "canopyhydrodynamics/example_tree.csv",
+}
+"""The scans on which models, features and the search were developed."""
+HELD_OUT = {
+    **{f"pine-{n}": f"ruotsinkyla/*tree{n}_*" for n in (3, 4)},
+    "masson-pine": "simpletree/Pinus*",
+    **{f"wytham-{n}": f"wytham/*winter_{n}-*" for n in (70, 195, 869)},
+    **{f"wind-{n}": f"wytham-wind/*_Tf{n}_*.mat" for n in (7, 9, 15, 17, 20, 21)},
+    **{f"guyana-{n}": f"guyana/*GUY0{n}_*" for n in (3, 7)},
+    "coffee-tree": "rtwig/QSM.mat",
+    "treeqsm": "treeqsm/qsm.mat",
+    "itsme": "itsme/qsm_tree_v240.mat",
+    "raycloud": "pytreefile/tree_info.txt",
+}
+"""Those on which they are judged."""
+SCANS = {name: next((DATA / "qsm").glob(file)) for name, file in (TUNING | HELD_OUT).items()}
 PICTURES = Path("runs", "benchmarks")
 
 warnings.simplefilter("ignore", ssmfit.SsmfitWarning)
