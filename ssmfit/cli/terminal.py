@@ -13,7 +13,7 @@ from ssmfit.errors import SsmfitWarning
 
 LINE_SECONDS = 5.0
 """Where there is no terminal, progress is a line this often."""
-_STAGES = {"ga": "global search", "cmaes": "refining"}
+_STAGES = {"ga": "global search", "cmaes": "refining", "gauss_newton": "refining"}
 _signalled = False
 
 

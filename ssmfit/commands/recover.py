@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ssmfit.commands.run import Setup, workplace
+from ssmfit.commands.run import Setup, version_for, workplace
 from ssmfit.errors import GrowthError, warn
 from ssmfit.experiment.data import Data, load_data
 from ssmfit.experiment.problem import Problem, pose
@@ -34,6 +34,7 @@ def recover(
         raise document.error(
             "recover needs known parameters: data: {synthetic: {parameters: ...}}", ("data",)
         )
+    version = version_for(path, setup)
     truths: dict[str, dict[str, Any]] = {}
 
     def poser(name: str) -> Problem:
@@ -45,7 +46,7 @@ def recover(
         )
         with document.at():
             data = load_data(repeat)
-            problem = pose(repeat, data.subjects)
+            problem = pose(repeat, data.subjects, version)
         assert data.truth is not None
         if [template.name for template in problem.templates] != [data.truth.name]:
             raise document.error(

@@ -15,6 +15,8 @@ from ssmfit.experiment.reading import read_experiment
 from ssmfit.experiment.schema import FORMAT_VERSION, Experiment
 from ssmfit.experiment.solving import Solution, solve
 from ssmfit.fitting.evaluator import Evaluator, Progress
+from ssmfit.fitting.journal import FORMAT_VERSION as CHECKPOINT_VERSION
+from ssmfit.fitting.journal import version_of
 from ssmfit.fitting.workers import Workers
 from ssmfit.formats.document import Document
 from ssmfit.formats.files import FilePath
@@ -54,7 +56,7 @@ def fit(path: Path, overrides: Sequence[str], setup: Setup) -> Result:
         warn(data.warnings)
         if experiment.each:
             return _fit_each(document, experiment, data, setup)
-        problem = pose(experiment, data.subjects)
+        problem = pose(experiment, data.subjects, version_for(path, setup))
     with workplace(path, setup) as (folder, workers):
         journal = begin(folder, document, experiment, data, full_settings(problem, folder))
         evaluate = Evaluator(workers, experiment.seed, journal, setup.progress)
@@ -91,6 +93,12 @@ def _plain(value: Any) -> Any:
 
 def with_seed(overrides: Sequence[str] | None, seed: int | None) -> list[str]:
     return [*(overrides or ()), *([] if seed is None else [f"seed={seed}"])]
+
+
+def version_for(experiment: Path, setup: Setup) -> int:
+    """That of the checkpoint which the run will go on from, or begin."""
+    folder = setup.out or default_folder(experiment, setup.resume)
+    return version_of(folder / CHECKPOINT) if setup.resume else CHECKPOINT_VERSION
 
 
 @contextmanager
@@ -141,9 +149,10 @@ def _evidence(data: Data, problem: Problem, solution: Solution, clones: list[Tre
 def _fit_each(document: Document, experiment: Experiment, data: Data, setup: Setup) -> Result:
     def poser(subject: Any) -> Problem:
         with document.at():
-            return pose(experiment, [subject])
+            return pose(experiment, [subject], version)
 
-    _refuse_if_none_can_be_posed(experiment, data)
+    version = version_for(document.path, setup)
+    _refuse_if_none_can_be_posed(experiment, data, version)
     with workplace(document.path, setup) as (folder, workers):
         begin(folder, document, experiment, data, given_settings(experiment, folder))
         posers = {subject.name: partial(poser, subject) for subject in data.subjects}
@@ -159,11 +168,11 @@ def _fit_each(document: Document, experiment: Experiment, data: Data, setup: Set
     return Result(folder, summary)
 
 
-def _refuse_if_none_can_be_posed(experiment: Experiment, data: Data) -> None:
+def _refuse_if_none_can_be_posed(experiment: Experiment, data: Data, version: int) -> None:
     """Then the fault is the experiment's, and not any one tree's."""
     for subject in data.subjects:
         try:
-            pose(experiment, [subject])
+            pose(experiment, [subject], version)
         except SettingError:
             if subject is data.subjects[-1]:
                 raise

@@ -66,6 +66,26 @@ def wasserstein(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return result
 
 
+def add_shares_below(
+    points: np.ndarray, axes: np.ndarray, marks: np.ndarray, shares: np.ndarray
+) -> None:
+    """Add to `shares[k, j]` that of the (n, d) points whose projection k is below `marks[k, j]`."""
+    projections = np.empty((len(axes), len(points)))
+    _project(np.ascontiguousarray(points.T), axes, projections)
+    _count_below(projections, marks, shares)
+
+
+@leaf_kernel
+def _count_below(projections: np.ndarray, marks: np.ndarray, shares: np.ndarray) -> None:
+    for k in range(len(marks)):
+        line = projections[k]
+        for j in range(marks.shape[1]):
+            count, mark = 0, marks[k, j]
+            for i in range(len(line)):
+                count += line[i] < mark
+            shares[k, j] += count / len(line)
+
+
 @leaf_kernel
 def _project(coordinates: np.ndarray, axes: np.ndarray, out: np.ndarray) -> None:
     # Not a matrix product, whose last bits vary with the library's threads and with alignment.

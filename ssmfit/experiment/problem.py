@@ -13,7 +13,10 @@ from ssmfit.experiment.model_section import model_type
 from ssmfit.experiment.schema import Experiment, ModelSection, OptimizerSection
 from ssmfit.features.target import target_of
 from ssmfit.fitting.comparison import Comparison
+from ssmfit.fitting.journal import FORMAT_VERSION
 from ssmfit.fitting.objective import Objective
+from ssmfit.fitting.refinement import METHOD
+from ssmfit.fitting.residuals import Residuals
 from ssmfit.fitting.search import Plan
 from ssmfit.fitting.space import SearchSpace
 from ssmfit.models import MODELS, Model, ModelType
@@ -32,6 +35,8 @@ PHOTO_GROUP_SIMULATIONS = (8000, 8000)
 """Each tree is rendered too, which takes longer than growing it."""
 GROUP_REPLICATES = 8
 """Fewer trees a candidate show its spread too poorly, however small the group is."""
+GROUP_REPLICATES_BY_ERRORS = 4
+"""Errors are averaged over the candidates, so fewer will do."""
 FOREIGN_SIMULATIONS = 1500
 """For a user's own model, which may be slow."""
 PROPOSED_SEGMENTS = 6000
@@ -49,6 +54,8 @@ class Problem:
     """The models to try, with their free parameters."""
     optimizer: OptimizerSection
     """With nothing left for the data to decide."""
+    version: int
+    """Of the checkpoint. A run goes on with the defaults and the arithmetic that it began with."""
 
     @property
     def posterior_simulations(self) -> int:
@@ -58,8 +65,14 @@ class Problem:
     def objectives(self) -> list[Objective]:
         replicates, limit = self.optimizer.replicates, self.optimizer.max_segments
         assert replicates and limit, "`pose` has filled them in"
+        residuals = Residuals(self.comparison) if self.optimizer.method == METHOD else None
+        # A posterior needs as many trees for each candidate as the data has.
+        reusable = bool(residuals and self.posterior_simulations) and replicates == len(
+            self.subjects
+        )
         return [
-            Objective(SearchSpace(t), self.comparison, replicates, limit) for t in self.templates
+            Objective(SearchSpace(t), self.comparison, replicates, limit, residuals, reusable)
+            for t in self.templates
         ]
 
     def plan(self) -> Plan:
@@ -72,7 +85,7 @@ class Problem:
         return Plan(**given, generations=self.optimizer.generations or math.inf, seconds=seconds)
 
 
-def pose(experiment: Experiment, subjects: Sequence[Any]) -> Problem:
+def pose(experiment: Experiment, subjects: Sequence[Any], version: int = FORMAT_VERSION) -> Problem:
     """Raises SettingError, with its place in the experiment, for whatever cannot work."""
     with under("model"):
         kinds = _kinds(experiment.model)
@@ -86,8 +99,11 @@ def pose(experiment: Experiment, subjects: Sequence[Any]) -> Problem:
     dimensions = max(len(free_parameters(template)) for template in templates)
     limit = PROPOSED_SEGMENTS if proposed[0] else max(50_000, 5 * largest)
     budget = _usual_budget(dimensions, comparison, kinds[0].foreign)
-    optimizer = _optimizer(experiment.optimizer, dimensions, len(subjects) > 1, budget, limit)
-    return Problem(experiment, subjects, comparison, templates, optimizer)
+    by_errors = version > 1 and comparison.metric.name == "sliced_ks"
+    method = experiment.optimizer.method or (METHOD if by_errors else "ga+cmaes")
+    given = experiment.optimizer.model_copy(update={"method": method})
+    optimizer = _optimizer(given, dimensions, len(subjects) > 1, budget, limit)
+    return Problem(experiment, subjects, comparison, templates, optimizer, version)
 
 
 def _kinds(section: ModelSection) -> list[ModelType]:
@@ -140,7 +156,8 @@ def _usual_budget(dimensions: int, comparison: Comparison, foreign: bool) -> int
 def _optimizer(
     given: OptimizerSection, dimensions: int, group: bool, budget: int, max_segments: int
 ) -> OptimizerSection:
-    replicates = given.replicates or (GROUP_REPLICATES if group else 1)
+    usual = GROUP_REPLICATES_BY_ERRORS if given.method == METHOD else GROUP_REPLICATES
+    replicates = given.replicates or (usual if group else 1)
     population = given.population or (64 if dimensions > 12 and replicates == 1 else 32)
     if given.simulations and not given.population:
         population = max(4, min(population, given.simulations // (4 * replicates)))

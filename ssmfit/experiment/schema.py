@@ -189,8 +189,8 @@ class ScanSection(Section):
 
 
 class OptimizerSection(Section):
-    method: Annotated[Literal["ga+cmaes", "ga", "cmaes"], Lower] = key(
-        "ga+cmaes", "The GA and then CMA-ES, or either alone"
+    method: Annotated[Literal["ga+gauss_newton", "ga+cmaes", "ga", "cmaes"], Lower] | None = key(
+        None, "ga+gauss_newton, which is the default with sliced_ks, or ga+cmaes, ga or cmaes"
     )
     population: Whole | None = key(None, "Candidates in a generation", ge=4, le=100_000)
     elite: Whole | None = key(None, "The GA's survivors from each generation", ge=0)

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from ssmfit.errors import GrowthError
+from ssmfit.experiment.contest import contest, expected_simulations
 from ssmfit.experiment.problem import Problem
 from ssmfit.fitting.assessment import FeatureFit, Sample, assess, grow_sample
 from ssmfit.fitting.evaluator import Evaluator
 from ssmfit.fitting.objective import Objective
+from ssmfit.fitting.refinement import METHOD, Refinement
 from ssmfit.fitting.search import Generation, Search
 from ssmfit.fitting.space import SearchSpace
 from ssmfit.fitting.uncertainty import Posterior, infer
@@ -19,8 +21,6 @@ from ssmfit.models import Model
 
 FRESH_CLONES = 40
 FRESH_CLONES_FOR_GROUPS = 100
-TRIAL_SHARE = 0.2
-"""Each of several models is tried for this share of the budget."""
 NARROW = 0.25
 """A posterior is narrow if half of its intervals span less than this share of their bounds."""
 
@@ -48,24 +48,14 @@ def solve(
 ) -> Solution:
     """`on_stop` is given the best model so far if the fit is interrupted."""
     plan = problem.plan()
-    searches = [Search(objective, evaluate) for objective in problem.objectives()]
-    evaluate.expected = (
-        int(plan.simulations * (1 + TRIAL_SHARE * (len(searches) - 1)))
-        + problem.posterior_simulations
-    )
-    ranking: dict[str, float] = {}
+    kind = Refinement if plan.method == METHOD else Search
+    searches = [kind(objective, evaluate) for objective in problem.objectives()]
+    evaluate.rounding = problem.version > 1
+    evaluate.expected = expected_simulations(plan, searches) + problem.posterior_simulations
     try:
         for search in searches:
             _compile_before_workers_do(search.objective, evaluate)
-        if len(searches) > 1:
-            for k, search in enumerate(searches, 1):
-                seconds = min(TRIAL_SHARE, 0.6 / len(searches)) * k * plan.seconds
-                search.advance(
-                    replace(plan, simulations=int(TRIAL_SHARE * plan.simulations), seconds=seconds)
-                )
-            searches.sort(key=lambda search: search.level)
-            ranking = {search.objective.space.template.name: search.level for search in searches}
-        search = searches[0]
+        search, ranking = contest(searches, plan)
         search.advance(plan)
         point, posterior = _with_uncertainty(problem, search, search.conclude())
         evaluate.report("checking")
@@ -127,8 +117,10 @@ def _with_uncertainty(
         problem.posterior_simulations,
         problem.plan().seconds,
         search.evaluate,
+        search.summarised(),
     )
     low, median, high = np.quantile(posterior.points, [0.05, 0.5, 0.95], axis=0)
+    median = search.evaluate.rounded(median)
     narrow = np.mean(high - low < NARROW) >= 0.5
     return (median if narrow and search.is_about_as_good(median) else point), posterior
 

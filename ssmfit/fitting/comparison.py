@@ -48,8 +48,8 @@ class Comparison:
     ) -> None:
         self.seen_as = seen_as
         self.data, self.features, self.protocol, self.metric = data, features, protocol, metric
-        self._spaces = [
-            (_TreeSpace if feature.per_tree else _PointSpace)(feature, [m[k] for m in data], metric)
+        self.spaces = [
+            (TreeSpace if feature.per_tree else PointSpace)(feature, [m[k] for m in data], metric)
             for k, feature in enumerate(features)
         ]
         weights = np.array([feature.weight for feature in features])
@@ -71,18 +71,18 @@ class Comparison:
 
     def by_feature(self, group: Sequence[Measurement]) -> np.ndarray:
         """Each feature's distance, from 0 to 1, between the data and the pooled group."""
-        return np.array([space([m[k] for m in group]) for k, space in enumerate(self._spaces)])
+        return np.array([space([m[k] for m in group]) for k, space in enumerate(self.spaces)])
 
     def errors(self, group: Sequence[Measurement]) -> np.ndarray:
-        """The group's signed errors, feature after feature."""
+        """The few signed errors by which CMA-ES's estimate is polished, feature after feature."""
         return np.concatenate(
-            [space.errors([m[k] for m in group]) for k, space in enumerate(self._spaces)]
+            [space.errors([m[k] for m in group]) for k, space in enumerate(self.spaces)]
         )
 
     @cached_property
     def of_size(self) -> np.ndarray:
         """Which of those errors are in a coordinate that has one value a tree."""
-        counts = [len(s.errors([m[k] for m in self.data])) for k, s in enumerate(self._spaces)]
+        counts = [len(s.errors([m[k] for m in self.data])) for k, s in enumerate(self.spaces)]
         return np.repeat([feature.per_tree for feature in self.features], counts)
 
     def total(self, by_feature: np.ndarray) -> float:
@@ -113,7 +113,7 @@ def _evenly(points: np.ndarray, count: int) -> np.ndarray:
     return points[ranked[((np.arange(count) + 0.5) * len(points) / count).astype(int)]]
 
 
-class _PointSpace:
+class PointSpace:
     """A feature with many points for each tree."""
 
     def __init__(self, feature: Feature, data: Sequence[np.ndarray], metric: Metric) -> None:
@@ -121,14 +121,14 @@ class _PointSpace:
         self._distance = None
         if not filled:
             return
-        self._centre = np.mean([points.mean(axis=0) for points in filled], axis=0)
-        variance = np.mean([((p - self._centre) ** 2).mean(axis=0) for p in filled], axis=0)
+        self.centre = np.mean([points.mean(axis=0) for points in filled], axis=0)
+        variance = np.mean([((p - self.centre) ** 2).mean(axis=0) for p in filled], axis=0)
         # Where the data does not vary, rounding noise must not be blown up into a spread.
-        self._spread = np.maximum(np.sqrt(variance), np.maximum(1e-2 * np.abs(self._centre), 1e-4))
-        self._unit = GRAIN * (1.0 if metric.standardize else self._spread)
+        self.spread = np.maximum(np.sqrt(variance), np.maximum(1e-2 * np.abs(self.centre), 1e-4))
+        self._unit = GRAIN * (1.0 if metric.standardize else self.spread)
         self._most = MOST_PAIRED if metric.name == "energy" else MOST_POINTS
         self._distance = DISTANCES[metric.name](self._prepare(data), metric.directions)
-        self._marks = np.quantile(pool(data), LEVELS, axis=0) + GRAIN * self._spread
+        self._marks = np.quantile(pool(data), LEVELS, axis=0) + GRAIN * self.spread
         self._shares = self._below_marks(data)
         self._error_weight = np.sqrt(2 * feature.weight / self._marks.size)
 
@@ -143,7 +143,7 @@ class _PointSpace:
         return self._error_weight * (self._shares - self._below_marks(sets))
 
     def _prepare(self, sets: Sequence[np.ndarray]) -> np.ndarray:
-        rounded = [np.rint((points - self._centre) / (self._spread * GRAIN)) for points in sets]
+        rounded = [np.rint((points - self.centre) / (self.spread * GRAIN)) for points in sets]
         return pool(rounded, self._most) * self._unit
 
     def __call__(self, sets: Sequence[np.ndarray]) -> float:
@@ -151,10 +151,10 @@ class _PointSpace:
         if self._distance is None or not filled:
             return float(self._distance is not None or filled > 0)
         distance = self._distance(self._prepare(sets))
-        return distance if self._distance.bounded else _squash(distance)
+        return distance if self._distance.bounded else squash(distance)
 
 
-class _TreeSpace:
+class TreeSpace:
     """A feature with one point for each tree: the mean Wasserstein distance of its coordinates.
 
     Between single trees that is the mean absolute difference. Between groups it sees spread too.
@@ -163,37 +163,37 @@ class _TreeSpace:
     def __init__(self, feature: Feature, data: Sequence[np.ndarray], _: Metric) -> None:
         log_units = feature.type.log_units or {}
         self._logged = np.array([name in log_units for name in feature.coordinates])
-        self._data = self._sorted(data)
-        self._group = len(data) > 1 and self._data.shape[1] > 1
+        self.data = self.sorted(data)
+        self._group = len(data) > 1 and self.data.shape[1] > 1
         spread = np.maximum(
-            self._data.std(axis=1),
-            0.02 * np.abs(self._data.mean(axis=1)) + feature.type.least_spread,
+            self.data.std(axis=1),
+            0.02 * np.abs(self.data.mean(axis=1)) + feature.type.least_spread,
         )
-        self._unit = np.array(
+        self.unit = np.array(
             [
                 log_units.get(name, 3 * s)
                 for name, s in zip(feature.coordinates, spread, strict=True)
             ]
         )
 
-    def _sorted(self, sets: Sequence[np.ndarray]) -> np.ndarray:
+    def sorted(self, sets: Sequence[np.ndarray]) -> np.ndarray:
         points = np.concatenate(sets)
         return np.sort(np.where(self._logged, np.log(np.maximum(points, 1e-12)), points).T, axis=1)
 
     def errors(self, sets: Sequence[np.ndarray]) -> np.ndarray:
         """Of the means and, against a group, the spreads. A profile's levels count for less."""
-        scale = self._unit * np.where(self._logged, 1, len(self._unit))
-        ours = self._sorted(sets)
-        errors = (ours.mean(axis=1) - self._data.mean(axis=1)) / scale
+        scale = self.unit * np.where(self._logged, 1, len(self.unit))
+        ours = self.sorted(sets)
+        errors = (ours.mean(axis=1) - self.data.mean(axis=1)) / scale
         if not self._group:
             return errors
-        spread = ours.std(axis=1, ddof=int(ours.shape[1] > 1)) - self._data.std(axis=1, ddof=1)
+        spread = ours.std(axis=1, ddof=int(ours.shape[1] > 1)) - self.data.std(axis=1, ddof=1)
         return np.concatenate([errors, spread / scale])
 
     def __call__(self, sets: Sequence[np.ndarray]) -> float:
-        return _squash(float((wasserstein(self._data, self._sorted(sets)) / self._unit).mean()))
+        return squash(float((wasserstein(self.data, self.sorted(sets)) / self.unit).mean()))
 
 
-def _squash(distance: float) -> float:
+def squash(distance: float) -> float:
     """d / (1 + d): keeps the slope, and stays below the 1 that an empty set scores."""
     return distance / (1 + distance)

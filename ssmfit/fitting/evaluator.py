@@ -8,13 +8,19 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ssmfit.errors import warn
 from ssmfit.fitting.journal import Journal, Record
 from ssmfit.fitting.objective import Outcome
-from ssmfit.fitting.space import SearchSpace
+from ssmfit.fitting.space import GRAIN, SearchSpace
 from ssmfit.fitting.workers import Workers
 from ssmfit.randomness.seeds import derive_seed
 
 MOST_FAILURES_KEPT = 20
+_DIVERGED = (
+    "the checkpoint holds for the first {done:,} simulations only: in {stage} it has other "
+    "candidates than are asked for here, as after a change of processor or library. The work from "
+    "there on is done again"
+)
 
 Progress = Callable[[str, int, int, float | None], None]
 """Told the stage, the work done, the work expected in all, and the present Ds."""
@@ -38,7 +44,7 @@ class Evaluator:
 
     workers: Workers
     seed: int
-    journal: Journal | None = None
+    journal: Journal
     progress: Progress | None = None
     expected: int = 0
     """How many simulations the fit is likely to take."""
@@ -48,45 +54,45 @@ class Evaluator:
     """The first few, each with its parameters and message."""
     seconds: float = 0.0
     """Spent so far, before a resume too."""
+    rounding: bool = True
+    """False only for a run begun under version 1 of the checkpoint."""
     _clock: float = field(default_factory=time.monotonic)
+
+    def rounded(self, points: np.ndarray) -> np.ndarray:
+        return np.rint(points / GRAIN) * GRAIN if self.rounding else points
 
     def __call__(
         self, task: Simulator, points: np.ndarray, stage: str, generation: int
-    ) -> np.ndarray:
-        """(len(points), k) the task's values."""
-        inputs = [(p, derive_seed(self.seed, stage, generation, i)) for i, p in enumerate(points)]
-        # Rounded, so that another processor's last bits do not make a checkpoint useless.
-        digest = hashlib.sha256(
-            np.round(points, 9).tobytes() + f"{task.space.template.name}{self.seed}".encode()
-        )
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The points as they were simulated, and (len(points), k) the task's values."""
+        points, name = self.rounded(points), f"{task.space.template.name}{self.seed}".encode()
+        digest = hashlib.sha256((b"" if self.rounding else np.round(points, 9).tobytes()) + name)
         key = f"{stage}/{generation}/{digest.hexdigest()[:16]}"
-        record = self.journal.earlier.get(key) if self.journal else None
-        if record is None:
-            record = self._compute(task, inputs, key)
-            if self.journal is not None:
-                self.journal.add(record)
-        else:
+        if (record := self.journal.replay(key, points)) is not None:
             self._clock = time.monotonic()
+        else:
+            if self.journal.leave(key):
+                warn([_DIVERGED.format(stage=stage, done=self.simulations)])
+            seeds = [derive_seed(self.seed, stage, generation, i) for i in range(len(points))]
+            record = self._compute(task, points, seeds, key)
+            self.journal.add(record)
         self.simulations += len(points) * task.replicates
         self.failed += record.failed
         self.failures += record.failures
         self.seconds += record.seconds
-        return record.values
+        return points if record.points is None else record.points, record.values
 
-    def _compute(self, task: Simulator, inputs: list[tuple[np.ndarray, int]], key: str) -> Record:
-        outcomes = self.workers.map(task, inputs, task.lost)
-        failing = [
-            (point, o.failures)
-            for (point, _), o in zip(inputs, outcomes, strict=True)
-            if o.failures
-        ]
+    def _compute(self, task: Simulator, points: np.ndarray, seeds: list[int], key: str) -> Record:
+        outcomes = self.workers.map(task, list(zip(points, seeds, strict=True)), task.lost)
+        failing = [(p, o.failures) for p, o in zip(points, outcomes, strict=True) if o.failures]
         kept = [
             {"parameters": task.space.numbers(point), "message": messages[0]}
             for point, messages in failing[: MOST_FAILURES_KEPT - len(self.failures)]
         ]
         before, self._clock = self._clock, time.monotonic()
-        values = np.array([outcome.values for outcome in outcomes], np.float64)
-        return Record(key, values, sum(len(m) for _, m in failing), kept, self._clock - before)
+        values = np.array([o.values for o in outcomes], np.float32 if self.rounding else float)
+        failed, stored = sum(len(m) for _, m in failing), points if self.rounding else None
+        return Record(key, values.astype(float), failed, kept, self._clock - before, stored)
 
     def report(self, stage: str, distance: float | None = None) -> None:
         if self.progress is not None:

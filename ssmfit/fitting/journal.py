@@ -2,7 +2,8 @@
 
 Seeds depend only on places in the run, so a fit is a pure function of its scores. To resume is
 to start again and take scores from the journal for as long as it has them. No optimiser's state
-has to be stored, and every stage is covered alike.
+has to be stored, and every stage is covered alike. A record also holds its candidates, so that
+it is still found on a processor whose arithmetic asks for them with other last bits.
 
 The file is JSON lines: a header, then one record for each generation. It is only ever added to,
 and a line counts only if it is whole and its checksum holds, so a crash cannot harm earlier ones.
@@ -21,9 +22,11 @@ from typing import Any
 import numpy as np
 
 from ssmfit.errors import InputError
+from ssmfit.fitting.space import GRAIN
 from ssmfit.formats.files import unwritable, write_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 stored no candidates, and its runs have other defaults."""
 SYNC_SECONDS = 2.0
 
 
@@ -32,44 +35,68 @@ class Record:
     """The outcome of one generation."""
 
     key: str
-    """Its stage and number, and a digest of its candidates and their seeds."""
+    """Its stage and number, then a digest of its model and seed, and in version 1 its points."""
     values: np.ndarray
     failed: int
     failures: list[dict[str, Any]]
     seconds: float
+    points: np.ndarray | None = None
+    """Where they are stored, both they and the values have single precision."""
 
     def line(self) -> bytes:
-        values = base64.b64encode(self.values.astype("<f8").tobytes()).decode()
-        fields = {**vars(self), "values": values, "shape": self.values.shape}
-        return json.dumps(fields | {"crc": _checksum(fields)}).encode() + b"\n"
+        kind = "<f8" if self.points is None else "<f4"
+        fields = {name: value for name, value in vars(self).items() if value is not None}
+        for name in fields.keys() & {"values", "points"}:
+            fields[name] = base64.b64encode(fields[name].astype(kind).tobytes()).decode()
+        text = json.dumps(fields | {"shape": self.values.shape}).encode()
+        return text[:-1] + b', "crc": %d}\n' % zlib.crc32(text)
 
     @classmethod
     def parse(cls, line: bytes) -> "Record | None":
         try:
             fields = json.loads(line)
-            if not line.endswith(b"\n") or fields.pop("crc") != _checksum(fields):
+            if not line.endswith(b"\n") or fields.pop("crc") != zlib.crc32(
+                json.dumps(fields).encode()
+            ):
                 return None
-            values = np.frombuffer(base64.b64decode(fields["values"]), "<f8").reshape(
-                fields.pop("shape")
-            )
-            return cls(**fields | {"values": values})
-        except (ValueError, KeyError, TypeError, AttributeError):
+            kind, rows = "<f4" if "points" in fields else "<f8", fields.pop("shape")[0]
+            for name in fields.keys() & {"values", "points"}:
+                numbers = np.frombuffer(base64.b64decode(fields[name]), kind)
+                fields[name] = numbers.astype(float).reshape(rows, -1)
+            return cls(**fields)
+        except (ValueError, LookupError, TypeError, AttributeError):
             return None
-
-
-def _checksum(fields: dict[str, Any]) -> int:
-    return zlib.crc32(json.dumps(fields).encode())
 
 
 class Journal:
     """Records in memory: those of earlier work, and those added since."""
 
     def __init__(self, records: Iterable[Record] = ()) -> None:
-        self.earlier = {record.key: record for record in records}
+        self.earlier = list(records)
         self.added: list[Record] = []
+        self._places: dict[str, list[int]] = {}
+        for place, record in enumerate(self.earlier):
+            self._places.setdefault(record.key, []).append(place)
+        self._next = 0
 
     def add(self, record: Record) -> None:
         self.added.append(record)
+
+    def replay(self, key: str, points: np.ndarray) -> Record | None:
+        """The earlier record of these candidates, to within their rounding."""
+        for place in self._places.get(key, ()):
+            stored = self.earlier[place].points
+            if stored is None or (
+                stored.shape == points.shape and np.abs(stored - points).max() < 4 * GRAIN
+            ):
+                self._next = place + 1
+                return self.earlier[place]
+        return None
+
+    def leave(self, key: str) -> bool:
+        """The replay ends here. Says whether the next record stood for this very generation."""
+        following, self._next = self.earlier[self._next : self._next + 1], len(self.earlier)
+        return any(r.key.rpartition("/")[0] == key.rpartition("/")[0] for r in following)
 
 
 class FileJournal(Journal):
@@ -79,7 +106,7 @@ class FileJournal(Journal):
         lines = path.read_bytes().splitlines(keepends=True)[1:] if path.exists() else []
         whole = {line: record for line in lines if (record := Record.parse(line))}
         super().__init__(whole.values())
-        heading = json.dumps({"format_version": FORMAT_VERSION, **header})
+        heading = json.dumps({"format_version": version_of(path), **header})
         write_text(path, f"{heading}\n{b''.join(whole).decode()}")
         self._path, self._synced = path, time.monotonic()
 
@@ -107,3 +134,8 @@ def read_header(path: Path) -> dict[str, Any]:
     if newer:
         raise InputError(f"{path} was written by a newer ssmfit; upgrade to resume it")
     return dict(header)
+
+
+def version_of(path: Path) -> int:
+    """That of the checkpoint which is there, or else the present one. A run keeps its version."""
+    return read_header(path)["format_version"] if os.path.isfile(path) else FORMAT_VERSION  # noqa: PTH113

@@ -1,13 +1,16 @@
 """The score of one candidate: grow its trees, measure them, and compare them with the data."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ssmfit.errors import GrowthError
 from ssmfit.fitting.comparison import Comparison, Measurement
+from ssmfit.fitting.residuals import Residuals
 from ssmfit.fitting.space import SearchSpace
+from ssmfit.fitting.summaries import summarise
 from ssmfit.models.model import grow_within
 from ssmfit.randomness.seeds import derive_seed
 
@@ -30,6 +33,10 @@ class Objective:
     replicates: int
     """Trees grown for each candidate."""
     max_segments: int
+    residuals: Residuals | None = None
+    """Given, these are the signed errors, and the score is taken from them."""
+    summarised: bool = False
+    """Whether the summaries that a posterior needs follow the errors."""
 
     def simulate(self, point: np.ndarray, seed: int) -> tuple[list[Measurement], list[GrowthError]]:
         """The measurements of the candidate's trees, and the errors of those that failed."""
@@ -50,15 +57,41 @@ class Objective:
         """
         grown, errors = self.simulate(point, seed)
         total = sum(BROKEN - error.progress for error in errors)
+        if not grown:
+            return self._of_none(total / self.replicates, tuple(map(str, errors)))
+        if self.residuals is None:
+            total += self._summed_distance(grown)
+            parts = [self.comparison.errors(grown)]
+        else:
+            distance, signed = self.residuals(grown)
+            total += len(grown) * distance
+            parts = [signed, np.array([len(errors) / self.replicates])]
+        parts += summarise(grown, self.comparison.features) if self.summarised else []
+        return Outcome(np.concatenate([[total / self.replicates], *parts]), tuple(map(str, errors)))
+
+    def _summed_distance(self, grown: list[Measurement]) -> float:
         # Against a group the trees are compared as a group, so that their spread counts too.
-        groups = [grown] if grown and len(self.comparison.data) > 1 else [[m] for m in grown]
-        for group in groups:
-            total += len(group) * self.comparison.total(self.comparison.by_feature(group))
-        signed = self.comparison.errors(grown) if grown else self._unknown()
-        return Outcome(np.concatenate([[total / self.replicates], signed]), tuple(map(str, errors)))
+        groups = [grown] if len(self.comparison.data) > 1 else [[m] for m in grown]
+        return sum(len(g) * self.comparison.total(self.comparison.by_feature(g)) for g in groups)
+
+    @cached_property
+    def error_count(self) -> int:
+        """With residuals, the last error is the share of the trees that failed."""
+        if self.residuals is None:
+            return len(self.comparison.of_size)
+        return int(self.residuals.sizes.sum()) + 1
+
+    @cached_property
+    def observed(self) -> list[np.ndarray]:
+        """The data's summaries, for each feature."""
+        return summarise(self.comparison.data, self.comparison.features)
 
     def lost(self, message: str) -> Outcome:
-        return Outcome(np.concatenate([[BROKEN], self._unknown()]), (message,) * self.replicates)
+        return self._of_none(BROKEN, (message,) * self.replicates)
 
-    def _unknown(self) -> np.ndarray:
-        return np.full(len(self.comparison.of_size), np.nan)
+    def _of_none(self, score: float, failures: tuple[str, ...]) -> Outcome:
+        summaries = sum(map(len, self.observed)) if self.summarised else 0
+        values = np.r_[score, np.full(self.error_count + summaries, np.nan)]
+        if self.residuals is not None:
+            values[self.error_count] = 1.0
+        return Outcome(values, failures)

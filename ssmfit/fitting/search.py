@@ -11,7 +11,7 @@ from ssmfit.errors import GrowthError
 from ssmfit.fitting.evaluator import Evaluator
 from ssmfit.fitting.objective import BROKEN, Objective
 from ssmfit.fitting.optimizers import CovarianceAdaptation, GeneticAlgorithm, Optimizer
-from ssmfit.fitting.polishing import polished
+from ssmfit.fitting.optimizers.polishing import polished
 
 GLOBAL_GENERATIONS = 12
 """Before a refinement the GA gets this many, whatever the budget, so that a larger budget only
@@ -46,8 +46,10 @@ class Generation(NamedTuple):
     failed: int
 
 
-@dataclass
+@dataclass(eq=False)
 class Search:
+    """By scores alone: the GA, CMA-ES, or one and then the other."""
+
     objective: Objective
     evaluate: Evaluator
     history: list[Generation] = field(default_factory=list)
@@ -67,25 +69,40 @@ class Search:
         scores = [values[:, 0] for _, values in list(self._recent)[-3:]]
         return float(np.quantile(scores, 0.25)) if scores else math.inf
 
-    def advance(self, plan: Plan) -> None:
-        """Search until the plan's budget is spent. A larger plan can go on from there."""
+    def advance(self, plan: Plan) -> bool:
+        """Search until the plan's budget is spent, from where a larger plan can go on.
+
+        Says whether the search has finished by itself.
+        """
         cost = plan.population * self.objective.replicates
         while not self.history or (
             len(self.history) < plan.generations
             and self._spent + cost <= plan.simulations
             and self.evaluate.seconds < plan.seconds
         ):
-            self._optimizer = self._next_optimizer(plan)
-            if self._optimizer.finished:
-                break
-            self._step(self._optimizer)
+            if not self._step(plan):
+                return True
             self._spent += cost
+        return False
+
+    def _step(self, plan: Plan) -> bool:
+        """One generation, unless the search has finished."""
+        optimizer = self._optimizer = self._next_optimizer(plan)
+        if optimizer.finished:
+            return False
+        optimizer.tell(self._generation(optimizer.name, optimizer.ask())[1][:, 0])
+        self.guesses = optimizer.estimates()
+        return True
 
     def _next_optimizer(self, plan: Plan) -> Optimizer:
         size, seed, optimizer = len(self.objective.space), self.evaluate.seed, self._optimizer
         if optimizer is None and plan.method == "cmaes":
             return CovarianceAdaptation(
-                np.full(size, 0.5), np.full(size, 0.25), plan.population, seed
+                np.full(size, 0.5),
+                np.full(size, 0.25),
+                plan.population,
+                seed,
+                self.evaluate.rounding,
             )
         if optimizer is None:
             return GeneticAlgorithm(size, plan.population, plan.elite, plan.stall, seed)
@@ -97,30 +114,36 @@ class Search:
         ):
             leaders = optimizer.leaders()
             spread = np.clip(leaders.std(axis=0), 0.05, 0.2)
-            return CovarianceAdaptation(leaders.mean(axis=0), spread, plan.population, seed)
+            return CovarianceAdaptation(
+                leaders.mean(axis=0), spread, plan.population, seed, self.evaluate.rounding
+            )
         return optimizer
 
-    def _step(self, optimizer: Optimizer) -> None:
-        evaluate, failed_before, points = self.evaluate, self.evaluate.failed, optimizer.ask()
-        values = evaluate(self.objective, points, optimizer.name, len(self.history))
+    def _generation(self, stage: str, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Simulate the points, and enter them in the history."""
+        evaluate, failed_before = self.evaluate, self.evaluate.failed
+        points, values = evaluate(self.objective, points, stage, len(self.history))
         scores = values[:, 0]
         if not self.history and scores.min() >= BROKEN:
             cause = evaluate.failures[0]["message"]
             raise GrowthError(f"all of the first simulations failed. The first error: {cause}")
-        optimizer.tell(scores)
-        self.guesses = optimizer.estimates()
         self._recent.append((points, values))
         self.history.append(
             Generation(
                 generation=len(self.history) + 1,
-                stage=optimizer.name,
+                stage=stage,
                 simulations=evaluate.simulations,
                 best=float(scores.min()),
                 median=float(np.median(scores)),
                 failed=evaluate.failed - failed_before,
             )
         )
-        evaluate.report(optimizer.name, self.level)
+        evaluate.report(stage, self.level)
+        return points, values
+
+    def summarised(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Points near the estimate with their summaries, if the objective gives those."""
+        return None
 
     def conclude(self) -> np.ndarray:
         """The guess that scores best on fresh trees, deaths included, and then polished."""
@@ -133,7 +156,7 @@ class Search:
             points, values = (np.concatenate(part) for part in zip(*self._recent, strict=True))
             free, of_size = ~self.objective.space.whole, self.objective.comparison.of_size
             point = polished(point, trial, (points, values), free, of_size, self._try)
-        return point
+        return self.evaluate.rounded(point)
 
     def is_about_as_good(self, point: np.ndarray) -> bool:
         """Whether another estimate scores nearly as well as the search's own."""
@@ -143,4 +166,5 @@ class Search:
         """The objective's values at one point, on fresh trees."""
         repeats = max(1, min(FINAL_TRIES, self._spent // (75 * min(self.objective.replicates, 3))))
         self._scorings += 1
-        return self.evaluate(self.objective, np.tile(point, (repeats, 1)), "choice", self._scorings)
+        points = np.tile(point, (repeats, 1))
+        return self.evaluate(self.objective, points, "choice", self._scorings)[1]

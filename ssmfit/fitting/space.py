@@ -4,6 +4,9 @@ import numpy as np
 
 from ssmfit.models.model import Model, free_parameters, with_numbers
 
+GRAIN = 2.0**-14
+"""Candidates are rounded to this, which takes away the last bits that differ between processors."""
+
 
 class SearchSpace:
     """Maps points of [0, 1]^d to models. Whole numbers each get an equal share of their axis."""
@@ -17,6 +20,8 @@ class SearchSpace:
         self._log = np.array([fit.log for fit in self.bounds.values()], bool)
         self.low = np.array([fit.low for fit in self.bounds.values()], float)
         self.high = np.array([fit.high for fit in self.bounds.values()], float)
+        self.steps = self.whole / (self.high - self.low + 1)
+        """The share of its axis that one whole number has; 0 for other parameters."""
         self._start = self._warp(self.low - self.whole / 2)
         self._width = self._warp(self.high + self.whole / 2) - self._start
 

@@ -80,9 +80,7 @@ def convergence_figure(history: Sequence[Generation], floor: float | None) -> "F
         axes.axhline(floor, color="grey", linestyle=":", label="clone to clone")
     for before, row in pairwise(history):
         if row.stage != before.stage:
-            axes.axvline(
-                before.simulations, color="grey", linewidth=0.5, label="GA hands over to CMA-ES"
-            )
+            axes.axvline(before.simulations, color="grey", linewidth=0.5, label="the GA hands over")
     axes.set(xlabel="simulations", ylabel="score", ylim=(0, None))
     axes.legend(fontsize=8, frameon=False)
     return figure

@@ -131,8 +131,8 @@ def _members(
             outcomes[name] = json.loads(result.read_bytes())
             continue
         result.unlink(missing_ok=True)  # Its budget has grown.
-        journal = FileJournal(folder / CHECKPOINT, header)
-        yield _Member(name, folder, problem, journal, list(journal.earlier.values()))
+        journal = FileJournal(folder / CHECKPOINT, header | {"format_version": problem.version})
+        yield _Member(name, folder, problem, journal, list(journal.earlier))
 
 
 def _with_all_workers(member: _Member, workers: Workers) -> Solution | str:

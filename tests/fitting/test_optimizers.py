@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ssmfit.fitting.optimizers import CovarianceAdaptation, GeneticAlgorithm
-from ssmfit.fitting.polishing import polished
+from ssmfit.fitting.optimizers.polishing import polished
 
 pytestmark = pytest.mark.usefixtures("no_report")
 OPTIMUM = np.array([0.2, 0.9, 0.0, 0.55])

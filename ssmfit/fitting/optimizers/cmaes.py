@@ -21,8 +21,16 @@ class CovarianceAdaptation:
 
     name = "cmaes"
 
-    def __init__(self, centre: np.ndarray, spread: np.ndarray, population: int, seed: int) -> None:
-        self.population, self._seed = population, seed
+    def __init__(
+        self,
+        centre: np.ndarray,
+        spread: np.ndarray,
+        population: int,
+        seed: int,
+        symmetric: bool = True,
+    ) -> None:
+        """Eigenvectors differ between processors, but the `symmetric` root of a matrix does not."""
+        self.population, self._seed, self._symmetric = population, seed, symmetric
         self._strategy = cma.Strategy(
             centre,
             sigma=1.0,
@@ -40,6 +48,8 @@ class CovarianceAdaptation:
         return not (np.isfinite(steps).all() and steps.max() < 1e6 * steps.min())
 
     def ask(self) -> np.ndarray:
+        if self._symmetric:
+            self._strategy.BD = (self._strategy.B * self._strategy.diagD) @ self._strategy.B.T
         with seeded(derive_seed(self._seed, self.name, self._strategy.update_count)):
             self._asked = self._strategy.generate(Individual)
         return mirrored(np.array(self._asked))

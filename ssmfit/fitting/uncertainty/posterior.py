@@ -6,10 +6,10 @@ import numpy as np
 
 from ssmfit.errors import GrowthError
 from ssmfit.fitting.evaluator import Evaluator
-from ssmfit.fitting.objective import Objective
+from ssmfit.fitting.objective import Objective, Outcome
 from ssmfit.fitting.space import SearchSpace, mirrored
+from ssmfit.fitting.summaries import summarise
 from ssmfit.fitting.uncertainty import likelihood
-from ssmfit.fitting.uncertainty.summaries import Summariser, summarise
 from ssmfit.randomness.seeds import derive_seed
 
 ROUNDS = (0.2, 0.2, 0.25, 0.35)
@@ -32,12 +32,47 @@ class Posterior:
     """For each feature, the share of each parameter's variance that it explains alone."""
 
 
+@dataclass(frozen=True)
+class Summariser:
+    """A task that grows as many trees as the data has, and gives their summaries."""
+
+    objective: Objective
+    length: int
+
+    @property
+    def space(self) -> SearchSpace:
+        return self.objective.space
+
+    @property
+    def replicates(self) -> int:
+        return self.objective.replicates
+
+    def __call__(self, point: np.ndarray, seed: int) -> Outcome:
+        grown, errors = self.objective.simulate(point, seed)
+        values = np.full(self.length, np.nan)
+        if grown:
+            values = np.concatenate(summarise(grown, self.objective.comparison.features))
+        return Outcome(values, tuple(map(str, errors)))
+
+    def lost(self, message: str) -> Outcome:
+        return Outcome(np.full(self.length, np.nan), (message,) * self.replicates)
+
+
 def infer(
-    objective: Objective, start: np.ndarray, simulations: int, seconds: float, evaluate: Evaluator
+    objective: Objective,
+    start: np.ndarray,
+    simulations: int,
+    seconds: float,
+    evaluate: Evaluator,
+    earlier: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> Posterior:
-    """`start` is the optimiser's estimate. A round stops short once its share of time is spent."""
+    """`start` is the optimiser's estimate. A round stops short once its share of time is spent.
+
+    `earlier` are points near it with their summaries. If there are enough they are the first round,
+    which is valid because the likelihood does not depend on where simulations were placed.
+    """
     comparison, space = objective.comparison, objective.space
-    by_feature = summarise(comparison.data, comparison.features)
+    by_feature = objective.observed
     observed = np.concatenate(by_feature)
     replicates = min(len(comparison.data), MOST_REPLICATES)
     task = Summariser(replace(objective, replicates=replicates), len(observed))
@@ -48,13 +83,17 @@ def infer(
     rounds: list[tuple[np.ndarray, np.ndarray]] = []
     foreign, spread = False, np.zeros(len(observed))
     for number, share in enumerate(ROUNDS):
-        wanted = _spread_out(
-            proposal, max(fewest, int(share * simulations / replicates)), space, rng
-        )
-        rounds = [
-            *rounds[-1:],
-            _simulate(task, wanted, number, evaluate.seconds + share * seconds, evaluate),
-        ]
+        count = max(fewest, int(share * simulations / replicates))
+        if (
+            not number
+            and earlier is not None
+            and len(_living(*earlier)[0]) >= max(fewest, count / 3)
+        ):
+            rounds = [_living(*earlier)]
+        else:
+            wanted = _spread_out(proposal, count, space, rng)
+            deadline = evaluate.seconds + share * seconds
+            rounds = [*rounds[-1:], _simulate(task, wanted, number, deadline, evaluate)]
         points, summaries = (np.concatenate(part) for part in zip(*rounds, strict=True))
         if len(points) < 2 * len(space) + 4:
             raise GrowthError(
@@ -79,8 +118,7 @@ def _spread_out(
     proposal: np.ndarray, count: int, space: SearchSpace, rng: np.random.Generator
 ) -> np.ndarray:
     """Points to simulate. A whole number still tries its neighbours, so that its slope is seen."""
-    step = space.whole / (space.high - space.low + 1)
-    jitter = np.maximum(0.2 * proposal.std(axis=0), 0.3 * step) + 1e-4
+    jitter = np.maximum(0.2 * proposal.std(axis=0), 0.3 * space.steps) + 1e-4
     points = proposal[rng.integers(len(proposal), size=count)] + jitter * rng.standard_normal(
         (count, len(space))
     )
@@ -91,7 +129,7 @@ def _simulate(
     task: Summariser, points: np.ndarray, number: int, deadline: float, evaluate: Evaluator
 ) -> tuple[np.ndarray, np.ndarray]:
     """The points whose trees lived, and their summaries."""
-    batches: list[np.ndarray] = []
+    batches: list[tuple[np.ndarray, np.ndarray]] = []
     for first in range(0, len(points), BATCH):
         if batches and evaluate.seconds > deadline:
             break
@@ -99,6 +137,9 @@ def _simulate(
             evaluate(task, points[first : first + BATCH], f"posterior{number}", first // BATCH)
         )
         evaluate.report("uncertainty")
-    summaries = np.concatenate(batches)
+    return _living(*(np.concatenate(part) for part in zip(*batches, strict=True)))
+
+
+def _living(points: np.ndarray, summaries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     alive = np.isfinite(summaries).any(axis=1)
-    return points[: len(alive)][alive], summaries[alive]
+    return points[alive], summaries[alive]

@@ -1,4 +1,4 @@
-"""A last correction by the signed errors, which say more than a score can: which way to move.
+"""The end of the methods with CMA-ES: a correction of its estimate by a few signed errors.
 
 A score is one noisy number, in which parameters of weak effect are lost. It also trades size
 against shape, and in small samples it favours too little spread. The signed errors are nearly

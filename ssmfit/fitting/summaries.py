@@ -1,14 +1,11 @@
 """Each feature's points as a fixed list of numbers, from which parameters can be regressed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ssmfit.features import Feature
 from ssmfit.fitting.comparison import Measurement
-from ssmfit.fitting.objective import Objective, Outcome
-from ssmfit.fitting.space import SearchSpace
 
 LEVELS = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97])
 
@@ -40,29 +37,3 @@ def _summaries(sets: list[np.ndarray], feature: Feature) -> np.ndarray:
     return np.concatenate(
         [[np.log1p(count / len(sets))], quantiles.ravel(), mean, std, relative, correlation]
     )
-
-
-@dataclass(frozen=True)
-class Summariser:
-    """A task that grows as many trees as the data has, and gives their summaries."""
-
-    objective: Objective
-    length: int
-
-    @property
-    def space(self) -> SearchSpace:
-        return self.objective.space
-
-    @property
-    def replicates(self) -> int:
-        return self.objective.replicates
-
-    def __call__(self, point: np.ndarray, seed: int) -> Outcome:
-        grown, errors = self.objective.simulate(point, seed)
-        values = np.full(self.length, np.nan)
-        if grown:
-            values = np.concatenate(summarise(grown, self.objective.comparison.features))
-        return Outcome(values, tuple(map(str, errors)))
-
-    def lost(self, message: str) -> Outcome:
-        return Outcome(np.full(self.length, np.nan), (message,) * self.replicates)

@@ -1,0 +1,203 @@
+"""Gauss-Newton steps on slopes regressed from an ensemble of noisy simulations.
+
+A simulation's signed errors e are taken to be linear in the parameters nearby, e = e0 + J x, plus
+noise. They come in groups g, and the loss is what Ds would be for such errors:
+
+    L = sum_g w_g sqrt(|e_g|^2 + n_g),  with n_g the variance of the group's noise.
+
+Each round regresses J on the recent ensembles, and takes a damped step within the unit cube, by
+least squares reweighted for L. No group can take over the fit by being one that the model cannot
+match, as it would under plain squares. The next ensemble is drawn from exp(-L / T), so that it is
+narrow where the data decides and wide where it does not, as in ensemble Kalman inversion.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssmfit.fitting.space import mirrored
+from ssmfit.randomness.seeds import derive_seed
+
+WIDEST = 0.16
+"""The ensemble's standard deviation along an axis that has no effect."""
+TEMPERATURE = 0.02
+"""T, as a share of L."""
+DAMPING = 0.5
+"""On a step of one standard deviation of the ensemble, in units of T."""
+CENTRING = 0.1
+"""The same for lying `WIDEST` from the middle of the bounds, so that idle axes do not drift."""
+MEMORY = 0.75
+"""A round's weight in the regression, over that of the next."""
+ROUNDS_KEPT = 12
+SIZE_NOISE = 0.1
+"""Of the noise in a size, only this share of the variance excuses an error of its mean."""
+PATIENCE = 4
+LEAST_GAIN = 0.02
+"""It has settled when the last `PATIENCE` rounds are no more than this share below those before."""
+NARROWING = 0.25
+"""Of the ensemble in the closing rounds, whose mean then shows the error of the centre itself."""
+
+
+class Groups(NamedTuple):
+    """How the errors are grouped. The last error, a group of its own, is the share that died."""
+
+    sizes: np.ndarray
+    weights: np.ndarray
+    exact: np.ndarray
+
+    def sums(self, values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values, np.cumsum(self.sizes) - self.sizes)
+
+
+class GaussNewton:
+    """Asks for points of the unit cube, and is told their errors, which may be NaN.
+
+    `steps` is the width of one step along each axis of whole numbers, and 0 along the others.
+    """
+
+    name = "gauss_newton"
+
+    def __init__(
+        self, centre: np.ndarray, steps: np.ndarray, groups: Groups, population: int, seed: int
+    ) -> None:
+        self.centre, self.population = centre, population
+        self._steps, self._groups, self._seed = steps, groups, seed
+        self._precision = np.eye(len(centre)) / WIDEST**2
+        self._rounds: list[tuple[np.ndarray, np.ndarray]] = []
+        self._losses: list[float] = []
+        self._closing: list[np.ndarray] = []
+        self._asked = 0
+        self._slopes = np.zeros((len(centre), groups.sizes.sum()))
+        self._noise = np.zeros(len(groups.sizes))
+        self._safe = centre
+
+    @property
+    def finished(self) -> bool:
+        if len(self._losses) < 2 * PATIENCE:
+            return False
+        now, before = self._losses[-PATIENCE:], self._losses[-2 * PATIENCE : -PATIENCE]
+        return bool(np.mean(now) > (1 - PATIENCE * LEAST_GAIN / 2) * np.mean(before))
+
+    def estimates(self) -> np.ndarray:
+        return self.centre[None]
+
+    def ask(self, closing: bool = False) -> np.ndarray:
+        self._asked += 1
+        rng = np.random.default_rng(derive_seed(self._seed, self.name, self._asked))
+        normal = rng.standard_normal((self.population, len(self.centre)))
+        normal -= normal.mean(axis=0)
+        # Cholesky's factor is unique. Eigenvectors are not, and differ between processors.
+        offsets = np.linalg.solve(np.linalg.cholesky(self._precision).T, normal.T).T
+        if closing:
+            offsets *= NARROWING * (self._steps == 0)
+        else:  # A whole number keeps trying its neighbours, so that its slope is seen.
+            offsets += 0.4 * self._steps * rng.standard_normal(offsets.shape)
+        return mirrored(self.centre + offsets)
+
+    def remember(self, points: np.ndarray, errors: np.ndarray) -> None:
+        self._rounds = [*self._rounds[1 - ROUNDS_KEPT :], (points, errors)]
+
+    def tell(self, points: np.ndarray, errors: np.ndarray) -> None:
+        self.remember(points, errors)
+        if errors[:, -1].mean() > 0.75:
+            return self._retreat(points[errors[:, -1] < 1])
+        self._safe = self.centre
+        self._regress()
+        here = self._at_centre(points, errors)
+        self._losses.append(self._loss(here))
+        curvature = self._move(here, np.ones(len(self.centre), bool), DAMPING)
+        wanted = curvature / (TEMPERATURE * self._losses[-1]) + np.eye(len(self.centre)) / WIDEST**2
+        self._precision = np.linalg.inv(
+            (np.linalg.inv(self._precision) + np.linalg.inv(wanted)) / 2
+        )
+        return None
+
+    def round_off(self, point: np.ndarray) -> None:
+        """Begin the closing rounds at `point`, whose whole numbers then stay as they are."""
+        self.centre = self._safe = point
+
+    def close_in(self, points: np.ndarray, errors: np.ndarray) -> None:
+        """Correct for what a wide ensemble hides: its mean tree is not the tree of its mean."""
+        if errors[:, -1].mean() > 0.75 or not self._losses:
+            return self._retreat(points[errors[:, -1] < 1])
+        self._safe = self.centre
+        self._closing.append(self._at_centre(points, errors) - self.centre @ self._slopes)
+        intercept = np.average(self._closing, axis=0, weights=np.arange(len(self._closing)) + 1.0)
+        self._move(intercept + self.centre @ self._slopes, self._steps == 0, 4 * DAMPING)
+        return None
+
+    def _retreat(self, survivors: np.ndarray) -> None:
+        """Where most trees die, go back halfway to where they lived, and look more closely."""
+        self.centre = (self._safe + (survivors.mean(axis=0) if len(survivors) else self.centre)) / 2
+        self._precision = 2 * self._precision
+
+    def _regress(self) -> None:
+        """Weighted ridge regression. Errors of dead trees are unknown; their deaths are not."""
+        points, errors = (np.concatenate(part) for part in zip(*self._rounds, strict=True))
+        ages = np.arange(len(self._rounds))[::-1]
+        weights = np.repeat(MEMORY**ages, [len(part) for part, _ in self._rounds])
+        offsets = points - self.centre
+        distance = ((offsets @ self._precision) * offsets).mean(axis=1)
+        weights /= np.maximum(distance, 1) ** 2  # What lies far off bends the slopes.
+        living = weights * (errors[:, -1] < 1)
+        known = np.isfinite(errors)
+        means = living @ np.where(known, errors, 0) / np.maximum(living @ known, 1e-12)
+        errors = np.where(known, errors, means)
+        for columns, own in ((slice(-1), living), (slice(-1, None), weights)):
+            x = points - own @ points / own.sum()
+            y = errors[:, columns] - own @ errors[:, columns] / own.sum()
+            weighted = x.T * own
+            ridge = 2 * np.linalg.inv(self._precision)
+            self._slopes[:, columns] = np.linalg.solve(weighted @ x + ridge, weighted @ y)
+        missed = errors - points @ self._slopes
+        missed -= living @ missed / living.sum()
+        groups = self._groups
+        noise = groups.sums(living @ missed**2 / living.sum())
+        self._noise = np.where(groups.exact, SIZE_NOISE, 1) * noise + 1e-6
+        self._noise[-1] = 0.1**2
+
+    def _at_centre(self, points: np.ndarray, errors: np.ndarray) -> np.ndarray:
+        moved = errors + (self.centre - points) @ self._slopes
+        known = np.isfinite(moved)
+        return np.where(known, moved, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
+
+    def _norms(self, errors: np.ndarray) -> np.ndarray:
+        return np.sqrt(self._groups.sums(errors**2) + self._noise)
+
+    def _loss(self, errors: np.ndarray) -> float:
+        """Less what deaths would add if there were none."""
+        return float(self._groups.weights @ self._norms(errors) - 0.1 * self._groups.weights[-1])
+
+    def _move(self, errors: np.ndarray, free: np.ndarray, damping: float) -> np.ndarray:
+        """Move the centre along the `free` axes. Gives the curvature of L."""
+        heat, slopes, start = TEMPERATURE * self._loss(errors), self._slopes, self.centre
+        centring = CENTRING * heat / WIDEST**2
+        holding = damping * heat * self._precision + centring * np.eye(len(start))
+        step = np.zeros(len(start))
+        for _ in range(3):
+            weights = self._groups.weights / self._norms(errors + step @ slopes)
+            weighted = slopes * np.repeat(weights, self._groups.sizes)
+            curvature = weighted @ slopes.T
+            gradient = weighted @ errors + centring * (start - 0.5)
+            step = _least_within(curvature + holding, gradient, -start * free, (1 - start) * free)
+        length = float(step @ self._precision @ step / len(step)) ** 0.5
+        self.centre = start + step / max(1.0, length / 1.5)
+        return curvature
+
+
+def _least_within(
+    curvature: np.ndarray, gradient: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> np.ndarray:
+    """The least of x'Hx / 2 + g'x from `low` to `high`, by the primal-dual active set method."""
+    x, held = np.zeros(len(low)), low == high
+    for _ in range(30):
+        free = ~held
+        pull = gradient[free] + curvature[np.ix_(free, held)] @ x[held]
+        x[free] = np.linalg.solve(curvature[np.ix_(free, free)], -pull)
+        wanted = x - (curvature @ x + gradient) / curvature.diagonal()
+        outside = (wanted < low) | (wanted > high) | (low == high)
+        x = np.clip(x, low, high)
+        if (outside == held).all():
+            break
+        held = outside
+    return x
