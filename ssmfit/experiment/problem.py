@@ -35,7 +35,7 @@ PHOTO_GROUP_SIMULATIONS = (8000, 8000)
 """Each tree is rendered too, which takes longer than growing it."""
 GROUP_REPLICATES = 8
 """Fewer trees a candidate show its spread too poorly, however small the group is."""
-GROUP_REPLICATES_BY_ERRORS = 4
+GROUP_REPLICATES_BY_ERRORS = 3
 """Errors are averaged over the candidates, so fewer will do."""
 FOREIGN_SIMULATIONS = 1500
 """For a user's own model, which may be slow."""
@@ -158,7 +158,8 @@ def _optimizer(
 ) -> OptimizerSection:
     usual = GROUP_REPLICATES_BY_ERRORS if given.method == METHOD else GROUP_REPLICATES
     replicates = given.replicates or (usual if group else 1)
-    population = given.population or (64 if dimensions > 12 and replicates == 1 else 32)
+    many = dimensions > 12 and (replicates == 1 or given.method == METHOD)
+    population = given.population or (64 if many else 32)
     if given.simulations and not given.population:
         population = max(4, min(population, given.simulations // (4 * replicates)))
     elite = max(1, population // 16) if given.elite is None else given.elite

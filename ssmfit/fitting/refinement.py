@@ -61,6 +61,7 @@ class Refinement(Search):
             np.append(residuals.sizes, 1),
             np.append(residuals.weights, 1.0),
             np.append(residuals.exact, False),
+            np.append(residuals.exact & (len(self.objective.comparison.data) == 1), False),
         )
         steps = self.objective.space.steps
         newton = GaussNewton(self.guesses[0], steps, groups, plan.population, self.evaluate.seed)
@@ -85,12 +86,13 @@ class Refinement(Search):
         return self._whole(points), values[:, 1 + self.objective.error_count :]
 
     def conclude(self) -> np.ndarray:
-        """The estimate, after a few narrow rounds. They add at most a third to the simulations."""
+        """The estimate, tried and corrected a few times. That adds up to a third to the work."""
         if (newton := self._newton) is None:
             return super().conclude()
-        newton.round_off(self._whole(newton.centre))
+        newton.round_off(self._whole(newton.estimates()[0]))
         for k in range(max(1, min(CLOSING_ROUNDS, len(self.history) // 3))):
-            points, values = self.evaluate(self.objective, newton.ask(closing=True), "closing", k)
+            points = np.tile(newton.centre, (newton.population, 1))
+            points, values = self.evaluate(self.objective, points, "closing", k)
             newton.close_in(*self._errors(points, values))
             self._score = float(values[:, 0].mean())
             self.evaluate.report("closing", self._score)

@@ -18,24 +18,29 @@ import numpy as np
 from ssmfit.fitting.space import mirrored
 from ssmfit.randomness.seeds import derive_seed
 
-WIDEST = 0.16
-"""The ensemble's standard deviation along an axis that has no effect."""
+WIDEST = (0.2, 0.11)
+"""The ensemble's standard deviation along an axis that has no effect: until L has settled, and
+then until it has settled again."""
+AT_A_BOUND = 0.07
+"""The same where the centre lies on a face of the cube."""
 TEMPERATURE = 0.02
 """T, as a share of L."""
-DAMPING = 0.5
+DAMPING = 0.3
 """On a step of one standard deviation of the ensemble, in units of T."""
-CENTRING = 0.1
+CENTRING = 0.05
 """The same for lying `WIDEST` from the middle of the bounds, so that idle axes do not drift."""
 MEMORY = 0.75
 """A round's weight in the regression, over that of the next."""
 ROUNDS_KEPT = 12
-SIZE_NOISE = 0.1
+SIZE_NOISE = 0.03
 """Of the noise in a size, only this share of the variance excuses an error of its mean."""
-PATIENCE = 4
+FEW_DEATHS = 0.1
+"""A smaller share of dead trees weighs less than in proportion."""
+PATIENCE = 3
 LEAST_GAIN = 0.02
 """It has settled when the last `PATIENCE` rounds are no more than this share below those before."""
-NARROWING = 0.25
-"""Of the ensemble in the closing rounds, whose mean then shows the error of the centre itself."""
+CLOSING_PULL = 0.15
+"""The closing rounds correct all of an error in size, but only this share of the others."""
 
 
 class Groups(NamedTuple):
@@ -44,6 +49,9 @@ class Groups(NamedTuple):
     sizes: np.ndarray
     weights: np.ndarray
     exact: np.ndarray
+    """Single errors whose mean must vanish, however noisy they are."""
+    steady: np.ndarray
+    """Single errors whose scatter adds to L as well, so that it is sought where they vary less."""
 
     def sums(self, values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(values, np.cumsum(self.sizes) - self.sizes)
@@ -62,36 +70,35 @@ class GaussNewton:
     ) -> None:
         self.centre, self.population = centre, population
         self._steps, self._groups, self._seed = steps, groups, seed
-        self._precision = np.eye(len(centre)) / WIDEST**2
+        self._precision = np.eye(len(centre)) / WIDEST[0] ** 2
+        self._plateaus = self._since = 0
         self._rounds: list[tuple[np.ndarray, np.ndarray]] = []
         self._losses: list[float] = []
         self._closing: list[np.ndarray] = []
         self._asked = 0
         self._slopes = np.zeros((len(centre), groups.sizes.sum()))
+        self._scatter = np.zeros(len(centre))
         self._noise = np.zeros(len(groups.sizes))
         self._safe = centre
+        self._centres = [centre]
 
     @property
     def finished(self) -> bool:
-        if len(self._losses) < 2 * PATIENCE:
-            return False
-        now, before = self._losses[-PATIENCE:], self._losses[-2 * PATIENCE : -PATIENCE]
-        return bool(np.mean(now) > (1 - PATIENCE * LEAST_GAIN / 2) * np.mean(before))
+        return self._plateaus >= len(WIDEST)
 
     def estimates(self) -> np.ndarray:
-        return self.centre[None]
+        """The mean of the last centres, which damps the noise of the steps."""
+        return np.mean(self._centres[-1 - min(2, len(self._centres) // 6) :], axis=0)[None]
 
-    def ask(self, closing: bool = False) -> np.ndarray:
+    def ask(self) -> np.ndarray:
         self._asked += 1
         rng = np.random.default_rng(derive_seed(self._seed, self.name, self._asked))
         normal = rng.standard_normal((self.population, len(self.centre)))
         normal -= normal.mean(axis=0)
         # Cholesky's factor is unique. Eigenvectors are not, and differ between processors.
         offsets = np.linalg.solve(np.linalg.cholesky(self._precision).T, normal.T).T
-        if closing:
-            offsets *= NARROWING * (self._steps == 0)
-        else:  # A whole number keeps trying its neighbours, so that its slope is seen.
-            offsets += 0.4 * self._steps * rng.standard_normal(offsets.shape)
+        # A whole number keeps trying its neighbours, so that its slope is seen.
+        offsets += 0.4 * self._steps * rng.standard_normal(offsets.shape)
         return mirrored(self.centre + offsets)
 
     def remember(self, points: np.ndarray, errors: np.ndarray) -> None:
@@ -105,12 +112,23 @@ class GaussNewton:
         self._regress()
         here = self._at_centre(points, errors)
         self._losses.append(self._loss(here))
-        curvature = self._move(here, np.ones(len(self.centre), bool), DAMPING)
-        wanted = curvature / (TEMPERATURE * self._losses[-1]) + np.eye(len(self.centre)) / WIDEST**2
+        curvature = self._move(here, np.ones(len(self.centre), bool))
+        self._centres.append(self.centre)
+        self._note_progress()
+        # Near a bound the ensemble narrows, as one that is folded back loses its correlations.
+        room = np.maximum(np.minimum(self.centre, 1 - self.centre) / 1.5, AT_A_BOUND)
+        widest = np.minimum(room, WIDEST[min(self._plateaus, len(WIDEST) - 1)])
+        wanted = curvature / (TEMPERATURE * self._losses[-1]) + np.diag(widest**-2)
         self._precision = np.linalg.inv(
             (np.linalg.inv(self._precision) + np.linalg.inv(wanted)) / 2
         )
         return None
+
+    def _note_progress(self) -> None:
+        self._since += 1
+        now, before = self._losses[-PATIENCE:], self._losses[-2 * PATIENCE : -PATIENCE]
+        if self._since >= 2 * PATIENCE and sum(now) > (1 - LEAST_GAIN) * sum(before):
+            self._plateaus, self._since = self._plateaus + 1, 0
 
     def round_off(self, point: np.ndarray) -> None:
         """Begin the closing rounds at `point`, whose whole numbers then stay as they are."""
@@ -123,13 +141,16 @@ class GaussNewton:
         self._safe = self.centre
         self._closing.append(self._at_centre(points, errors) - self.centre @ self._slopes)
         intercept = np.average(self._closing, axis=0, weights=np.arange(len(self._closing)) + 1.0)
-        self._move(intercept + self.centre @ self._slopes, self._steps == 0, 4 * DAMPING)
+        here = intercept + self.centre @ self._slopes
+        urgent = np.repeat(self._groups.exact, self._groups.sizes)
+        urgent[-1] = True
+        self._move(here, self._steps == 0, np.where(urgent, 1.0, CLOSING_PULL))
         return None
 
     def _retreat(self, survivors: np.ndarray) -> None:
         """Where most trees die, go back halfway to where they lived, and look more closely."""
         self.centre = (self._safe + (survivors.mean(axis=0) if len(survivors) else self.centre)) / 2
-        self._precision = 2 * self._precision
+        self._precision, self._centres = 2 * self._precision, [self.centre]
 
     def _regress(self) -> None:
         """Weighted ridge regression. Errors of dead trees are unknown; their deaths are not."""
@@ -143,18 +164,17 @@ class GaussNewton:
         known = np.isfinite(errors)
         means = living @ np.where(known, errors, 0) / np.maximum(living @ known, 1e-12)
         errors = np.where(known, errors, means)
-        for columns, own in ((slice(-1), living), (slice(-1, None), weights)):
-            x = points - own @ points / own.sum()
-            y = errors[:, columns] - own @ errors[:, columns] / own.sum()
-            weighted = x.T * own
-            ridge = 2 * np.linalg.inv(self._precision)
-            self._slopes[:, columns] = np.linalg.solve(weighted @ x + ridge, weighted @ y)
+        ridge = 2 * np.linalg.inv(self._precision)
+        self._slopes[:, :-1] = _slopes(points, errors[:, :-1], living, ridge)
+        self._slopes[:, -1] = _slopes(points, errors[:, -1], weights, ridge)
         missed = errors - points @ self._slopes
         missed -= living @ missed / living.sum()
         groups = self._groups
         noise = groups.sums(living @ missed**2 / living.sum())
         self._noise = np.where(groups.exact, SIZE_NOISE, 1) * noise + 1e-6
-        self._noise[-1] = 0.1**2
+        self._noise[-1] = FEW_DEATHS**2
+        scatter = np.abs(missed[:, np.repeat(groups.steady, groups.sizes)])
+        self._scatter = _slopes(points, scatter @ groups.weights[groups.steady], living, ridge)
 
     def _at_centre(self, points: np.ndarray, errors: np.ndarray) -> np.ndarray:
         moved = errors + (self.centre - points) @ self._slopes
@@ -165,24 +185,36 @@ class GaussNewton:
         return np.sqrt(self._groups.sums(errors**2) + self._noise)
 
     def _loss(self, errors: np.ndarray) -> float:
-        """Less what deaths would add if there were none."""
-        return float(self._groups.weights @ self._norms(errors) - 0.1 * self._groups.weights[-1])
+        """L, with nothing for deaths where there are none."""
+        return float(
+            self._groups.weights @ self._norms(errors) - FEW_DEATHS * self._groups.weights[-1]
+        )
 
-    def _move(self, errors: np.ndarray, free: np.ndarray, damping: float) -> np.ndarray:
+    def _move(
+        self, errors: np.ndarray, free: np.ndarray, pull: np.ndarray | float = 1.0
+    ) -> np.ndarray:
         """Move the centre along the `free` axes. Gives the curvature of L."""
         heat, slopes, start = TEMPERATURE * self._loss(errors), self._slopes, self.centre
-        centring = CENTRING * heat / WIDEST**2
-        holding = damping * heat * self._precision + centring * np.eye(len(start))
+        centring = CENTRING * heat / WIDEST[0] ** 2
+        holding = DAMPING * heat * self._precision + centring * np.eye(len(start))
         step = np.zeros(len(start))
         for _ in range(3):
             weights = self._groups.weights / self._norms(errors + step @ slopes)
             weighted = slopes * np.repeat(weights, self._groups.sizes)
             curvature = weighted @ slopes.T
-            gradient = weighted @ errors + centring * (start - 0.5)
+            gradient = weighted @ (pull * errors) + np.min(pull) * (
+                centring * (start - 0.5) + self._scatter
+            )
             step = _least_within(curvature + holding, gradient, -start * free, (1 - start) * free)
         length = float(step @ self._precision @ step / len(step)) ** 0.5
         self.centre = start + step / max(1.0, length / 1.5)
         return curvature
+
+
+def _slopes(x: np.ndarray, y: np.ndarray, weights: np.ndarray, ridge: np.ndarray) -> np.ndarray:
+    x = x - weights @ x / weights.sum()
+    weighted = x.T * weights
+    return np.linalg.solve(weighted @ x + ridge, weighted @ y)
 
 
 def _least_within(
