@@ -70,7 +70,7 @@ def solve(
         if (height := problem.experiment.data.height) is not None:
             grown = np.mean([figures["height_m"] or 0 for figures in clones.metrics])
             model = replace(model, scale=float(f"{model.scale * height / grown:.6g}"))
-        features = assess(problem.comparison, clones.measurements, evaluate.seed)
+        features = assess(problem.comparison, clones.measurements, evaluate.seed, evaluate.workers)
     except KeyboardInterrupt:
         best = min(searches, key=lambda search: search.level)
         if on_stop is not None and best.guesses is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -68,15 +69,13 @@ class FeatureFit:
     """The model does not make trees like the data in this respect."""
 
 
-def assess(comparison: Comparison, clones: Sequence[Measurement], seed: int) -> list[FeatureFit]:
+def assess(
+    comparison: Comparison, clones: Sequence[Measurement], seed: int, workers: Workers
+) -> list[FeatureFit]:
     size = len(comparison.data)
     split = min(PARTNERS, len(clones) // 2) if size == 1 else len(clones) * 2 // 5
     enough = len(clones) >= FEWEST
     partners, others = (clones[:split], clones[split:]) if enough else (clones, [])
-
-    def distance(of: Comparison, to: Sequence[Measurement]) -> np.ndarray:
-        groups = [[clone] for clone in to] if size == 1 else [to]
-        return np.mean([of.by_feature(group) for group in groups], axis=0)
 
     rng = np.random.default_rng(derive_seed(seed, "floor"))
     stand_ins = [[clone] for clone in others[:STAND_INS]]
@@ -85,12 +84,13 @@ def assess(comparison: Comparison, clones: Sequence[Measurement], seed: int) -> 
             rng.choice(len(others), size, replace=size > len(others) / 2) for _ in range(STAND_INS)
         )
         stand_ins = [[others[k] for k in draw] for draw in draws]
-    chance = np.array([distance(comparison.against(data), partners) for data in stand_ins])
+    task = partial(_distance_from, comparison, partners)
+    chance = np.array(workers.map(task, [(data,) for data in stand_ins]))
     outside = np.zeros(len(comparison.features), bool)
     if enough:
         limit = np.maximum(chance.max(axis=0), chance.mean(axis=0) + OUTSIDE * chance.std(axis=0))
-        outside = distance(comparison, partners) > limit + 1e-3
-    actual = distance(comparison, clones)
+        outside = _distance(comparison, partners) > limit + 1e-3
+    actual = _distance(comparison, clones)
     shares = comparison.weights * actual / (comparison.total(actual) or 1.0)
     return [
         FeatureFit(
@@ -102,3 +102,14 @@ def assess(comparison: Comparison, clones: Sequence[Measurement], seed: int) -> 
         )
         for k, label in enumerate(comparison.labels)
     ]
+
+
+def _distance(of: Comparison, to: Sequence[Measurement]) -> np.ndarray:
+    groups = [[clone] for clone in to] if len(of.data) == 1 else [to]
+    return np.mean([of.by_feature(group) for group in groups], axis=0)
+
+
+def _distance_from(
+    comparison: Comparison, to: Sequence[Measurement], stand_in: Sequence[Measurement]
+) -> np.ndarray:
+    return _distance(comparison.against(stand_in), to)

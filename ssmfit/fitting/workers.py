@@ -69,15 +69,21 @@ class Workers:
         self._stack.__exit__(*error)
 
     def map(
-        self, task: Task, inputs: Sequence[tuple], lost: Callable[[str], Any] | None = None
+        self,
+        task: Task,
+        inputs: Sequence[tuple],
+        lost: Callable[[str], Any] | None = None,
+        singly: bool = False,
     ) -> list[Any]:
         """`[task(*arguments) for arguments in inputs]`.
 
         The work of a worker that dies is done again. An input that kills its worker every time
-        gives `lost(message)` in place of a result.
+        gives `lost(message)` in place of a result. `singly` is for a few long calls.
         """
         if self._parallel is None:
             return [task(*arguments) for arguments in inputs]
+        if singly:
+            self._seconds_each = 1.0
         for _ in range(RETRIES):
             try:
                 return self._spread(task, inputs)

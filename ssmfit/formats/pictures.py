@@ -1,8 +1,9 @@
 """Figures as files: PNG, SVG and PDF, and GIF for a tree that grows."""
 
+import io
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,20 +17,24 @@ if TYPE_CHECKING:
 MOST_FRAMES = 60
 
 
-def save(figure: "Figure", path: Path) -> None:
-    """The same figure always gives the same bytes."""
+def encoded(figure: "Figure", kind: str) -> bytes:
+    """As "png", "pdf", "svg" or "jpg". The same figure always gives the same bytes."""
     import warnings
 
     from matplotlib import rc_context
 
-    undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(path.suffix.lower())
-    with (
-        rc_context({"svg.hashsalt": "ssmfit"}),
-        warnings.catch_warnings(),
-        replacing(path) as partial,
-    ):
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    out = io.BytesIO()
+    settings: Any = {"svg.hashsalt": "ssmfit", "pdf.compression": 1}
+    with rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # A name in a script that the font lacks.
-        figure.savefig(partial, metadata=undated)
+        figure.savefig(out, format=kind, metadata=undated)
+    return out.getvalue()
+
+
+def save(figure: "Figure", path: Path) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(encoded(figure, path.suffix.lower()[1:]))
 
 
 def write(tree: Tree, path: Path, foliage: bool = False) -> None:

@@ -20,7 +20,7 @@ SAMPLE_LINES = 200
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|(?i:[-+]?(nan?|inf))")
-_ABSENT = pa.array(["", "na", "nan", "n/a", "#n/a", "null", "none"])
+_ABSENT = ["", "na", "nan", "n/a", "#n/a", "null", "none"]
 _IDLE_LINE = re.compile(rb'\n[ \t,;|"]*[\n#]')
 _UNIT = re.compile(r"[\s_.(\[]+(mm|cm|m)[\s.)\]]*$", re.IGNORECASE)
 
@@ -104,7 +104,9 @@ class Table:
 
     def _untidy_numbers(self, column: int) -> np.ndarray:
         cells = pc.utf8_lower(pc.utf8_trim(self._columns[column], " \t\"'"))
-        cells = pc.if_else(pc.is_in(cells, _ABSENT), "nan", pc.replace_substring(cells, ",", "."))
+        cells = pc.if_else(
+            pc.is_in(cells, pa.array(_ABSENT)), "nan", pc.replace_substring(cells, ",", ".")
+        )
         try:
             return pc.cast(cells, pa.float64()).to_numpy()
         except pa.ArrowInvalid:

@@ -14,15 +14,28 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 DATA, MODEL = "#214578", "#d1731f"
+MOST_DOTS = 800
 
 
-def panels(count: int, columns: int, size: tuple[float, float]) -> tuple["Figure", list[Any]]:
-    """A grid of `count` plain axes, each of `size` inches."""
+def panels(
+    count: int, columns: int, size: tuple[float, float], margins: tuple[float, ...] = ()
+) -> tuple["Figure", list[Any]]:
+    """A grid of `count` plain axes, each of `size` inches.
+
+    `margins` are the inches left of, below and above each. To find them takes as long as drawing.
+    """
     from matplotlib.figure import Figure
 
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure = Figure((size[0] * columns, size[1] * rows), 130, layout="constrained")
+    width, height = size[0] * columns, size[1] * rows
+    figure = Figure((width, height), 130, layout=None if margins else "constrained")
+    if margins:
+        left, below, above = margins
+        gaps = (left + 0.1) / (size[0] - left - 0.1), (below + above) / (size[1] - below - above)
+        figure.subplots_adjust(
+            left / width, below / height, 1 - 0.1 / width, 1 - above / height, *gaps
+        )
     grid = [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
     for axes in grid:
         axes.spines[["top", "right"]].set_visible(False)
@@ -64,7 +77,7 @@ def batch_figure(pairs: Mapping[str, Sequence[tuple[float, float]]]) -> "Figure"
 
 
 def convergence_figure(history: Sequence[Generation], floor: float | None) -> "Figure":
-    figure, (axes,) = panels(1, 1, (7.0, 3.0))
+    figure, (axes,) = panels(1, 1, (7.0, 3.0), (0.6, 0.5, 0.1))
     simulations = [row.simulations for row in history]
     axes.plot(
         simulations, [row.median for row in history], color=MODEL, label="median of a generation"
@@ -90,16 +103,17 @@ def spaces_figure(
     comparison: Comparison, clones: Sequence[Measurement], fits: Mapping[str, Any]
 ) -> "Figure":
     """Each u-space, with the data over the clones."""
-    figure, grid = panels(len(comparison.features), 3, (3.6, 3.0))
+    figure, grid = panels(len(comparison.features), 3, (3.6, 3.0), (0.85, 0.5, 0.5))
     for k, (axes, feature) in enumerate(zip(grid, comparison.features, strict=True)):
         sides = [[m[k] for m in group] for group in (clones, comparison.data)]
         (_show_per_tree if feature.per_tree else _show_points)(axes, feature, sides)
+        axes.locator_params("both" if not feature.per_tree else "x", nbins=4)
         fit = fits[feature.label]
         floor = "" if fit["floor"] is None else f", clone to clone {fit['floor']:.2f}"
         axes.set_title(
-            f"{feature.label}\nDs {fit['distance']:.2f}{floor}", fontsize=9, parse_math=False
+            f"{feature.label}\nDs {fit['distance']:.2f}{floor}", fontsize=9, y=1, parse_math=False
         )
-    grid[0].legend(fontsize=8, frameon=False)
+    grid[0].legend(fontsize=8, frameon=False, loc="upper right")
     return figure
 
 
@@ -107,7 +121,7 @@ def _show_points(axes: Any, feature: Feature, sides: list[list[np.ndarray]]) -> 
     names = feature.coordinates
     telling = [names.index(n) for n in ("position", "length") if n in names and len(names) > 3]
     shown = telling or list(range(min(2, len(names))))
-    model, data = pool(sides[0][:3]), pool(sides[1])
+    model, data = pool(sides[0][:3], MOST_DOTS), pool(sides[1], MOST_DOTS)
     for points, colour, label in ((model, MODEL, "clones"), (data, DATA, "data")):
         if len(shown) > 1:
             axes.plot(

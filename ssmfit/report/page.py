@@ -1,8 +1,9 @@
 """report.html: one file that needs no network, with its figures also saved beside it."""
 
 import base64
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +11,9 @@ import numpy as np
 
 from ssmfit.fitting.comparison import Comparison, Measurement
 from ssmfit.fitting.search import Generation
+from ssmfit.fitting.workers import Workers
 from ssmfit.formats import pictures
-from ssmfit.formats.files import write_text
+from ssmfit.formats.files import replacing, write_text
 from ssmfit.models import Model
 from ssmfit.report import figures, sheets, verdict
 from ssmfit.scene import picture
@@ -44,21 +46,24 @@ class Evidence:
     history: Sequence[Generation]
 
 
-def write_report(folder: Path, summary: Mapping[str, Any], evidence: Evidence) -> None:
+def write_report(
+    folder: Path, summary: Mapping[str, Any], evidence: Evidence, workers: Workers
+) -> None:
     comparison, fits = evidence.comparison, summary["features"]
     floors = [fit["floor"] for fit in fits.values()]
     floor = None if None in floors else comparison.total(np.array(floors))
     data = [] if evidence.photos else list(evidence.subjects[:MOST_DATA_SHOWN])
     if evidence.photos:
         views = [render(clone, foliage=comparison.protocol.foliage) for clone in evidence.clones]
-        trees = sheets.fit_sheet(evidence.photos, views)
+        trees = partial(sheets.fit_sheet, evidence.photos, views)
     else:
-        trees = picture.line_up([*data, *evidence.clones], highlighted=len(data))
+        trees = partial(picture.line_up, [*data, *evidence.clones], highlighted=len(data))
     plots = {
+        "features": partial(figures.spaces_figure, comparison, evidence.measurements, fits),
         "trees": trees,
-        "features": figures.spaces_figure(comparison, evidence.measurements, fits),
-        "convergence": figures.convergence_figure(evidence.history, floor),
+        "convergence": partial(figures.convergence_figure, evidence.history, floor),
     }
+    drawn = workers.map(_drawn, [(plot,) for plot in plots.values()], singly=True)
     declared = evidence.model.type.declared
     _write_page(
         folder,
@@ -74,7 +79,9 @@ def write_report(folder: Path, summary: Mapping[str, Any], evidence: Evidence) -
             (name, value, declared[name.partition(".")[0]], verdict.parameter_notes(summary, name))
             for name, value in summary["parameters"].items()
         ],
-        images={name: _saved(figure, folder, name) for name, figure in plots.items()},
+        images={
+            name: _saved(files, folder, name) for name, files in zip(plots, drawn, strict=True)
+        },
         scene=[
             _for_viewer(solid, k < len(data)) for k, solid in enumerate([*data, *evidence.clones])
         ],
@@ -99,19 +106,25 @@ def write_batch_report(
         title=title,
         summary=summary,
         matched=sum(not verdict.missed(fit) for fit in summary["trees"].values()),
-        image=pairs and _saved(figures.batch_figure(pairs), folder, "sizes"),
+        image=pairs and _saved(_drawn(partial(figures.batch_figure, pairs)), folder, "sizes"),
         header=header,
         rows=rows[:MOST_ROWS],
     )
 
 
-def _saved(figure: "Figure", folder: Path, name: str) -> str:
-    """Write the figure as PNG and PDF. Gives the PNG in base 64."""
-    path = folder / "figures" / f"{name}.png"
-    pictures.save(figure, path)
+def _drawn(plot: Callable[[], "Figure"]) -> dict[str, bytes]:
+    figure = plot()
+    png = pictures.encoded(figure, "png")
     figure.set_layout_engine("none")
-    pictures.save(figure, path.with_suffix(".pdf"))
-    return base64.b64encode(path.read_bytes()).decode()
+    return {"png": png, "pdf": pictures.encoded(figure, "pdf")}
+
+
+def _saved(files: Mapping[str, bytes], folder: Path, name: str) -> str:
+    """Gives the PNG in base 64."""
+    for kind, content in files.items():
+        with replacing(folder / "figures" / f"{name}.{kind}") as path:
+            path.write_bytes(content)
+    return base64.b64encode(files["png"]).decode()
 
 
 def _write_page(folder: Path, template: str, **values: Any) -> None:

@@ -13,11 +13,13 @@ from ssmfit.tree.cloud import Cloud
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.path import Path
 
 Colour = tuple[float, ...]
 
 MOST_DRAWN = 60_000
 """Of a larger tree the thickest segments are drawn."""
+SHADES = 12
 DATA = (0.13, 0.27, 0.47)
 
 
@@ -30,7 +32,7 @@ def draw(
     leaf: Colour = LEAF,
 ) -> None:
     """Draw to scale, with the stem's base at `at`. Nearer parts are darker."""
-    from matplotlib.collections import EllipseCollection, PolyCollection
+    from matplotlib.collections import EllipseCollection, PathCollection
 
     shift = np.array(at) - tree.start[0, ::2]
     rows = np.argsort(-tree.radius, kind="stable")[:MOST_DRAWN]
@@ -39,10 +41,12 @@ def draw(
     across = (tip - base)[:, ::-1] * [1, -1]
     across *= (tree.radius[rows] / np.maximum(np.hypot(*across.T), 1e-12))[:, None]
     outline = np.stack([base - across, base + across, tip + across, tip - across], axis=1)
-    shades = _shades(bark, tree.start[rows, 1])
-    axes.add_collection(
-        PolyCollection(list(outline), facecolors=shades, edgecolors=shades, linewidths=0.25)
-    )
+    # One path for each band of depth is drawn many times as fast as one for each segment.
+    bands = np.array_split(np.arange(len(rows)), min(SHADES, len(rows)))
+    shades = _shades(bark, tree.start[rows[[band[len(band) // 2] for band in bands]], 1])
+    paths = [_polygons(outline[band]) for band in bands]
+    wood = PathCollection(paths, facecolors=shades, edgecolors=shades, linewidths=0.25)
+    axes.add_collection(wood, autolim=False)
     if foliage:
         centre, radius, _ = tufts(tree)
         rows = np.argsort(-centre[:, 1])[:: 1 + len(radius) // MOST_DRAWN]
@@ -52,6 +56,12 @@ def draw(
         )
         balls.set(facecolor=_shades(leaf, centre[rows, 1]), linewidth=0, alpha=0.8)
         axes.add_collection(balls, autolim=False)
+
+
+def _polygons(corners: np.ndarray) -> "Path":
+    from matplotlib.path import Path
+
+    return Path.make_compound_path_from_polys(corners)
 
 
 def _shades(colour: Colour, depth: np.ndarray) -> np.ndarray:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ssmfit.errors import InputError
 from ssmfit.formats.clouds.libraries import library
@@ -66,6 +65,8 @@ def read_cloud(path: Path, unit: str | None = None) -> CloudReading:
 
 
 def _cleaned(points: np.ndarray, height: float) -> tuple[np.ndarray, int]:
+    from scipy.spatial import KDTree
+
     open3d = library("open3d")
     near = np.abs(points).max(axis=1) < 20 * height
     cloud = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(points[near]))
