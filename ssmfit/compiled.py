@@ -99,11 +99,10 @@ def _usable(folder: Path) -> bool:
 
 class _Announcer(event.Listener):
     def __init__(self, announce: Callable[[], None]) -> None:
-        self.pending = [announce]
+        self._announce = announce
 
     def on_start(self, _: event.Event) -> None:
-        while self.pending:
-            self.pending.pop()()
+        self._announce()
 
     def on_end(self, _: event.Event) -> None:
         pass
@@ -111,6 +110,17 @@ class _Announcer(event.Listener):
 
 @contextmanager
 def announcing(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once, if anything has to be compiled rather than read from the cache."""
+    """Call `announce` whenever something has to be compiled rather than read from the cache."""
     with event.install_listener("numba:compile", _Announcer(announce)):
         yield
+
+
+def is_cached(module_name: str) -> bool:
+    """Whether to use this module's own kernels would compile nothing that could be kept."""
+    own = [
+        value
+        for value in vars(sys.modules[module_name]).values()
+        if isinstance(value, Dispatcher) and value.py_func.__module__ == module_name
+    ]
+    root = cache_folder()
+    return not own or root is None or any((root / _fingerprint(module_name)).rglob("*.nbi"))

@@ -7,6 +7,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from ssmfit.errors import SsmfitWarning
@@ -14,6 +15,7 @@ from ssmfit.errors import SsmfitWarning
 LINE_SECONDS = 5.0
 """Where there is no terminal, progress is a line this often."""
 _STAGES = {"ga": "global search", "cmaes": "refining", "gauss_newton": "refining"}
+_COMPILING = "on first use; this takes up to 20 seconds, and is kept"
 _signalled = False
 
 
@@ -76,9 +78,7 @@ def stopping_on_signals() -> Iterator[None]:
 def announcing_compilation() -> Iterator[None]:
     from ssmfit.compiled import announcing
 
-    with announcing(
-        lambda: say("Compiling on first use; this takes up to half a minute, and is kept.")
-    ):
+    with announcing(cache(lambda: say(f"Compiling {_COMPILING}."))):
         yield
 
 
@@ -86,12 +86,15 @@ def announcing_compilation() -> Iterator[None]:
 def progress_bar() -> Iterator[Callable[[str, int, int, float | None], None]]:
     """Gives a function to call with the stage, the work done and expected, and the present Ds."""
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    from ssmfit.compiled import announcing
 
     live = sys.stderr.isatty()
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
+        TimeElapsedColumn(),
         TextColumn("{task.fields[state]}"),
     )
     bar = Progress(
@@ -105,10 +108,18 @@ def progress_bar() -> Iterator[Callable[[str, int, int, float | None], None]]:
     marks: list[tuple[float, int]] = []
     printed = -LINE_SECONDS
 
+    announce = cache(lambda: None if live else say(f"Compiling {_COMPILING}."))
+
+    def compiling() -> None:
+        bar.update(task, description="compiling", state=_COMPILING)
+        announce()
+
     def update(stage: str, done: int, expected: int, distance: float | None) -> None:
         nonlocal printed
         if _signalled:  # A library's callback may have swallowed the interrupt.
             raise KeyboardInterrupt
+        if stage == "compiling":
+            return compiling()
         now, stage = time.monotonic(), _STAGES.get(stage, stage)
         marks[:] = [*marks[-40:], (now, done)]
         state = f"{done:,}/{expected:,}" + ("" if distance is None else f"  Ds {distance:.3f}")
@@ -119,11 +130,12 @@ def progress_bar() -> Iterator[Callable[[str, int, int, float | None], None]]:
         if not live and now - printed >= LINE_SECONDS:
             printed = now
             say(f"{stage}  {state}")
+        return None
 
     if live:
         bar.start()
     try:
-        with announcing_compilation():
+        with announcing(compiling):
             yield update
     finally:
         if live:

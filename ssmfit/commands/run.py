@@ -10,7 +10,7 @@ from typing import Any
 
 from ssmfit.errors import GrowthError, InputError, Interrupted, SettingError, warn
 from ssmfit.experiment.data import Data, load_data
-from ssmfit.experiment.problem import Problem, pose
+from ssmfit.experiment.problem import Problem, model_names, pose
 from ssmfit.experiment.reading import read_experiment
 from ssmfit.experiment.schema import FORMAT_VERSION, Experiment
 from ssmfit.experiment.solving import Solution, solve
@@ -20,6 +20,7 @@ from ssmfit.fitting.journal import version_of
 from ssmfit.fitting.workers import Workers
 from ssmfit.formats.document import Document
 from ssmfit.formats.files import FilePath
+from ssmfit.models.warming import compiling
 from ssmfit.report.page import Evidence, write_report
 from ssmfit.runs.batch import fit_each
 from ssmfit.runs.batch_outputs import write_batch
@@ -51,18 +52,17 @@ class Setup:
 
 def fit(path: Path, overrides: Sequence[str], setup: Setup) -> Result:
     experiment, document = read_experiment(path, overrides)
-    with document.at():
-        data = load_data(experiment)
-        warn(data.warnings)
-        if experiment.each:
-            return _fit_each(document, experiment, data, setup)
+    if experiment.each:
+        return _fit_each(document, experiment, setup)
+    with document.at(), _compiling_meanwhile(experiment, setup):
+        data = _load(experiment)
         problem = pose(experiment, data.subjects, version_for(path, setup))
     with workplace(path, setup) as (folder, workers):
         journal = begin(folder, document, experiment, data, full_settings(problem, folder))
         evaluate = Evaluator(workers, experiment.seed, journal, setup.progress)
         solution = _solve(folder, problem, evaluate)
         summary, clones = _store(folder, data, problem, solution)
-        write_report(folder, summary, _evidence(data, problem, solution, clones))
+        write_report(folder, summary, _evidence(data, problem, solution, clones), workers)
         write_summary(folder, summary)
     return Result(folder, summary, solution.model)
 
@@ -112,6 +112,20 @@ def workplace(experiment: Path, setup: Setup) -> Iterator[tuple[Path, Workers]]:
         raise Interrupted(folder) from None
 
 
+@contextmanager
+def _compiling_meanwhile(experiment: Experiment, setup: Setup) -> Iterator[None]:
+    with compiling(model_names(experiment) if setup.jobs != 1 else ()) as cold:
+        if cold and setup.progress is not None:
+            setup.progress("compiling", 0, 0, None)
+        yield
+
+
+def _load(experiment: Experiment) -> Data:
+    data = load_data(experiment)
+    warn(data.warnings)
+    return data
+
+
 def _solve(folder: Path, problem: Problem, evaluate: Evaluator) -> Solution:
     try:
         return solve(problem, evaluate, partial(keep_best, folder))
@@ -146,13 +160,15 @@ def _evidence(data: Data, problem: Problem, solution: Solution, clones: list[Tre
     )
 
 
-def _fit_each(document: Document, experiment: Experiment, data: Data, setup: Setup) -> Result:
+def _fit_each(document: Document, experiment: Experiment, setup: Setup) -> Result:
     def poser(subject: Any) -> Problem:
         with document.at():
             return pose(experiment, [subject], version)
 
     version = version_for(document.path, setup)
-    _refuse_if_none_can_be_posed(experiment, data, version)
+    with document.at(), _compiling_meanwhile(experiment, setup):
+        data = _load(experiment)
+        _refuse_if_none_can_be_posed(experiment, data, version)
     with workplace(document.path, setup) as (folder, workers):
         begin(folder, document, experiment, data, given_settings(experiment, folder))
         posers = {subject.name: partial(poser, subject) for subject in data.subjects}

@@ -106,6 +106,12 @@ def pose(experiment: Experiment, subjects: Sequence[Any], version: int = FORMAT_
     return Problem(experiment, subjects, comparison, templates, optimizer, version)
 
 
+def model_names(experiment: Experiment) -> Sequence[str]:
+    """Of the models that it will try."""
+    name = experiment.model.name.lower()
+    return SUITABLE if name == AUTO else [name]
+
+
 def _kinds(section: ModelSection) -> list[ModelType]:
     if section.name.lower() != AUTO:
         return [model_type(section, allow_code=True)]
