@@ -52,11 +52,12 @@ class Setup:
 
 def fit(path: Path, overrides: Sequence[str], setup: Setup) -> Result:
     experiment, document = read_experiment(path, overrides)
+    version = version_for(path, setup)
     if experiment.each:
-        return _fit_each(document, experiment, setup)
-    with document.at(), _compiling_meanwhile(experiment, setup):
+        return _fit_each(document, experiment, version, setup)
+    with document.at(), _compiling_meanwhile(experiment, version, setup):
         data = _load(experiment)
-        problem = pose(experiment, data.subjects, version_for(path, setup))
+        problem = pose(experiment, data.subjects, version)
     with workplace(path, setup) as (folder, workers):
         journal = begin(folder, document, experiment, data, full_settings(problem, folder))
         evaluate = Evaluator(workers, experiment.seed, journal, setup.progress)
@@ -113,8 +114,8 @@ def workplace(experiment: Path, setup: Setup) -> Iterator[tuple[Path, Workers]]:
 
 
 @contextmanager
-def _compiling_meanwhile(experiment: Experiment, setup: Setup) -> Iterator[None]:
-    with compiling(model_names(experiment) if setup.jobs != 1 else ()) as cold:
+def _compiling_meanwhile(experiment: Experiment, version: int, setup: Setup) -> Iterator[None]:
+    with compiling(model_names(experiment, version) if setup.jobs != 1 else ()) as cold:
         if cold and setup.progress is not None:
             setup.progress("compiling", 0, 0, None)
         yield
@@ -160,13 +161,12 @@ def _evidence(data: Data, problem: Problem, solution: Solution, clones: list[Tre
     )
 
 
-def _fit_each(document: Document, experiment: Experiment, setup: Setup) -> Result:
+def _fit_each(document: Document, experiment: Experiment, version: int, setup: Setup) -> Result:
     def poser(subject: Any) -> Problem:
         with document.at():
             return pose(experiment, [subject], version)
 
-    version = version_for(document.path, setup)
-    with document.at(), _compiling_meanwhile(experiment, setup):
+    with document.at(), _compiling_meanwhile(experiment, version, setup):
         data = _load(experiment)
         _refuse_if_none_can_be_posed(experiment, data, version)
     with workplace(document.path, setup) as (folder, workers):

@@ -28,6 +28,7 @@ def comparison_for(
     features: Sequence[Feature] | None = None,
     distance: DistanceSection | None = None,
     scan: ScanSection | None = None,
+    with_form: bool = False,
 ) -> Comparison:
     """Measure the data, choosing whatever is not given to suit it."""
     distance, scan = distance or DistanceSection(), scan or ScanSection()
@@ -41,7 +42,7 @@ def comparison_for(
         )
     specimens = [Specimen(subject, protocol) for subject in subjects]
     kind = kind_of(subjects)
-    features = features or default_features(specimens, kind)
+    features = features or default_features(specimens, kind, with_form)
     for k, feature in enumerate(features):
         if kind not in ("tree", feature.type.sees):
             usable = ", ".join(name for name, other in FEATURES.items() if other.sees == kind)

@@ -26,6 +26,8 @@ from ssmfit.tree import Tree
 AUTO = "auto"
 SUITABLE = ("self_organizing", "lignum")
 """The models that `auto` tries. The pattern models can score as well, but look less like trees."""
+SUITABLE_FOR_SCANS = ("colonizing", "self_organizing")
+"""Cylinders show the room that a tree had. Version 1 had no model that could use it."""
 
 SIMULATIONS_PER_PARAMETER = 700
 SIMULATIONS = (4000, 16_000)
@@ -88,16 +90,19 @@ class Problem:
 def pose(experiment: Experiment, subjects: Sequence[Any], version: int = FORMAT_VERSION) -> Problem:
     """Raises SettingError, with its place in the experiment, for whatever cannot work."""
     with under("model"):
-        kinds = _kinds(experiment.model)
+        kinds = _kinds(experiment, version)
         templates, proposed = zip(
             *(_template(kind, experiment.model, subjects) for kind in kinds), strict=True
         )
         templates = tuple(replace(template, scale=experiment.model.scale) for template in templates)
     features = features_of(experiment.features, subjects[0])
-    comparison = comparison_for(subjects, features, experiment.distance, experiment.scan)
+    comparison = comparison_for(
+        subjects, features, experiment.distance, experiment.scan, version > 1
+    )
     largest = max(len(subject) if isinstance(subject, Tree) else 0 for subject in subjects)
     dimensions = max(len(free_parameters(template)) for template in templates)
-    limit = PROPOSED_SEGMENTS if proposed[0] else max(50_000, 5 * largest)
+    bounded = proposed[0] and kinds[0].name != "colonizing"  # Its own bounds limit its size.
+    limit = PROPOSED_SEGMENTS if bounded else max(50_000, 5 * largest)
     budget = _usual_budget(dimensions, comparison, kinds[0].foreign)
     by_errors = version > 1 and comparison.metric.name == "sliced_ks"
     method = experiment.optimizer.method or (METHOD if by_errors else "ga+cmaes")
@@ -106,20 +111,24 @@ def pose(experiment: Experiment, subjects: Sequence[Any], version: int = FORMAT_
     return Problem(experiment, subjects, comparison, templates, optimizer, version)
 
 
-def model_names(experiment: Experiment) -> Sequence[str]:
+def model_names(experiment: Experiment, version: int) -> Sequence[str]:
     """Of the models that it will try."""
     name = experiment.model.name.lower()
-    return SUITABLE if name == AUTO else [name]
+    if name != AUTO:
+        return [name]
+    scans = experiment.data.source in ("qsm", "synthetic")
+    return SUITABLE_FOR_SCANS if scans and version > 1 else SUITABLE
 
 
-def _kinds(section: ModelSection) -> list[ModelType]:
+def _kinds(experiment: Experiment, version: int) -> list[ModelType]:
+    section = experiment.model
     if section.name.lower() != AUTO:
         return [model_type(section, allow_code=True)]
     for name in sorted(section.model_fields_set - {"name"}):
         raise SettingError(
             f"auto chooses among models, so it takes no {name}; name one model", name
         )
-    return [MODELS[name] for name in SUITABLE]
+    return [MODELS[name] for name in model_names(experiment, version)]
 
 
 def _template(

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from ssmfit.features import occupancy, outline, structure
+from ssmfit.features import form, occupancy, outline, structure
 from ssmfit.features.feature import Feature, FeatureType
 from ssmfit.features.specimen import Protocol, Specimen, kind_of
 
 __all__ = [
     "FEATURES",
+    "FORM",
     "OUTLINES",
     "Feature",
     "FeatureType",
@@ -30,6 +31,18 @@ FEATURES = {
         structure.SHOOTS,
         structure.WHORLS,
         structure.SIZE,
+        form.TRUNK,
+        form.LEVELS,
+        form.SPREAD,
+        form.LOPSIDEDNESS,
+        form.CANOPY,
+        form.TWIGS,
+        form.LIMBS,
+        form.BENDS,
+        form.GIRTH,
+        form.MASS,
+        form.FORKS,
+        form.TIPS,
         outline.COVERAGE,
         outline.FRACTAL_DIMENSION,
         outline.CROWN_ASPECT,
@@ -58,6 +71,19 @@ _WITHOUT_RADII = (
     Feature(structure.BRANCH, 1, chosen=("angle", "azimuth", "length", "position")),
     Feature(structure.CROWN),
 )
+FORM = (
+    Feature(form.TRUNK, weight=2),
+    Feature(form.LEVELS, weight=1.5),
+    Feature(form.SPREAD, weight=1.5),
+    Feature(form.LOPSIDEDNESS),
+    Feature(form.CANOPY),
+    Feature(form.TWIGS, weight=2),
+    Feature(form.LIMBS, weight=2),
+    Feature(form.BENDS),
+    Feature(form.FORKS),
+    Feature(form.TIPS),
+)
+_FORM_OF_RADII = (Feature(form.GIRTH), Feature(form.MASS))
 OUTLINES = (
     Feature(outline.COVERAGE),
     Feature(outline.FRACTAL_DIMENSION),
@@ -74,13 +100,19 @@ _FOR_CLOUDS = (
 FEWEST_POINTS = 5
 
 
-def default_features(data: Sequence[Specimen], kind: str) -> list[Feature]:
-    """The usual features, less those for which the data holds too few points."""
+def default_features(data: Sequence[Specimen], kind: str, with_form: bool = False) -> list[Feature]:
+    """The usual features, less those for which the data holds too few points.
+
+    `distance` and `compare` keep their numbers for good, so only fits have the features of form.
+    """
     if kind == "silhouette":
         return list(OUTLINES)
     if kind == "cloud":
         return [feature for feature in _FOR_CLOUDS if any(len(feature.points(s)) for s in data)]
-    features = _FOR_SCANS if all(s.tree.radius.any() for s in data) else _WITHOUT_RADII
+    thick = all(s.tree.radius.any() for s in data)
+    features: tuple[Feature, ...] = _FOR_SCANS if thick else _WITHOUT_RADII
+    if with_form:
+        features += FORM + _FORM_OF_RADII * thick
     return [
         feature
         for feature in features

@@ -8,6 +8,7 @@ import numpy as np
 
 from ssmfit.compiled import Records
 from ssmfit.features.skeleton import branch_table, cut_pieces, visible_lengths
+from ssmfit.features.surveying import Survey
 from ssmfit.sensing.camera import render
 from ssmfit.sensing.degradation import without_top
 from ssmfit.tree.cloud import Cloud
@@ -43,6 +44,8 @@ class Protocol:
     """A tree's silhouettes are taken from this many sides, unless it is flat."""
     cell: float = 1.0
     """The edge of the cubes in which occupied space is counted, m."""
+    min_length: float = 0.0
+    """Shorter twigs are not seen by the features of form, m."""
 
     @classmethod
     def suiting(cls, subjects: Sequence[Subject]) -> "Protocol":
@@ -146,3 +149,7 @@ class Specimen:
     @cached_property
     def branches(self) -> Records:
         return branch_table(self.tree, self._visible)
+
+    @cached_property
+    def survey(self) -> Survey:
+        return Survey(self.tree, self.protocol.min_radius, self.protocol.min_length)

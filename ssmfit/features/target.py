@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ssmfit.features.habit import habit_of
 from ssmfit.features.specimen import Protocol, Specimen, Subject, kind_of
-from ssmfit.models.model import Target
+from ssmfit.models.target import Target
 from ssmfit.tree.cloud import Cloud
 from ssmfit.tree.tree import Tree, branches, enclosing_radius
 
@@ -25,6 +26,7 @@ def target_of(subjects: Sequence[Subject]) -> Target:
     table = np.concatenate([Specimen(subject, protocol).branches for subject in subjects])
     return replace(
         target,
+        habit=habit_of([s for s in subjects if isinstance(s, Tree)], protocol.min_radius),
         branch_angles=_percentiles(table["angle"][table["order"] == 1]),
         twig_angles=_percentiles(table["angle"][table["order"] == 2]),
     )

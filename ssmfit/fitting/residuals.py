@@ -20,11 +20,16 @@ MEAN_WEIGHT = 0.1
 """For an error of one standard deviation in every mean."""
 
 
+def _directions(width: int) -> np.ndarray:
+    """The coordinates themselves, and twice as many directions between them."""
+    return np.vstack([np.eye(width), directions(width, 2 * width)]) if width > 1 else np.eye(1)
+
+
 class _OfPoints:
     def __init__(self, space: PointSpace, data: Sequence[np.ndarray]) -> None:
         self._centre, self._spread = space.centre, space.spread
         width = len(self._centre)
-        self._axes = directions(width, 6 if width == 2 else 2 * width) / self._spread
+        self._axes = _directions(width) / self._spread
         projected = (pool(data)[:, None] * self._axes).sum(axis=2)
         # The margin keeps values that equal a quantile on one side of it, whatever the rounding.
         self._marks = np.ascontiguousarray(np.quantile(projected, LEVELS, axis=0).T) + 1e-3

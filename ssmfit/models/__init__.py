@@ -1,6 +1,6 @@
 """Growth models: parameters and a seed in, a `Tree` out."""
 
-from ssmfit.models import lignum, self_organizing
+from ssmfit.models import colonizing, lignum, self_organizing
 from ssmfit.models.model import Model, ModelType
 from ssmfit.models.patterns import bifurcation, layered, two_maps
 
@@ -9,6 +9,7 @@ __all__ = ["MODELS", "Model", "ModelType"]
 MODELS = {
     model.name: model
     for model in (
+        colonizing.MODEL,
         lignum.MODEL,
         self_organizing.MODEL,
         layered.IFS,

@@ -10,46 +10,15 @@ from typing import Any
 import numpy as np
 
 from ssmfit.errors import GrowthError, InputError, SettingError, under, unknown
+from ssmfit.models.target import Target
 from ssmfit.randomness.distributions import Distribution, Fit
-from ssmfit.randomness.parameters import Parameter, Value, fit, flatten, normal
+from ssmfit.randomness.parameters import Parameter, Value, flatten
 from ssmfit.tree.tree import Tree, scaled
 
 MAX_SEGMENTS = 1_000_000
 """No model grows a larger tree than this."""
 
 Values = Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class Target:
-    """What a model is told of the data, so that it can propose what to fit. Lengths in m."""
-
-    height: float
-    base_radius: float
-    crown_radius: float
-    crown_base: float
-    """The height below which little branch length lies."""
-    lean: float
-    """Of the lower stem from the vertical, deg."""
-    branch_angles: Sequence[float] = ()
-    """The 10th, 50th and 90th percentiles of the angles to the stem, if there are enough, deg."""
-    twig_angles: Sequence[float] = ()
-    """The same between branches."""
-    group: bool = False
-    """There are several trees, whose spread is to be matched too."""
-    seen_as: str = "tree"
-    """Or "cloud", or "silhouette", whose sizes are only nominal."""
-
-    @property
-    def photos(self) -> bool:
-        return self.seen_as == "silhouette"
-
-    def varying(self, low: float, high: float, log: bool = False) -> dict[str, Any]:
-        """Bounds that, for a group, have a spread from tree to tree to be fitted too."""
-        if not self.group:
-            return fit(low, high, log)
-        widest = 0.4 * (low * high) ** 0.5 if log else 0.25 * (high - low)
-        return normal(fit(low, high, log), fit(0, widest), "tree")
 
 
 @dataclass(frozen=True)
@@ -71,6 +40,8 @@ class ModelType:
     """Raises SettingError for values that are valid one by one but not together."""
     warnings: Callable[[Values], list[str]] = lambda _: []
     """What to tell the user of values that are valid but unlikely to be meant."""
+    in_the_open: Callable[[Values], dict[str, Any]] | None = None
+    """For a model with surroundings: the changes of values that take them away."""
     foreign: bool = False
     """It is a user's own code, which may be slow and may crash."""
     defaults: Values = field(default_factory=dict)

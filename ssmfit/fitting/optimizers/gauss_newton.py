@@ -25,8 +25,10 @@ AT_A_BOUND = 0.07
 """The same where the centre lies on a face of the cube."""
 TEMPERATURE = 0.02
 """T, as a share of L."""
-DAMPING = 0.3
+DAMPING = 0.7
 """On a step of one standard deviation of the ensemble, in units of T."""
+LONGEST_STEP = 1.0
+"""The root mean square of a step along each axis of the ensemble, in its standard deviations."""
 CENTRING = 0.05
 """The same for lying `WIDEST` from the middle of the bounds, so that idle axes do not drift."""
 MEMORY = 0.75
@@ -34,6 +36,8 @@ MEMORY = 0.75
 ROUNDS_KEPT = 12
 SIZE_NOISE = 0.03
 """Of the noise in a size, only this share of the variance excuses an error of its mean."""
+STEADYING = 0.7
+"""The weight in L of the scatter of steady errors."""
 FEW_DEATHS = 0.1
 """A smaller share of dead trees weighs less than in proportion."""
 PATIENCE = 3
@@ -174,7 +178,9 @@ class GaussNewton:
         self._noise = np.where(groups.exact, SIZE_NOISE, 1) * noise + 1e-6
         self._noise[-1] = FEW_DEATHS**2
         scatter = np.abs(missed[:, np.repeat(groups.steady, groups.sizes)])
-        self._scatter = _slopes(points, scatter @ groups.weights[groups.steady], living, ridge)
+        self._scatter = STEADYING * _slopes(
+            points, scatter @ groups.weights[groups.steady], living, ridge
+        )
 
     def _at_centre(self, points: np.ndarray, errors: np.ndarray) -> np.ndarray:
         moved = errors + (self.centre - points) @ self._slopes
@@ -207,7 +213,7 @@ class GaussNewton:
             )
             step = _least_within(curvature + holding, gradient, -start * free, (1 - start) * free)
         length = float(step @ self._precision @ step / len(step)) ** 0.5
-        self.centre = start + step / max(1.0, length / 1.5)
+        self.centre = start + step / max(1.0, length / LONGEST_STEP)
         return curvature
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ssmfit.models.model import Target
+from ssmfit.models.target import Target
 from ssmfit.randomness.parameters import POSITIVE, Parameter, fit, normal
 
 PARAMETERS = (

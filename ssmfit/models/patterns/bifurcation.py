@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ssmfit.errors import GrowthError
-from ssmfit.models.model import ModelType, Target, Values, runaway
+from ssmfit.models.model import ModelType, Values, runaway
 from ssmfit.models.patterns.layers import (
     LOOKS,
     SPACE,
@@ -20,6 +20,7 @@ from ssmfit.models.patterns.layers import (
     sprout,
     trunk,
 )
+from ssmfit.models.target import Target
 from ssmfit.randomness.parameters import fit
 from ssmfit.randomness.sources import SOURCE_PARAMETERS, Source, check_source, source_warnings
 from ssmfit.tree import Tree

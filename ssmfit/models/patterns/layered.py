@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ssmfit.models.model import ModelType, Target, Values, runaway
+from ssmfit.models.model import ModelType, Values, runaway
 from ssmfit.models.patterns.layers import (
     LOOKS,
     SPACE,
@@ -25,6 +25,7 @@ from ssmfit.models.patterns.layers import (
     sprout,
     trunk,
 )
+from ssmfit.models.target import Target
 from ssmfit.randomness.parameters import POSITIVE, Parameter, fit
 from ssmfit.randomness.sources import SOURCE_PARAMETERS, Source, check_source, source_warnings
 from ssmfit.tree.tree import Tree, pruned

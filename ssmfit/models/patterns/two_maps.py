@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ssmfit.models.model import ModelType, Target, Values, runaway
+from ssmfit.models.model import ModelType, Values, runaway
 from ssmfit.models.patterns.layers import LOOKS, check_size, largest, leaf_mass, number
+from ssmfit.models.target import Target
 from ssmfit.randomness.parameters import POSITIVE, Parameter
 from ssmfit.tree import Tree
 

@@ -1,9 +1,8 @@
 """What to fit in the self-organising model when the user does not say."""
 
-import math
 from typing import Any
 
-from ssmfit.models.model import Target
+from ssmfit.models.target import Target
 from ssmfit.randomness.parameters import fit
 
 
@@ -44,7 +43,7 @@ def propose(target: Target) -> dict[str, Any]:
     if target.seen_as == "tree":
         return (
             form
-            | _measured_angles(target)
+            | target.measured_angles()
             | {
                 "twig_shortening": fit(0.25, 1.1, log=True),
                 "length_noise": fit(0, 0.6),
@@ -82,22 +81,3 @@ def propose(target: Target) -> dict[str, Any]:
         "mature_control": vary(0.44, 0.56),
         "leaf_size": vary(0.25, 0.9),
     }
-
-
-def _measured_angles(target: Target) -> dict[str, float]:
-    """A scan shows the angles themselves, so they need no search: these match its percentiles."""
-    z = 1.2816  # The 90th percentile of a standard normal.
-    angles: dict[str, float] = {}
-    if target.branch_angles:
-        low, middle, high = target.branch_angles
-        skew = min(1.0, max(-1.0, math.log((high - middle + 1) / (middle - low + 1)) / z))
-        width = 2 * math.sinh(skew * z) / skew if skew else 2 * z
-        angles |= {
-            "branching_angle": middle,
-            "angle_noise": (high - low) / width,
-            "angle_skew": skew,
-        }
-    if target.twig_angles:
-        low, middle, high = target.twig_angles
-        angles |= {"twig_angle": middle, "twig_angle_noise": (high - low) / (2 * z)}
-    return {name: round(value, 2) for name, value in angles.items()}

@@ -1,0 +1,106 @@
+"""Reading a tree's room and habit from its scan, as start values for a fit."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+
+import numpy as np
+
+from ssmfit.models.target import LAYER_SHARES, Habit
+from ssmfit.tree.loads import loads, trunk_of
+from ssmfit.tree.tree import Tree
+
+TRUNK_SHARE = 0.4
+"""The heaviest path counts as trunk for as long as it carries this share of the wood."""
+STEM_LEVEL = 0.06
+"""Stems are counted at this share of the height, if each carries a twentieth of the wood."""
+MOST_POINTS = 20_000
+
+
+def habit_of(trees: Sequence[Tree], min_radius: float) -> Habit:
+    """Of a group, the mean, with every tree turned so that its crown lies toward x."""
+    each = [_read(tree, min_radius, turned=len(trees) > 1) for tree in trees]
+    mean = {f.name: np.mean([getattr(h, f.name) for h in each], axis=0) for f in fields(Habit)}
+    if len(trees) > 1:  # Headings do not average; where they disagree, the mean is round.
+        flat = np.mean(
+            [(1 - h.roundness) * np.exp(2j * np.radians(h.angles)) for h in each], axis=0
+        )
+        radii = mean["radii"] * np.sqrt(mean["roundness"] / (1 - np.abs(flat) + 1e-9))
+        mean |= {
+            "radii": radii,
+            "roundness": 1 - np.abs(flat),
+            "angles": np.angle(flat, deg=True) / 2,
+        }
+    return Habit(**mean)
+
+
+def _quantile(values: np.ndarray, weights: np.ndarray, levels: object) -> np.ndarray:
+    return np.quantile(values, np.asarray(levels), weights=weights + 1e-12, method="inverted_cdf")
+
+
+def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
+    found, height = loads(tree, min_radius), max(tree.height, 1e-6)
+    share = found.carried / max(found.carried[tree.parent < 0].sum(), 1e-12)
+    length = tree.length * (share > 0)
+    start, end = ((p - tree.start[0]) / height for p in (tree.start, tree.end))
+    if turned:
+        x, y = np.average(end[:, :2], axis=0, weights=length + 1e-12)
+        cos, sin = np.cos(angle := np.arctan2(y, x)), np.sin(angle)
+        start, end = (
+            np.column_stack([p[:, 0] * cos + p[:, 1] * sin, p[:, 1] * cos - p[:, 0] * sin, p[:, 2]])
+            for p in (start, end)
+        )
+    twig = length * (share <= _quantile(share, length, 0.6))
+
+    path = trunk_of(tree, found)
+    z = np.clip(np.maximum.accumulate(end[path, 2]), 0, 1)
+    parting = np.append(-np.diff(share[path]), 0) - length[path] / found.carried[path[0]].clip(
+        1e-12
+    )
+    trunk = max(1, int((share[path] >= TRUNK_SHARE * share[path[0]]).sum()))
+    fork = int(parting[:trunk].argmax())
+    thirds = z[trunk - 1] * np.array([1, 2, 3]) / 3
+    lost = np.cumsum(np.maximum(parting, 0) * (z > STEM_LEVEL))
+    stems = (start[:, 2] <= STEM_LEVEL) & (end[:, 2] > STEM_LEVEL) & (share > 0.05)
+    return Habit(
+        *_room((start + end) / 2, twig),
+        stem=np.column_stack([np.interp(thirds, z, end[path, k]) for k in (0, 1)]),
+        trunk_top=z[trunk - 1],
+        stems=max(1, int(stems.sum())),
+        pruning=z[np.argmax(parting > 1e-9)] if (parting > 1e-9).any() else 0.5,
+        bole=z[min(int(np.searchsorted(lost, 0.04)), len(z) - 1)],
+        fork_height=z[fork],
+        fork_share=min(0.5, max(0.0, parting[fork]) / max(share[path[fork]], 1e-12))
+        * (z[fork] > STEM_LEVEL),
+        tips=int(((found.heir < 0) & (share > 0)).sum()),
+        stem_branches=tree.first_order_branches,
+        segment=float(_quantile(tree.length, length, 0.5)) / height,
+        thin_radius=float(_quantile(tree.radius, length, 0.1)) / height,
+        twig_rise=np.degrees(
+            np.arcsin(np.average(tree.axis[:, 2].clip(-1, 1), weights=twig + 1e-12))
+        ),
+    )
+
+
+def _room(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Floors, middles, long radii, roundness and headings: the ellipses with the twigs' moments."""
+    upward = np.argsort(points[:, 2], kind="stable")
+    points, summed = points[upward], np.cumsum(weights[upward] + 1e-15)
+    points = points[
+        np.searchsorted(summed, (np.arange(MOST_POINTS) + 0.5) / MOST_POINTS * summed[-1])
+    ]
+    layers = np.split(points, (np.array(LAYER_SHARES[1:-1]) * MOST_POINTS).astype(int))
+    middles = np.array([layer[:, :2].mean(axis=0) for layer in layers])
+    offsets = [
+        (layer[:, :2] - middle) @ [1, 1j] for layer, middle in zip(layers, middles, strict=True)
+    ]
+    spread = np.array([np.mean(np.abs(offset) ** 2) for offset in offsets]) + 1e-6
+    flat = np.array([np.mean(offset**2) for offset in offsets])
+    long, short = (np.sqrt(2 * (spread + sign * np.abs(flat))) for sign in (1, -1))
+    floors = np.array([layers[0][len(layers[0]) // 8, 2], *(layer[0, 2] for layer in layers[1:])])
+    return (
+        floors.clip(0, 1),
+        middles.clip(-19, 19),
+        long.clip(0, 19),
+        short / long,
+        np.angle(flat, deg=True) / 2,
+    )

@@ -1,0 +1,252 @@
+"""Points along a tree's wood, and what the features of form need to know at each."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ssmfit.compiled import Records, leaf_kernel
+from ssmfit.tree.loads import Loads, loads, trunk_of
+from ssmfit.tree.tree import Tree
+from ssmfit.tree.vectors import UP, Vector, angle_between, dot, row, step, unit
+
+POINTS = 400
+WINDOW = 0.025
+"""Directions are taken over this share of the height, so that cylinders' lengths do not count."""
+NEAR = 0.35
+"""For crowding, in root-mean-square distances of the wood from its middle."""
+ANGLES = ("rise", "outward", "bend", "lift", "angle")
+
+
+def _fields(*names: str) -> np.dtype:
+    return np.dtype([(name, "f8") for name in names])
+
+
+POINT = _fields(
+    *("x", "y", "height", "load", "carried", "radius", "heading_x", "heading_y"),
+    *("rise", "bend", "lift", "winding"),
+    *("reach", "along", "across", "outward", "crowding", "cover"),
+)
+FORK = _fields("load", "balance", "angle")
+TIP = _fields("length", "gap", "path", "detour")
+
+
+class Wood(NamedTuple):
+    parent: np.ndarray
+    start: np.ndarray
+    axis: np.ndarray
+    length: np.ndarray
+    radius: np.ndarray
+    loads: Loads
+    height: float
+    total: float
+    """Of the length that is seen."""
+
+
+class Survey:
+    """The samples of one tree, each taken when it is first asked for."""
+
+    def __init__(self, tree: Tree, min_radius: float, min_length: float) -> None:
+        self._tree, self.loads = tree, loads(tree, min_radius, min_length)
+        carried = self.loads.carried
+        self._length = tree.length * (carried > 0)
+        total = max(float(carried[tree.parent < 0].sum()), 1e-12)
+        self._share = carried / total
+        geometry = tree.parent, tree.start, tree.axis, tree.length, tree.radius
+        self._wood = Wood(*geometry, self.loads, max(tree.height, 1e-9), total)
+
+    def _along(self, weight: np.ndarray) -> Records:
+        points = np.zeros(POINTS, POINT)
+        _describe_points(self._wood, *_evenly(weight, POINTS), points)
+        return points
+
+    @cached_property
+    def wood(self) -> Records:
+        """Evenly by length, so mostly on twigs."""
+        points = self._along(self._length)
+        _place_in_crown(points)
+        _count_neighbours(np.array([points[n] for n in ("x", "y", "height")], np.float32), points)
+        return points
+
+    @cached_property
+    def limbs(self) -> Records:
+        """By length times the root of the share carried, up to a half."""
+        return self._along(self._length * np.sqrt(np.minimum(self._share, 1.02 - self._share)))
+
+    @cached_property
+    def mass(self) -> Records:
+        """By volume."""
+        return self._along(self._length * (self._tree.radius**2 + 1e-18))
+
+    @cached_property
+    def forks(self) -> Records:
+        """By the root of what the lesser arm carries."""
+        parent = self._tree.parent
+        lesser = (parent >= 0) & (self.loads.heir[parent] != np.arange(len(parent)))
+        weight = np.sqrt(self._share * lesser)
+        forks = np.zeros(POINTS if weight.any() else 0, FORK)
+        _describe_forks(self._wood, _evenly(weight, len(forks))[0], forks)
+        return forks
+
+    @cached_property
+    def tips(self) -> Records:
+        """Every tip alike."""
+        ends = np.flatnonzero((self.loads.heir < 0) & (self._share > 0))
+        count = min(POINTS, len(ends))
+        tips = np.zeros(count, TIP)
+        _describe_tips(self._wood, ends[np.arange(count) * len(ends) // max(count, 1)], tips)
+        return tips
+
+    def trunk_heights(self, losses: np.ndarray) -> np.ndarray:
+        """Where the heaviest path has parted with each of these shares of the rest of the wood."""
+        tree, rows = self._tree, trunk_of(self._tree, self.loads)
+        length = tree.length[rows]
+        lost = 1 - self._share[rows] - (np.cumsum(length) - length) / self._wood.total
+        last = rows[np.maximum(np.searchsorted(np.maximum.accumulate(lost), losses) - 1, 0)]
+        top = tree.start[last, 2] + tree.axis[last, 2] * tree.length[last]
+        return (top - tree.start[0, 2]) / self._wood.height
+
+
+def _evenly(weight: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The rows at `count` even steps of the summed weight, and how far through each the step is."""
+    summed = np.cumsum(weight)
+    marks = (np.arange(count) + 0.5) * (summed[-1] / max(count, 1))
+    rows = np.searchsorted(summed, marks)
+    return rows, 1 - (summed[rows] - marks) / np.maximum(weight[rows], 1e-300)
+
+
+@leaf_kernel
+def _back(wood: Wood, i: int, at: float, distance: float) -> tuple[Vector, int, float]:
+    """The chord of the path that ends `at` metres along segment i, and where that path begins.
+
+    Chords are summed from axes, so that gaps between cylinders do not bend them.
+    """
+    chord = (0.0, 0.0, 0.0)
+    while distance > at and wood.parent[i] >= 0:
+        chord, distance = step(chord, row(wood.axis, i), at), distance - at
+        i, at = wood.parent[i], wood.loads.seat[i]
+    return step(chord, row(wood.axis, i), distance), i, at - distance
+
+
+@leaf_kernel
+def _ahead(wood: Wood, i: int, distance: float) -> Vector:
+    """The direction of the heaviest path from the base of segment i."""
+    chord, first = (0.0, 0.0, 0.0), row(wood.axis, i)
+    while i >= 0 and distance > 0:
+        chord = step(chord, row(wood.axis, i), min(distance, wood.length[i]))
+        i, distance = wood.loads.heir[i], distance - wood.length[i]
+    return unit(chord, first)
+
+
+@leaf_kernel
+def _rise(direction: Vector) -> float:
+    return 90.0 - math.degrees(angle_between(direction, UP))
+
+
+@leaf_kernel
+def _describe_points(wood: Wood, rows: np.ndarray, through: np.ndarray, points: Records) -> None:
+    window = WINDOW * wood.height
+    for k in range(len(rows)):
+        i, point = rows[k], points[k]
+        at, axis = through[k] * wood.length[i], row(wood.axis, i)
+        place = step(step(row(wood.start, i), axis, at), row(wood.start, 0), -1.0)
+        point.x, point.y, point.height = step((0.0, 0.0, 0.0), place, 1 / wood.height)
+        carried = max(wood.loads.carried[i] - at, 0.0) + 0.1 * window
+        point.load, point.carried = (
+            math.log10(carried / wood.total),
+            math.log10(carried / wood.height),
+        )
+        point.radius = math.log10(wood.radius[i] / wood.height + 1e-5)
+        point.rise, point.heading_x, point.heading_y = _rise(axis), axis[0], axis[1]
+        near, j, at = _back(wood, i, at, window)
+        before, j, at = _back(wood, j, at, window)
+        whole = step(step(near, before, 1.0), _back(wood, j, at, 4 * window)[0], 1.0)
+        near, before = unit(near, axis), unit(before, axis)
+        point.bend, point.lift = (
+            math.degrees(angle_between(near, before)),
+            _rise(near) - _rise(before),
+        )
+        point.winding = math.sqrt(max(0.0, 1 - math.sqrt(dot(whole, whole)) / (6 * window)))
+
+
+@leaf_kernel
+def _place_in_crown(points: Records) -> None:
+    """`along` is measured from the stem's base, toward the crown's middle."""
+    x = y = 0.0
+    for k in range(len(points)):
+        x, y = x + points[k].x / len(points), y + points[k].y / len(points)
+    cos, sin, _ = unit((x, y, 0.0), (1.0, 0.0, 0.0))
+    for k in range(len(points)):
+        point = points[k]
+        out = point.x - x, point.y - y, 0.0
+        point.reach = math.sqrt(dot(out, out))
+        point.along, point.across = (
+            point.x * cos + point.y * sin,
+            abs(point.y * cos - point.x * sin),
+        )
+        heading = point.heading_x, point.heading_y, 0.0
+        point.outward = 90.0 - math.degrees(angle_between(unit(out, UP), heading))
+
+
+@leaf_kernel
+def _count_neighbours(places: np.ndarray, points: Records) -> None:
+    """The roots of the shares of all points that are near, and within 35 degrees of overhead."""
+    x, y, z = places[0], places[1], places[2]
+    middle = spread = 0.0
+    for k in range(len(z)):
+        middle, spread = (
+            middle + z[k] / len(z),
+            spread + (z[k] ** 2 + points[k].reach ** 2) / len(z),
+        )
+    near = np.float32(NEAR**2 * (spread - middle**2))
+    for k in range(len(z)):
+        close = over = np.int32(0)
+        for j in range(len(z)):
+            flat, up = (x[j] - x[k]) * (x[j] - x[k]) + (y[j] - y[k]) * (y[j] - y[k]), z[j] - z[k]
+            close = np.int32(close + (flat + up * up < near))
+            over = np.int32(over + (flat + flat < up * abs(up)))
+        points[k].crowding, points[k].cover = math.sqrt(close / len(z)), math.sqrt(over / len(z))
+
+
+@leaf_kernel
+def _describe_forks(wood: Wood, rows: np.ndarray, forks: Records) -> None:
+    carried, window = wood.loads.carried, 2 * WINDOW * wood.height
+    for k in range(len(rows)):
+        lesser, fork = rows[k], forks[k]
+        greater = wood.loads.heir[wood.parent[lesser]]
+        both = carried[lesser] + carried[greater]
+        fork.load, fork.balance = math.log10(both / wood.total), math.sqrt(carried[lesser] / both)
+        arms = _ahead(wood, lesser, window), _ahead(wood, greater, window)
+        fork.angle = math.degrees(angle_between(*arms))
+
+
+@leaf_kernel
+def _describe_tips(wood: Wood, rows: np.ndarray, tips: Records) -> None:
+    """A tip's twig begins at its last fork, and the gap reaches from there to the fork before."""
+    found, least = wood.loads, 0.1 * WINDOW * wood.height
+    for k in range(len(rows)):
+        i, tip = rows[k], tips[k]
+        path = found.path[i] + wood.length[i]
+        way = step(
+            step(row(wood.start, i), row(wood.axis, i), wood.length[i]), row(wood.start, 0), -1.0
+        )
+        tip.path, tip.detour = (
+            path / wood.height,
+            math.log10((path + least) / (math.sqrt(dot(way, way)) + least)),
+        )
+        i = _after_fork(wood, i)
+        fork = found.path[i]
+        before = found.path[_after_fork(wood, max(wood.parent[i], 0))]
+        tip.length = math.log10((path - fork + least) / wood.height)
+        tip.gap = math.log10((max(fork - before, 0.0) + least) / wood.height)
+
+
+@leaf_kernel
+def _after_fork(wood: Wood, i: int) -> int:
+    """The first segment of the unbranched run that holds segment i."""
+    carried = wood.loads.carried
+    p = wood.parent[i]
+    while p >= 0 and carried[p] - wood.length[p] - carried[i] < 1e-7:
+        i, p = p, wood.parent[p]
+    return i

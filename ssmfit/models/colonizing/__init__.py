@@ -1,0 +1,19 @@
+"""A tree that colonises the room it has: limbs share out its crown among them, down to twigs."""
+
+from ssmfit.models.colonizing.growth import grow, timeline
+from ssmfit.models.colonizing.parameters import PARAMETERS, PRESETS
+from ssmfit.models.colonizing.proposal import propose
+from ssmfit.models.colonizing.room import check, in_the_open
+from ssmfit.models.model import ModelType
+
+MODEL = ModelType(
+    name="colonizing",
+    summary="Bole, forks, limbs and twigs that fill the room which the tree had",
+    parameters=PARAMETERS,
+    grow=grow,
+    propose=propose,
+    presets=PRESETS,
+    timeline=timeline,
+    check=check,
+    in_the_open=in_the_open,
+)

@@ -1,0 +1,178 @@
+"""The skeleton: each apex sheds branches as it advances, until one target is left to it."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from ssmfit.compiled import Record, Records, leaf_kernel
+from ssmfit.models.colonizing.course import advance, course, distance_to_goal, is_trunk
+from ssmfit.models.colonizing.sharing import (
+    aim,
+    draw_together,
+    due,
+    habit,
+    score_for_branch,
+    score_for_fork,
+    score_for_sprouts,
+    take_lowest,
+)
+from ssmfit.models.colonizing.state import goal_of
+from ssmfit.models.store import axis_of, start_of
+from ssmfit.randomness.distributions import normal
+from ssmfit.tree.vectors import Vector, cross, dot, step, unit
+
+STOOL = 0.015
+"""Several stems part at this height."""
+LONGEST_LEAP = 0.08
+"""The trunk looks again after this far, since its line may have turned."""
+SPROUT_SHARE, SPROUT_SLOPE = 0.2, 0.35
+"""For branches on the bole: their share of its sprouts, and the cotangent of their angle."""
+
+
+@leaf_kernel
+def grow_skeleton(
+    tree: Records,
+    apices: Records,
+    targets: np.ndarray,
+    scores: np.ndarray,
+    line: np.ndarray,
+    p: Record,
+    rng: Generator,
+) -> int:
+    """`apices` has room for one a target, and begins with the stem's. Returns the segments made.
+
+    Each turn the apex does one thing: it climbs, or it parts with some targets and advances to where
+    their branch leaves, or it ends.
+    """
+    sprouts = min(score_for_sprouts(targets, scores, line, p), len(targets) - 1) * (p.stems == 1)
+    take_lowest(targets, scores, len(targets) * 0, sprouts, len(targets))
+    aim(apices[0], targets, sprouts, len(targets))
+    count, made, current = len(tree) * 0, 1, 0
+    stems, forked, sprouted = int(p.stems), p.fork_share == 0, 0
+    while current < made and count < len(tree):
+        apex, branch = apices[current], apices[made]
+        way, left = course(apex, line, p), apex.high - apex.low
+        share, leader, distance = 0.0, False, 0.0
+        if current == 0 and sprouted < sprouts:
+            share = _sprout(branch, apex, targets, scores, sprouted, sprouts, way, p, rng)
+            distance = min(due(goal_of(branch), apex, way, SPROUT_SLOPE)[0], p.bole - apex.z)
+            distance, sprouted = max(distance, p.pruning - apex.z), branch.high
+        elif left == 1:
+            distance, current = distance_to_goal(apex), current + 1
+        elif current == 0 and stems > 1:
+            share, leader, distance, stems = 1 / stems, True, STOOL - apex.z, stems - 1
+        elif (
+            apex.leader
+            and apex.z < min(max(p.bole, p.pruning), apex.goal_z) - 1e-3
+            and way[2] > 0.2
+        ):
+            distance = min(min(max(p.bole, p.pruning), apex.goal_z) - apex.z, LONGEST_LEAP)
+        elif current == 0 and not forked and apex.z >= p.fork_height - 1e-3:
+            share, leader, forked = p.fork_share, True, True
+        else:
+            share, spread = habit(apex, p, rng)
+            score_for_branch(targets, scores, apex, way, 1 / math.tan(spread), p)
+            _part(branch, apex, targets, scores, share, rng)
+            distance = _to_the_node(branch, apex, way, share, spread, p, rng)
+            farthest = LONGEST_LEAP if is_trunk(apex, p) else np.inf
+            if current == 0 and not forked:
+                farthest = min(farthest, (p.fork_height - apex.z) / max(way[2], 0.3))
+            if distance > farthest:
+                share, distance = 0.0, farthest
+        if leader:
+            score_for_fork(targets, scores, apex, rng)
+            _part(branch, apex, targets, scores, share, rng)
+        if distance > 0.1 * p.segment or apex.fresh or not share:
+            count = advance(tree, count, apex, max(distance, 0.1 * p.segment), line, p, rng)
+        if share:
+            if branch.high > apex.low:
+                aim(apex, targets, branch.high, apex.high)
+            draw_together(targets, branch, p)
+            _begin(branch, apex, share, leader, p, rng)
+            made += 1
+    return count
+
+
+@leaf_kernel
+def _part(
+    branch: Record,
+    apex: Record,
+    targets: np.ndarray,
+    scores: np.ndarray,
+    share: float,
+    rng: Generator,
+) -> None:
+    """Give `branch` this share of the apex's targets, those that score lowest."""
+    left = apex.high - apex.low
+    cut = apex.low + min(max(int(share * left + rng.random()), 1), left - 1)
+    take_lowest(targets, scores, apex.low, cut, apex.high)
+    aim(branch, targets, apex.low, cut)
+
+
+@leaf_kernel
+def _sprout(
+    branch: Record,
+    stem: Record,
+    targets: np.ndarray,
+    scores: np.ndarray,
+    low: int,
+    high: int,
+    way: Vector,
+    p: Record,
+    rng: Generator,
+) -> float:
+    """Give `branch` the next few of the targets beside the bole. Returns a share above 0."""
+    branch.low, branch.high = low, high
+    branch.x, branch.y, branch.z = start_of(stem)
+    score_for_branch(targets, scores, branch, way, SPROUT_SLOPE, p)
+    cut = min(low + 1 + int(2 * SPROUT_SHARE * high * rng.random() ** 2), high)
+    take_lowest(targets, scores, low, min(cut, high - 1), high)
+    aim(branch, targets, low, cut)
+    return (cut - low) / len(targets)
+
+
+@leaf_kernel
+def _to_the_node(
+    branch: Record,
+    apex: Record,
+    way: Vector,
+    share: float,
+    spread: float,
+    p: Record,
+    rng: Generator,
+) -> float:
+    """How far the apex goes before the branch leaves: until it is due, but not too near or far."""
+    ahead = distance_to_goal(apex)
+    least = 2 * p.spacing * share * ahead * rng.random()
+    return min(max(due(goal_of(branch), apex, way, 1 / math.tan(spread))[0], least), 0.85 * ahead)
+
+
+@leaf_kernel
+def _begin(
+    branch: Record, bearer: Record, share: float, leader: bool, p: Record, rng: Generator
+) -> None:
+    """It leaves at the branching angle, toward its targets. The arms of a fork part more narrowly."""
+    axis, toward = axis_of(bearer), step(goal_of(branch), start_of(bearer), -1.0)
+    angle = leaving_angle(bearer.order == 0, p, rng) * (
+        1 - share * (0.9 if leader else 0.5 * bearer.rank)
+    )
+    side = unit(
+        step(toward, axis, -dot(toward, axis)), unit(cross(axis, (0.0, 1.0, 0.0)), (1.0, 0.0, 0.0))
+    )
+    branch.x, branch.y, branch.z = start_of(bearer)
+    branch.axis_x, branch.axis_y, branch.axis_z = step(
+        step((0.0, 0.0, 0.0), axis, math.cos(angle)), side, math.sin(angle)
+    )
+    branch.segment, branch.order = bearer.segment, bearer.order + 1
+    branch.leader, branch.fresh = leader, True
+
+
+@leaf_kernel
+def leaving_angle(from_stem: bool, p: Record, rng: Generator) -> float:
+    """In radians. A skew s turns the normal deviate z into (exp(s z) - 1) / s."""
+    z = normal(rng)
+    if not from_stem:
+        return math.radians(abs(p.twig_angle + p.twig_angle_noise * z))
+    deviate = math.expm1(p.angle_skew * z) / p.angle_skew if p.angle_skew else z
+    return math.radians(abs(p.branching_angle + p.angle_noise * deviate))

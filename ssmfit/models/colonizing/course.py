@@ -1,0 +1,97 @@
+"""How an apex advances: along the trunk's line or toward its targets, never quite straight."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from ssmfit.compiled import Record, Records, leaf_kernel
+from ssmfit.models.colonizing.state import between, goal_of
+from ssmfit.models.store import axis_of, end_of, start_of
+from ssmfit.randomness.distributions import normal
+from ssmfit.tree.vectors import UP, Vector, dot, step, unit
+
+LOOK_AHEAD = 0.05
+CROOK_LENGTH = 0.02
+"""Crookedness is the turn made in this length."""
+LOWEST = 0.002
+
+
+@leaf_kernel
+def is_trunk(apex: Record, p: Record) -> bool:
+    return bool(apex.order == 0 and apex.z < p.trunk_top and apex.z < apex.goal_z)
+
+
+@leaf_kernel
+def stem_line(z: float, line: np.ndarray, p: Record) -> Vector:
+    """Where a stem that bends is at height z. `line` is its (x, y) at 0 to 3 thirds of trunk_top."""
+    thirds = 3 * z / p.trunk_top
+    k = min(int(thirds), 2)
+    t = thirds - k
+    return (
+        line[k, 0] + t * (line[k + 1, 0] - line[k, 0]),
+        line[k, 1] + t * (line[k + 1, 1] - line[k, 1]),
+        z,
+    )
+
+
+@leaf_kernel
+def course(apex: Record, line: np.ndarray, p: Record) -> Vector:
+    """The direction in which the apex is bound."""
+    aim = stem_line(apex.z + LOOK_AHEAD, line, p) if is_trunk(apex, p) else goal_of(apex)
+    return unit(step(aim, start_of(apex), -1.0), axis_of(apex))
+
+
+@leaf_kernel
+def distance_to_goal(apex: Record) -> float:
+    way = step(goal_of(apex), start_of(apex), -1.0)
+    return math.sqrt(dot(way, way))
+
+
+@leaf_kernel
+def arched(way: Vector, p: Record) -> Vector:
+    """To aim above the goal all the way makes an arch, and to aim below it an upward sweep."""
+    return unit(step(way, step(UP, way, -way[2]), p.arching), way)
+
+
+@leaf_kernel
+def crooked(heading: Vector, degrees: float, length: float, rng: Generator) -> Vector:
+    """A random walk of direction: the turn's spread is `degrees` sqrt(length / CROOK_LENGTH)."""
+    spread = math.radians(degrees) * math.sqrt(length / CROOK_LENGTH)
+    return unit(step(heading, (normal(rng), normal(rng), normal(rng)), spread), heading)
+
+
+@leaf_kernel
+def advance(
+    tree: Records,
+    count: int,
+    apex: Record,
+    distance: float,
+    line: np.ndarray,
+    p: Record,
+    rng: Generator,
+) -> int:
+    """Append segments over `distance`, as far as there is room. Returns the new number."""
+    pieces = max(int(distance / p.segment) + 1, 2 * (apex.fresh and distance > p.segment / 2))
+    length = distance / pieces
+    for _ in range(min(pieces, len(tree) - count)):
+        heading, way = axis_of(apex), course(apex, line, p)
+        if is_trunk(apex, p):
+            heading = crooked(unit(step(heading, way, 1.5), way), p.stem_crookedness, length, rng)
+        elif not apex.fresh:
+            memory = min(p.stiffness, 0.3 * distance_to_goal(apex)) / length
+            degrees = between(p.twig_crookedness, p.crookedness, apex)
+            heading = crooked(
+                unit(step(arched(way, p), heading, memory), way), degrees, length, rng
+            )
+        if apex.z + heading[2] * length < LOWEST:
+            heading = unit((heading[0], heading[1], abs(heading[2])), UP)
+        segment = tree[count]
+        segment.x, segment.y, segment.z = start_of(apex)
+        segment.axis_x, segment.axis_y, segment.axis_z = heading
+        segment.length, segment.along, segment.short = length, 1.0, False
+        segment.parent, segment.order, segment.leader = apex.segment, apex.order, apex.leader
+        apex.x, apex.y, apex.z = end_of(segment)
+        apex.axis_x, apex.axis_y, apex.axis_z = heading
+        apex.segment, apex.fresh, count = count, False, count + 1
+    return count

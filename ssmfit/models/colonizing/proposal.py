@@ -1,0 +1,113 @@
+"""What to fit in the colonizing model when the user does not say."""
+
+from typing import Any
+
+import numpy as np
+
+from ssmfit.models.colonizing.parameters import PARAMETERS
+from ssmfit.models.target import Habit, Target
+from ssmfit.randomness.parameters import fit
+
+MOST_TWIGS = 3000
+"""This bounds the time of a fit."""
+_DEFAULTS: dict[str, Any] = {p.name: p.default for p in PARAMETERS}
+
+
+def propose(target: Target) -> dict[str, Any]:
+    """The room is read from the data, and the bounds lie about what the data shows."""
+    height, vary, habit = target.height, target.varying, target.habit
+    slenderness = float(np.clip(height / (2 * target.base_radius), 3, 3000))
+    wide = 1.5 if target.group else 1.08
+    values = {
+        "height": vary(height / wide, min(height * wide, 200), log=True),
+        "slenderness": vary(slenderness / wide**1.5, slenderness * wide**1.5, log=True),
+        "low_width": fit(0.6, 1.8, log=True),
+        "middle_width": vary(0.75, 1.6, log=True),
+        "top_width": fit(0.7, 1.7, log=True),
+        "base_lift": fit(-0.12, 0.12),
+        "crown_lift": fit(-0.6, 0.9),
+        "hollowness": fit(-1.2, 1.8),
+        "clumping": fit(0, 0.25),
+        "young_spread": fit(20, 110),
+        "mature_spread": fit(20, 100),
+        "upturn": fit(-0.4, 1.2),
+    }
+    if target.group:
+        values["variation"] = fit(1, 4)
+    if habit is None:
+        return values | _from_outside(target)
+    return values | _read(habit, target) | _to_fit(habit, target) | target.measured_angles()
+
+
+def _from_outside(target: Target) -> dict[str, Any]:
+    """An outline or a cloud shows little of how the twigs are joined."""
+    base = min(0.8, target.crown_base / target.height)
+    floors, radii = (np.array(_DEFAULTS[name]) for name in ("room_heights", "room_radii"))
+    reach = min(10, 1.1 * target.crown_radius / target.height)
+    return {
+        "room_heights": np.round(1 - (1 - floors) * (1 - base) / (1 - floors[1]), 3)
+        .clip(0.02)
+        .tolist(),
+        "room_radii": np.round(radii * reach / radii.max(), 3).tolist(),
+        "pruning": round(0.5 * base, 3),
+        "bole": target.varying(0.3 * base, base + 0.1),
+        "twigs": target.varying(100, 1500, log=True),
+    } | ({"leaf_size": target.varying(0.005, 0.04)} if target.photos else {})
+
+
+def _read(habit: Habit, target: Target) -> dict[str, Any]:
+    read = {
+        "room_heights": habit.floors,
+        "room_x": habit.middles[:, 0],
+        "room_y": habit.middles[:, 1],
+        "room_radii": habit.radii,
+        "room_roundness": habit.roundness,
+        "room_angles": habit.angles,
+        "trunk_top": max(habit.trunk_top, 0.05),
+        "stem_x": habit.stem[:, 0],
+        "stem_y": habit.stem[:, 1],
+        "pruning": min(habit.pruning, 0.9),
+        "segment": np.clip(habit.segment, 0.012, 0.025),
+        "maturity": (habit.trunk_top + habit.floors[3]) / 2,
+    }
+    rounded = {name: (np.round(value, 3) + 0.0).tolist() for name, value in read.items()}
+    return rounded | {"stems": round(habit.stems)}
+
+
+def _to_fit(habit: Habit, target: Target) -> dict[str, Any]:
+    twigs, vary = min(max(habit.tips, 8), MOST_TWIGS), target.varying
+    thin = float(np.clip(habit.thin_radius, 1e-5, 0.01))
+    bole, fork, share = min(habit.bole, 0.85), min(habit.fork_height, 0.9), habit.fork_share
+    return {
+        "offset": fit(0.75, 1.25),
+        "twigs": vary(0.25 * twigs, 1.6 * twigs, log=True),
+        "bole": vary(max(0, bole - 0.16), bole + 0.1),
+        "fork_height": fit(max(0, fork - 0.08), fork + 0.08),
+        "fork_share": fit(0.6 * share, min(0.5, 1.4 * share + 0.01)),
+        "young_share": fit(0.008, 0.3, log=True),
+        "mature_share": fit(0.02, 0.5, log=True),
+        "limb_share": fit(0.04, 0.5, log=True),
+        "twig_share": fit(0.06, 0.5, log=True),
+        "share_noise": fit(0.2, 1.6),
+        "limb_spread": fit(20, 85),
+        "twig_spread": fit(18, 95),
+        "narrowness": fit(0.4, 5, log=True),
+        "spacing": fit(0, 1.4),
+        "stiffness": fit(0.01, 0.15, log=True),
+        "stem_crookedness": fit(0, 6),
+        "crookedness": fit(0, 22),
+        "twig_crookedness": fit(0, 36),
+        "arching": fit(-0.7, 0.6),
+        "sag": fit(0, 1.2),
+        "tip_length": fit(0.015, 0.3, log=True),
+        "short_shoots": fit(0, 1.6),
+        "stem_shoots": fit(0, 6 + 0.8 * habit.stem_branches),
+        "shoot_length": fit(0.004, 0.04, log=True),
+        "shoot_clump": fit(1, 3),
+        "pipe_exponent": fit(1.6, 5, log=True),
+        "stem_taper": fit(-0.3, 1.5),
+        "branch_girth": fit(0.45, 1.5, log=True),
+        "twig_girth": fit(0.3 * thin, 3 * thin, log=True),
+        "girth_noise": fit(0, 0.7),
+        "butt_swell": fit(-0.2, 0.8),
+    } | ({"weeping": fit(0, 1.5)} if habit.twig_rise < -10 else {})

@@ -1,0 +1,127 @@
+"""How an apex shares out its targets: which of them a new branch takes, and where it leaves.
+
+Each rule scores the apex's targets. `take_lowest` then moves the lowest scores to the front of its
+rows, and those rows become the branch's.
+"""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from ssmfit.compiled import Record, leaf_kernel
+from ssmfit.models.colonizing.course import stem_line
+from ssmfit.models.colonizing.state import between, goal_of
+from ssmfit.models.store import start_of
+from ssmfit.randomness.distributions import normal
+from ssmfit.tree.vectors import Vector, dot, row, step, unit
+
+MATURING = 0.05
+"""The height over which a stem's habit changes by a factor of e in the odds."""
+
+
+@leaf_kernel
+def habit(apex: Record, p: Record, rng: Generator) -> tuple[float, float]:
+    """The share that the next branch takes, and the angle to its twigs in radians.
+
+    A leader changes from its young values to its mature ones by m = 1 / (1 + exp((maturity - z) /
+    MATURING)). A branch leaves at a narrower angle the larger its share, as the arms of a fork do.
+    """
+    if apex.leader:
+        mature = 1 / (1 + math.exp((p.maturity - apex.z) / MATURING))
+        share = p.young_share * (p.mature_share / p.young_share) ** mature
+        spread = p.young_spread + (p.mature_spread - p.young_spread) * mature
+    else:
+        share = between(p.twig_share, p.limb_share, apex)
+        spread = between(p.twig_spread, p.limb_spread, apex)
+    share *= math.exp(p.share_noise * normal(rng))
+    share /= (1 + (2 * share) ** 3) ** (1 / 3)  # It never passes a half.
+    return share, math.radians(spread) * (1 - 0.6 * share)
+
+
+@leaf_kernel
+def due(point: Vector, apex: Record, way: Vector, slope: float) -> tuple[float, Vector]:
+    """How far the apex must go until `point` lies at the angle whose cotangent is `slope`, and the
+    point's offset from its course."""
+    offset = step(point, start_of(apex), -1.0)
+    ahead = dot(offset, way)
+    aside = step(offset, way, -ahead)
+    return ahead - slope * math.sqrt(dot(aside, aside)), aside
+
+
+@leaf_kernel
+def score_for_branch(
+    targets: np.ndarray, scores: np.ndarray, apex: Record, way: Vector, slope: float, p: Record
+) -> None:
+    """Those that fall due first, on the side of the very first: due + narrowness r (1 - cos phi)."""
+    first, side = np.inf, way
+    for i in range(apex.low, apex.high):
+        distance, aside = due(row(targets, i), apex, way, slope)
+        if distance < first:
+            first, side = distance, aside
+    side = unit(side, way)
+    for i in range(apex.low, apex.high):
+        distance, aside = due(row(targets, i), apex, way, slope)
+        scores[i] = distance + p.narrowness * (math.sqrt(dot(aside, aside)) - dot(aside, side))
+
+
+@leaf_kernel
+def score_for_fork(targets: np.ndarray, scores: np.ndarray, apex: Record, rng: Generator) -> None:
+    """Those on one side as seen from the apex, across the crown's widest direction or near it."""
+    xx = xy = yy = 0.0
+    for i in range(apex.low, apex.high):
+        x, y, _ = step(row(targets, i), goal_of(apex), -1.0)
+        xx, xy, yy = xx + x * x, xy + x * y, yy + y * y
+    turn = math.atan2(2 * xy, xx - yy) / 2 + 0.5 * normal(rng) + math.pi * (rng.random() < 0.5)
+    side = math.cos(turn), math.sin(turn), 0.0
+    for i in range(apex.low, apex.high):
+        scores[i] = dot(unit(step(row(targets, i), start_of(apex), -1.0), side), side)
+
+
+@leaf_kernel
+def score_for_sprouts(targets: np.ndarray, scores: np.ndarray, line: np.ndarray, p: Record) -> int:
+    """Targets that lie close beside the bole score below 0. Returns how many there are."""
+    count = 0
+    for i in range(len(targets)):
+        x, y, _ = step(row(targets, i), stem_line(targets[i, 2], line, p), -1.0)
+        below = p.bole - targets[i, 2]
+        scores[i] = max(math.sqrt(x * x + y * y) - 0.06 - below, -below)
+        count += scores[i] < 0
+    return count
+
+
+@leaf_kernel
+def take_lowest(targets: np.ndarray, scores: np.ndarray, low: int, cut: int, high: int) -> None:
+    """Reorder the rows from `low` to `high` so that the lowest scores lie before `cut` (Hoare)."""
+    high -= 1
+    while low < high:
+        pivot, i, j = scores[cut], low, high
+        while i <= j:
+            while scores[i] < pivot:
+                i += 1
+            while scores[j] > pivot:
+                j -= 1
+            if i <= j:
+                scores[i], scores[j] = scores[j], scores[i]
+                for k in range(3):
+                    targets[i, k], targets[j, k] = targets[j, k], targets[i, k]
+                i, j = i + 1, j - 1
+        low, high = i if j < cut else low, j if cut < i else high
+
+
+@leaf_kernel
+def aim(apex: Record, targets: np.ndarray, low: int, high: int) -> None:
+    """Give the apex these rows."""
+    total = (0.0, 0.0, 0.0)
+    for i in range(low, high):
+        total = step(total, row(targets, i), 1 / (high - low))
+    apex.low, apex.high, apex.rank = low, high, math.log(high - low) / math.log(len(targets) + 1)
+    apex.goal_x, apex.goal_y, apex.goal_z = total
+
+
+@leaf_kernel
+def draw_together(targets: np.ndarray, apex: Record, p: Record) -> None:
+    """Move a branch's targets toward their mean by `clumping`, which opens gaps between limbs."""
+    for i in range(apex.low, apex.high):
+        inward = step(goal_of(apex), row(targets, i), -1.0)
+        targets[i, 0], targets[i, 1], targets[i, 2] = step(row(targets, i), inward, p.clumping)

@@ -1,0 +1,93 @@
+"""What a model is told of the data."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ssmfit.randomness.parameters import fit, normal
+
+LAYER_SHARES = (0.0, 0.04, 0.15, 0.4, 0.7, 0.92, 1.0)
+"""A tree's room has six layers, with these shares of its twigs below their floors and ceilings."""
+
+
+@dataclass(frozen=True)
+class Habit:
+    """What a scan shows of a tree's room and build. Lengths are shares of its height."""
+
+    floors: np.ndarray
+    """(6,) of the layers, each an ellipse with a middle, a long radius, a roundness and a heading."""
+    middles: np.ndarray
+    radii: np.ndarray
+    roundness: np.ndarray
+    angles: np.ndarray
+    stem: np.ndarray
+    """(3, 2) where the trunk is at each third of `trunk_top`."""
+    trunk_top: float
+    stems: float
+    pruning: float
+    """The height of the lowest branch of any size; `bole` is that of the lowest limb."""
+    bole: float
+    fork_height: float
+    """Of the largest limb, which takes `fork_share` of the wood there."""
+    fork_share: float
+    tips: float
+    stem_branches: float
+    segment: float
+    thin_radius: float
+    twig_rise: float
+    """Above the horizontal, deg."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """What a model is told of the data, so that it can propose what to fit. Lengths in m."""
+
+    height: float
+    base_radius: float
+    crown_radius: float
+    crown_base: float
+    """The height below which little branch length lies."""
+    lean: float
+    """Of the lower stem from the vertical, deg."""
+    branch_angles: Sequence[float] = ()
+    """The 10th, 50th and 90th percentiles of the angles to the stem, if there are enough, deg."""
+    twig_angles: Sequence[float] = ()
+    """The same between branches."""
+    group: bool = False
+    """There are several trees, whose spread is to be matched too."""
+    seen_as: str = "tree"
+    """Or "cloud", or "silhouette", whose sizes are only nominal."""
+    habit: Habit | None = None
+    """Of cylinder models only."""
+
+    @property
+    def photos(self) -> bool:
+        return self.seen_as == "silhouette"
+
+    def varying(self, low: float, high: float, log: bool = False) -> dict[str, Any]:
+        """Bounds that, for a group, have a spread from tree to tree to be fitted too."""
+        if not self.group:
+            return fit(low, high, log)
+        widest = 0.4 * (low * high) ** 0.5 if log else 0.25 * (high - low)
+        return normal(fit(low, high, log), fit(0, widest), "tree")
+
+    def measured_angles(self) -> dict[str, float]:
+        """A scan shows the angles themselves, so they need no search: these match its percentiles."""
+        z = 1.2816  # The 90th percentile of a standard normal.
+        angles: dict[str, float] = {}
+        if self.branch_angles:
+            low, middle, high = self.branch_angles
+            skew = min(1.0, max(-1.0, math.log((high - middle + 1) / (middle - low + 1)) / z))
+            width = 2 * math.sinh(skew * z) / skew if skew else 2 * z
+            angles |= {
+                "branching_angle": middle,
+                "angle_noise": (high - low) / width,
+                "angle_skew": skew,
+            }
+        if self.twig_angles:
+            low, middle, high = self.twig_angles
+            angles |= {"twig_angle": middle, "twig_angle_noise": (high - low) / (2 * z)}
+        return {name: round(value, 2) for name, value in angles.items()}
