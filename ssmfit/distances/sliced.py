@@ -1,10 +1,13 @@
 """Distances that compare two point sets along many directions, one at a time."""
 
+from functools import cache
+
 import numpy as np
 
 from ssmfit.compiled import leaf_kernel
 
 
+@cache
 def directions(dimensions: int, count: int) -> np.ndarray:
     """(count, d) unit vectors, evenly spread and always the same.
 
@@ -66,37 +69,42 @@ def wasserstein(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return result
 
 
-def add_shares_below(
-    points: np.ndarray, axes: np.ndarray, marks: np.ndarray, shares: np.ndarray
-) -> None:
-    """Add to `shares[k, j]` that of the (n, d) points whose projection k is below `marks[k, j]`."""
-    projections = np.empty((len(axes), len(points)))
-    _project(np.ascontiguousarray(points.T), axes, projections)
-    _count_below(projections, marks, shares)
-
-
 @leaf_kernel
-def _count_below(projections: np.ndarray, marks: np.ndarray, shares: np.ndarray) -> None:
-    for k in range(len(marks)):
-        line = projections[k]
-        for j in range(marks.shape[1]):
-            count, mark = 0, marks[k, j]
-            for i in range(len(line)):
-                count += line[i] < mark
-            shares[k, j] += count / len(line)
+def tally(
+    coordinates: np.ndarray, axes: np.ndarray, marks: np.ndarray, line: np.ndarray, out: np.ndarray
+) -> None:
+    """Add to `out` the share of the (d, n) points whose projection k is below each of `marks[k]`,
+    and then the mean of each coordinate. `line` is room for at least n numbers."""
+    count, levels = coordinates.shape[1], marks.shape[1]
+    for k in range(len(axes)):
+        _project_on(coordinates, axes[k], line)
+        for j in range(levels):
+            below, mark = 0, marks[k, j]
+            for i in range(count):
+                below += line[i] < mark
+            out[k * levels + j] += below / count
+    for d in range(len(coordinates)):
+        total = 0.0
+        for i in range(count):
+            total += coordinates[d, i]
+        out[marks.size + d] += total / count
 
 
 @leaf_kernel
 def _project(coordinates: np.ndarray, axes: np.ndarray, out: np.ndarray) -> None:
-    # Not a matrix product, whose last bits vary with the library's threads and with alignment.
     for k in range(len(axes)):
-        line = out[k]
-        for i in range(len(line)):
-            line[i] = 0.0
-        for d in range(len(coordinates)):
-            weight, values = axes[k, d], coordinates[d]
-            for i in range(len(line)):
-                line[i] += weight * values[i]
+        _project_on(coordinates, axes[k], out[k])
+
+
+@leaf_kernel
+def _project_on(coordinates: np.ndarray, axis: np.ndarray, line: np.ndarray) -> None:
+    # Not a matrix product, whose last bits vary with the library's threads and with alignment.
+    for i in range(coordinates.shape[1]):
+        line[i] = 0.0
+    for d in range(len(coordinates)):
+        weight, values = axis[d], coordinates[d]
+        for i in range(len(values)):
+            line[i] += weight * values[i]
 
 
 @leaf_kernel

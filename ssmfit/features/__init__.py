@@ -33,6 +33,7 @@ FEATURES = {
         structure.SIZE,
         form.TRUNK,
         form.LEVELS,
+        form.WIDTHS,
         form.SPREAD,
         form.LOPSIDEDNESS,
         form.CANOPY,
@@ -74,7 +75,8 @@ _WITHOUT_RADII = (
 FORM = (
     Feature(form.TRUNK, weight=2),
     Feature(form.LEVELS, weight=1.5),
-    Feature(form.SPREAD, weight=1.5),
+    Feature(form.WIDTHS, weight=2),
+    Feature(form.SPREAD),
     Feature(form.LOPSIDEDNESS),
     Feature(form.CANOPY),
     Feature(form.TWIGS, weight=2),
@@ -83,7 +85,7 @@ FORM = (
     Feature(form.FORKS),
     Feature(form.TIPS),
 )
-_FORM_OF_RADII = (Feature(form.GIRTH), Feature(form.MASS))
+_FORM_OF_RADII = (Feature(form.GIRTH), Feature(form.MASS, weight=1.5))
 OUTLINES = (
     Feature(outline.COVERAGE),
     Feature(outline.FRACTAL_DIMENSION),

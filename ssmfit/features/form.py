@@ -4,6 +4,8 @@ Each is a sample of points along the wood, drawn evenly by some weight. Lengths 
 tree's height, and `load` is the base-10 logarithm of the share of all wood that a point carries.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ssmfit.features import surveying
@@ -13,6 +15,7 @@ from ssmfit.features.specimen import Specimen
 TRUNK_LOSSES = (3, 6, 12, 25, 40, 55, 75)
 """In per cent of the wood."""
 CROWN_LEVELS = (2, 5, 10, 25, 50, 75, 95)
+BANDS = 5
 
 
 def _wood(specimen: Specimen) -> Columns:
@@ -46,18 +49,33 @@ def _levels(specimen: Specimen) -> Columns:
     return {f"below_{level}": heights[k : k + 1] for k, level in enumerate(CROWN_LEVELS)}
 
 
-def _of(measure: object, name: str, *coordinates: str) -> FeatureType:
+def _widths(specimen: Specimen) -> Columns:
+    """The fourth-power mean of the reach, which follows the crown's edge, in bands of equal depth
+    from the crown's base up, over that of the whole crown."""
+    points = specimen.survey.wood
+    base = np.partition(points["height"], len(points) // 20)[len(points) // 20]
+    band = ((points["height"] - base) / max(1 - base, 1e-6) * BANDS).astype(int).clip(0, BANDS - 1)
+    powers = np.square(np.square(points["reach"])) + 1e-12
+    means = np.bincount(band, powers, BANDS) / np.maximum(np.bincount(band, minlength=BANDS), 1)
+    widths = (means * len(powers) / powers.sum()) ** 0.25
+    return {f"band_{k + 1}": widths[k : k + 1] for k in range(BANDS)}
+
+
+def _of(measure: Callable[[Specimen], Columns], name: str, *coordinates: str) -> FeatureType:
     units = {c: "deg" if c in surveying.ANGLES else "" for c in coordinates}
-    return FeatureType(name, units, measure)  # type: ignore[arg-type]
+    return FeatureType(name, units, measure)
 
 
-def _profile(measure: object, name: str, coordinates: list[str]) -> FeatureType:
+def _profile(
+    measure: Callable[[Specimen], Columns], name: str, coordinates: list[str], spread: float = 0.08
+) -> FeatureType:
     units = dict.fromkeys(coordinates, "")
-    return FeatureType(name, units, measure, log_units={}, least_spread=0.08)  # type: ignore[arg-type]
+    return FeatureType(name, units, measure, log_units={}, least_spread=spread)
 
 
 TRUNK = _profile(_trunk, "trunk", [f"lost_{loss}" for loss in TRUNK_LOSSES])
 LEVELS = _profile(_levels, "levels", [f"below_{level}" for level in CROWN_LEVELS])
+WIDTHS = _profile(_widths, "widths", [f"band_{k + 1}" for k in range(BANDS)], 0.2)
 SPREAD = _of(_wood, "spread", "reach", "height")
 LOPSIDEDNESS = _of(_wood, "lopsidedness", "along", "across")
 CANOPY = _of(_wood, "canopy", "crowding", "cover")

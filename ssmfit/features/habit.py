@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ TRUNK_SHARE = 0.4
 """The heaviest path counts as trunk for as long as it carries this share of the wood."""
 STEM_LEVEL = 0.06
 """Stems are counted at this share of the height, if each carries a twentieth of the wood."""
+FORK_DEPTH = 0.03
 MOST_POINTS = 20_000
 
 
@@ -57,20 +59,20 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
         1e-12
     )
     trunk = max(1, int((share[path] >= TRUNK_SHARE * share[path[0]]).sum()))
-    fork = int(parting[:trunk].argmax())
+    fork_height, fork_limbs, fork_share = _fork(z, parting * (z > STEM_LEVEL), share[path], trunk)
     thirds = z[trunk - 1] * np.array([1, 2, 3]) / 3
     lost = np.cumsum(np.maximum(parting, 0) * (z > STEM_LEVEL))
     stems = (start[:, 2] <= STEM_LEVEL) & (end[:, 2] > STEM_LEVEL) & (share > 0.05)
     return Habit(
-        *_room((start + end) / 2, twig),
+        **_room((start + end) / 2, twig),
         stem=np.column_stack([np.interp(thirds, z, end[path, k]) for k in (0, 1)]),
         trunk_top=z[trunk - 1],
         stems=max(1, int(stems.sum())),
         pruning=z[np.argmax(parting > 1e-9)] if (parting > 1e-9).any() else 0.5,
         bole=z[min(int(np.searchsorted(lost, 0.04)), len(z) - 1)],
-        fork_height=z[fork],
-        fork_share=min(0.5, max(0.0, parting[fork]) / max(share[path[fork]], 1e-12))
-        * (z[fork] > STEM_LEVEL),
+        fork_height=fork_height,
+        fork_limbs=fork_limbs,
+        fork_share=fork_share,
         tips=int(((found.heir < 0) & (share > 0)).sum()),
         stem_branches=tree.first_order_branches,
         segment=float(_quantile(tree.length, length, 0.5)) / height,
@@ -81,8 +83,22 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
     )
 
 
-def _room(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Floors, middles, long radii, roundness and headings: the ellipses with the twigs' moments."""
+def _fork(
+    z: np.ndarray, parting: np.ndarray, share: np.ndarray, trunk: int
+) -> tuple[float, int, float]:
+    """The largest limb and those like it close by: their height, number and mean share."""
+    largest = int(parting[:trunk].argmax())
+    if parting[largest] <= 1e-9:
+        return float(z[largest]), 1, 0.0
+    limbs = np.flatnonzero(
+        (np.abs(z - z[largest]) < FORK_DEPTH) & (parting > parting[largest] / 3)
+    )[:20]
+    taken = parting[limbs] / np.maximum(share[limbs], 1e-12)
+    return float(z[limbs[0]]), len(limbs), min(0.5, float(taken.mean()))
+
+
+def _room(points: np.ndarray, weights: np.ndarray) -> dict[str, Any]:
+    """The layers' ellipses have the moments of their twigs."""
     upward = np.argsort(points[:, 2], kind="stable")
     points, summed = points[upward], np.cumsum(weights[upward] + 1e-15)
     points = points[
@@ -97,10 +113,10 @@ def _room(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, ...]:
     flat = np.array([np.mean(offset**2) for offset in offsets])
     long, short = (np.sqrt(2 * (spread + sign * np.abs(flat))) for sign in (1, -1))
     floors = np.array([layers[0][len(layers[0]) // 8, 2], *(layer[0, 2] for layer in layers[1:])])
-    return (
-        floors.clip(0, 1),
-        middles.clip(-19, 19),
-        long.clip(0, 19),
-        short / long,
-        np.angle(flat, deg=True) / 2,
-    )
+    return {
+        "floors": floors.clip(0, 1),
+        "middles": middles.clip(-19, 19),
+        "radii": long.clip(0, 19),
+        "roundness": short / long,
+        "angles": np.angle(flat, deg=True) / 2,
+    }

@@ -56,9 +56,11 @@ class Survey:
         geometry = tree.parent, tree.start, tree.axis, tree.length, tree.radius
         self._wood = Wood(*geometry, self.loads, max(tree.height, 1e-9), total)
 
-    def _along(self, weight: np.ndarray) -> Records:
-        points = np.zeros(POINTS, POINT)
-        _describe_points(self._wood, *_evenly(weight, POINTS), points)
+    def _along(self, weight: np.ndarray, bends: bool = True) -> Records:
+        points, places = np.zeros(POINTS, POINT), _evenly(weight, POINTS)
+        _describe_points(self._wood, *places, points)
+        if bends:
+            _describe_bends(self._wood, *places, points)
         return points
 
     @cached_property
@@ -77,7 +79,7 @@ class Survey:
     @cached_property
     def mass(self) -> Records:
         """By volume."""
-        return self._along(self._length * (self._tree.radius**2 + 1e-18))
+        return self._along(self._length * (self._tree.radius**2 + 1e-18), bends=False)
 
     @cached_property
     def forks(self) -> Records:
@@ -159,7 +161,15 @@ def _describe_points(wood: Wood, rows: np.ndarray, through: np.ndarray, points: 
         )
         point.radius = math.log10(wood.radius[i] / wood.height + 1e-5)
         point.rise, point.heading_x, point.heading_y = _rise(axis), axis[0], axis[1]
-        near, j, at = _back(wood, i, at, window)
+
+
+@leaf_kernel
+def _describe_bends(wood: Wood, rows: np.ndarray, through: np.ndarray, points: Records) -> None:
+    """Over the last two windows of the path to each point, and for `winding` the last six."""
+    window = WINDOW * wood.height
+    for k in range(len(rows)):
+        i, point, axis = rows[k], points[k], row(wood.axis, rows[k])
+        near, j, at = _back(wood, i, through[k] * wood.length[i], window)
         before, j, at = _back(wood, j, at, window)
         whole = step(step(near, before, 1.0), _back(wood, j, at, 4 * window)[0], 1.0)
         near, before = unit(near, axis), unit(before, axis)

@@ -10,53 +10,67 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ssmfit.distances.sliced import add_shares_below, directions
+from ssmfit.distances.sliced import directions, tally
 from ssmfit.fitting.comparison import Comparison, Measurement, PointSpace, TreeSpace, pool, squash
 
 LEVELS = np.array([0.05, 0.18, 0.34, 0.5, 0.66, 0.82, 0.95])
 LARGEST_OVER_RMS = 1.6
 """The Kolmogorov-Smirnov statistic, over the root mean square of the gap that it is taken from."""
-MEAN_WEIGHT = 0.1
-"""For an error of one standard deviation in every mean."""
+MEAN_WEIGHT = 0.4
+"""Of an error of one standard deviation in every mean, against a distance of 1."""
 
 
 def _directions(width: int) -> np.ndarray:
-    """The coordinates themselves, and twice as many directions between them."""
-    return np.vstack([np.eye(width), directions(width, 2 * width)]) if width > 1 else np.eye(1)
+    """The coordinates themselves, and as many directions between them."""
+    return np.vstack([np.eye(width), directions(width, width)]) if width > 1 else np.eye(1)
 
 
 class _OfPoints:
-    def __init__(self, space: PointSpace, data: Sequence[np.ndarray]) -> None:
-        self._centre, self._spread = space.centre, space.spread
-        width = len(self._centre)
-        self._axes = _directions(width) / self._spread
-        projected = (pool(data)[:, None] * self._axes).sum(axis=2)
-        # The margin keeps values that equal a quantile on one side of it, whatever the rounding.
-        self._marks = np.ascontiguousarray(np.quantile(projected, LEVELS, axis=0).T) + 1e-3
-        self._shares = self._below_marks([points for points in data if len(points)])
-        self.sizes = [self._marks.size + width]
+    """All the features that are sets of points, together: with twenty, the calls cost most."""
 
-    def _below_marks(self, sets: Sequence[np.ndarray]) -> np.ndarray:
-        shares = np.zeros_like(self._marks)
-        for points in sets:
-            add_shares_below(points, self._axes, self._marks, shares)
-        return shares / len(sets)
-
-    def __call__(self, sets: Sequence[np.ndarray]) -> tuple[float, np.ndarray]:
-        """Sliced KS as far as the quantiles show it, and the errors."""
-        if not (sets := [points for points in sets if len(points)]):
-            return 1.0, np.full(self.sizes[0], np.nan)
-        gaps = self._shares - self._below_marks(sets)
-        shift = (
-            sum(points.mean(axis=0) for points in sets) / len(sets) - self._centre
-        ) / self._spread
-        errors = np.concatenate(
-            [
-                gaps.ravel() * (LARGEST_OVER_RMS / gaps.size**0.5),
-                np.arcsinh(shift) * (MEAN_WEIGHT / shift.size**0.5),
-            ]
+    def __init__(self, spaces: Sequence[PointSpace], data: Sequence[Measurement]) -> None:
+        self._axes = [_directions(len(space.spread)) / space.spread for space in spaces]
+        self._marks = [_quantiles([m[k] for m in data], axes) for k, axes in enumerate(self._axes)]
+        self.sizes = [
+            [marks.size, *[1] * len(s.spread)] for marks, s in zip(self._marks, spaces, strict=True)
+        ]
+        self._ends = np.cumsum([0, *map(sum, self.sizes)]).tolist()
+        self._is_mean = np.concatenate([np.arange(sum(own)) >= own[0] for own in self.sizes])
+        self._spread = np.concatenate([space.spread for space in spaces])
+        self._scale = np.concatenate(
+            [np.full(own[0], LARGEST_OVER_RMS / own[0] ** 0.5) for own in self.sizes]
         )
-        return float(np.abs(gaps).max(axis=1).sum()) / len(gaps), errors
+        self._lines = np.array([len(axes) for axes in self._axes])
+        self._data = self._tallies(data)
+
+    def _tallies(self, group: Sequence[Measurement]) -> np.ndarray:
+        tallies = np.zeros(self._ends[-1])
+        line = np.empty(max(len(points) for measured in group for points in measured))
+        for k, (axes, marks) in enumerate(zip(self._axes, self._marks, strict=True)):
+            own, filled = tallies[self._ends[k] : self._ends[k + 1]], 0
+            for measured in group:
+                if len(measured[k]):
+                    tally(np.ascontiguousarray(measured[k].T), axes, marks, line, own)
+                    filled += 1
+            if filled != 1:
+                own /= filled or np.nan
+        return tallies
+
+    def __call__(self, group: Sequence[Measurement]) -> tuple[np.ndarray, np.ndarray]:
+        """Each feature's sliced KS as far as the quantiles show it, and the errors."""
+        errors = self._tallies(group) - self._data
+        gaps = errors[~self._is_mean]
+        errors[~self._is_mean] = gaps * self._scale
+        errors[self._is_mean] = np.arcsinh(errors[self._is_mean] / self._spread)
+        widest = np.abs(gaps).reshape(-1, len(LEVELS)).max(axis=1)
+        distances = np.add.reduceat(widest, np.cumsum(self._lines) - self._lines) / self._lines
+        return np.where(np.isnan(distances), 1.0, distances), errors
+
+
+def _quantiles(sets: Sequence[np.ndarray], axes: np.ndarray) -> np.ndarray:
+    projected = (pool(sets)[:, None] * axes).sum(axis=2)
+    # The margin keeps values that equal a quantile on one side of it, whatever the rounding.
+    return np.ascontiguousarray(np.quantile(projected, LEVELS, axis=0).T) + 1e-3
 
 
 class _OfFigures:
@@ -66,41 +80,53 @@ class _OfFigures:
         if self._group:
             self._variance = space.data.var(axis=1, ddof=1)
             self._std = np.maximum(np.sqrt(self._variance), 0.05 * space.unit)
-        self.sizes = [1] * (len(self._mean) * (1 + self._group))
+        self.count = len(self._mean) * (1 + self._group)
 
     def __call__(self, sets: Sequence[np.ndarray]) -> tuple[float, np.ndarray]:
         ours, unit = self._space.sorted(sets), self._space.unit
-        errors = (ours.mean(axis=1) - self._mean) / unit
+        errors = (ours.sum(axis=1) / ours.shape[1] - self._mean) / unit
         if not self._group:
-            return squash(float(np.abs(errors).mean())), errors
+            return squash(float(np.abs(errors).sum()) / len(errors)), errors
         # Unlike a standard deviation, a variance of a few trees is right on average.
         excess = ours.var(axis=1, ddof=1) - self._variance if len(sets) > 1 else np.nan * unit
         return self._space(sets), np.concatenate([errors, excess / (2 * self._std * unit)])
 
 
 class Residuals:
-    """The errors of every feature of a comparison, in one vector."""
+    """The errors of every feature of a comparison, in one vector: first those of its figures."""
 
     def __init__(self, comparison: Comparison) -> None:
-        self._weights, group = comparison.weights, len(comparison.data) > 1
-        self._parts = [
-            _OfFigures(space, group)
-            if isinstance(space, TreeSpace)
-            else _OfPoints(space, [measured[k] for measured in comparison.data])
-            for k, space in enumerate(comparison.spaces)
-        ]
-        counts = [len(part.sizes) for part in self._parts]
-        shared = [len(f.coordinates) if f.per_tree else 1 for f in comparison.features]
-        self.sizes = np.concatenate([part.sizes for part in self._parts])
-        """How many errors each group has."""
-        self.weights = np.repeat(self._weights / shared, counts)
-        """Of each group in Ds."""
-        self.exact = np.repeat([bool(f.type.log_units) for f in comparison.features], counts)
-        """The groups that are sizes. Those must be right on average, however the trees scatter."""
+        spaces, group = list(enumerate(comparison.spaces)), len(comparison.data) > 1
+        self._figures = {k: _OfFigures(s, group) for k, s in spaces if isinstance(s, TreeSpace)}
+        sets = {k: space for k, space in spaces if isinstance(space, PointSpace)}
+        self._sets, self._weights = list(sets), comparison.weights
+        self._points = (
+            _OfPoints(list(sets.values()), self._of_sets(comparison.data)) if sets else None
+        )
+        groups: list[tuple[int, float, bool]] = []
+        for k, part in self._figures.items():
+            feature = comparison.features[k]
+            each = 1, self._weights[k] / len(feature.coordinates), bool(feature.type.log_units)
+            groups += [each] * part.count
+        for k, (gaps, *means) in zip(sets, self._points.sizes if self._points else (), strict=True):
+            groups += [(gaps, self._weights[k], False)]
+            groups += [(1, MEAN_WEIGHT * self._weights[k] / len(means), False)] * len(means)
+        self.sizes, self.weights, self.exact = map(np.array, zip(*groups, strict=True))
+        """For each group: how many errors it has, its weight, and whether it is a size. Sizes must
+        be right on average, however the trees scatter."""
+
+    def _of_sets(self, group: Sequence[Measurement]) -> list[Measurement]:
+        return [[measured[k] for k in self._sets] for measured in group]
 
     def __call__(self, group: Sequence[Measurement]) -> tuple[float, np.ndarray]:
         """Ds, roughly but without sorting, and the errors; NaN where a set is empty."""
-        distances, errors = zip(
-            *(part([m[k] for m in group]) for k, part in enumerate(self._parts)), strict=True
-        )
-        return float((self._weights * distances).sum()), np.concatenate(errors)
+        total, errors = 0.0, []
+        for k, part in self._figures.items():
+            distance, own = part([measured[k] for measured in group])
+            total += self._weights[k] * distance
+            errors.append(own)
+        if self._points is not None:
+            distances, own = self._points(self._of_sets(group))
+            total += (self._weights[self._sets] * distances).sum()
+            errors.append(own)
+        return float(total), np.concatenate(errors)

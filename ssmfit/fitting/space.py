@@ -43,7 +43,8 @@ class SearchSpace:
 
     def numbers(self, point: np.ndarray) -> dict[str, float]:
         """One point's values by flat name, to the six figures that a model file shows."""
-        rows = zip(self.names, self.values(point), self.whole, self.low, self.high, strict=True)
+        columns = self.values(point), self.whole, self.low, self.high
+        rows = zip(self.names, *(column.tolist() for column in columns), strict=True)
         return {
             name: int(value) if whole else float(min(max(float(f"{value:.6g}"), low), high))
             for name, value, whole, low, high in rows

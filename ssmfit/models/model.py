@@ -124,7 +124,8 @@ def with_numbers(model: Model, numbers: Mapping[str, float]) -> Model:
 def crossed_ends(values: Values, low: str, high: str) -> list[tuple[str, str]]:
     """The pairs of names with these two suffixes whose low number is above the high one."""
     pairs = [(name, name.removesuffix(low) + high) for name in values if name.endswith(low)]
-    numbers = {name: value for name, value in values.items() if isinstance(value, int | float)}
+    ends = {name for pair in pairs for name in pair}
+    numbers = {name: values[name] for name in ends if isinstance(values.get(name), int | float)}
     return [(a, b) for a, b in pairs if a in numbers and b in numbers and numbers[a] > numbers[b]]
 
 

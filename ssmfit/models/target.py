@@ -18,7 +18,7 @@ class Habit:
     """What a scan shows of a tree's room and build. Lengths are shares of its height."""
 
     floors: np.ndarray
-    """(6,) of the layers, each an ellipse with a middle, a long radius, a roundness and a heading."""
+    """(6,) of the layers: ellipses, each with a middle, a long radius, roundness and a heading."""
     middles: np.ndarray
     radii: np.ndarray
     roundness: np.ndarray
@@ -31,7 +31,8 @@ class Habit:
     """The height of the lowest branch of any size; `bole` is that of the lowest limb."""
     bole: float
     fork_height: float
-    """Of the largest limb, which takes `fork_share` of the wood there."""
+    """Where most wood leaves the trunk, in `fork_limbs` limbs that each take `fork_share` of it."""
+    fork_limbs: float
     fork_share: float
     tips: float
     stem_branches: float
@@ -75,7 +76,7 @@ class Target:
         return normal(fit(low, high, log), fit(0, widest), "tree")
 
     def measured_angles(self) -> dict[str, float]:
-        """A scan shows the angles themselves, so they need no search: these match its percentiles."""
+        """A scan shows its angles, so they need no search: these match its percentiles."""
         z = 1.2816  # The 90th percentile of a standard normal.
         angles: dict[str, float] = {}
         if self.branch_angles:

@@ -20,12 +20,15 @@ from ssmfit.models.colonizing.sharing import (
 from ssmfit.models.colonizing.state import goal_of
 from ssmfit.models.store import axis_of, start_of
 from ssmfit.randomness.distributions import normal
-from ssmfit.tree.vectors import Vector, cross, dot, step, unit
+from ssmfit.tree.vectors import Vector, angle_between, cross, dot, step, unit
 
 STOOL = 0.015
 """Several stems part at this height."""
+FORK_GAP = 0.015
 LONGEST_LEAP = 0.08
 """The trunk looks again after this far, since its line may have turned."""
+LIMB = 0.05
+"""A branch with this share of the crown is halfway to being a limb."""
 SPROUT_SHARE, SPROUT_SLOPE = 0.2, 0.35
 """For branches on the bole: their share of its sprouts, and the cotangent of their angle."""
 
@@ -42,14 +45,14 @@ def grow_skeleton(
 ) -> int:
     """`apices` has room for one a target, and begins with the stem's. Returns the segments made.
 
-    Each turn the apex does one thing: it climbs, or it parts with some targets and advances to where
-    their branch leaves, or it ends.
+    Each turn the apex does one thing: it climbs, or it ends, or it parts with some targets and
+    advances to where their branch leaves.
     """
     sprouts = min(score_for_sprouts(targets, scores, line, p), len(targets) - 1) * (p.stems == 1)
     take_lowest(targets, scores, len(targets) * 0, sprouts, len(targets))
     aim(apices[0], targets, sprouts, len(targets))
     count, made, current = len(tree) * 0, 1, 0
-    stems, forked, sprouted = int(p.stems), p.fork_share == 0, 0
+    stems, forks, sprouted = int(p.stems), int(p.fork_limbs) * (p.fork_share > 0), 0
     while current < made and count < len(tree):
         apex, branch = apices[current], apices[made]
         way, left = course(apex, line, p), apex.high - apex.low
@@ -68,15 +71,16 @@ def grow_skeleton(
             and way[2] > 0.2
         ):
             distance = min(min(max(p.bole, p.pruning), apex.goal_z) - apex.z, LONGEST_LEAP)
-        elif current == 0 and not forked and apex.z >= p.fork_height - 1e-3:
-            share, leader, forked = p.fork_share, True, True
+        elif current == 0 and forks and apex.z >= p.fork_height - 1e-3:
+            share, leader, forks = p.fork_share, True, forks - 1
+            distance = FORK_GAP * rng.random()
         else:
             share, spread = habit(apex, p, rng)
             score_for_branch(targets, scores, apex, way, 1 / math.tan(spread), p)
             _part(branch, apex, targets, scores, share, rng)
             distance = _to_the_node(branch, apex, way, share, spread, p, rng)
             farthest = LONGEST_LEAP if is_trunk(apex, p) else np.inf
-            if current == 0 and not forked:
+            if current == 0 and forks:
                 farthest = min(farthest, (p.fork_height - apex.z) / max(way[2], 0.3))
             if distance > farthest:
                 share, distance = 0.0, farthest
@@ -89,7 +93,7 @@ def grow_skeleton(
             if branch.high > apex.low:
                 aim(apex, targets, branch.high, apex.high)
             draw_together(targets, branch, p)
-            _begin(branch, apex, share, leader, p, rng)
+            _begin(branch, apex, (branch.high - branch.low) / len(targets), leader, p, rng)
             made += 1
     return count
 
@@ -152,11 +156,13 @@ def _to_the_node(
 def _begin(
     branch: Record, bearer: Record, share: float, leader: bool, p: Record, rng: Generator
 ) -> None:
-    """It leaves at the branching angle, toward its targets. The arms of a fork part more narrowly."""
-    axis, toward = axis_of(bearer), step(goal_of(branch), start_of(bearer), -1.0)
-    angle = leaving_angle(bearer.order == 0, p, rng) * (
-        1 - share * (0.9 if leader else 0.5 * bearer.rank)
-    )
+    """A twig leaves at the branching angle, on the side of its targets. A limb leaves more nearly
+    straight toward them, the larger it is."""
+    axis = axis_of(bearer)
+    toward = unit(step(goal_of(branch), start_of(bearer), -1.0), axis)
+    direct = angle_between(axis, toward)
+    wide = leaving_angle(bearer.order == 0, p, rng)
+    angle = direct + (wide - direct) / (1 + share / LIMB)
     side = unit(
         step(toward, axis, -dot(toward, axis)), unit(cross(axis, (0.0, 1.0, 0.0)), (1.0, 0.0, 0.0))
     )

@@ -24,7 +24,7 @@ def is_trunk(apex: Record, p: Record) -> bool:
 
 @leaf_kernel
 def stem_line(z: float, line: np.ndarray, p: Record) -> Vector:
-    """Where a stem that bends is at height z. `line` is its (x, y) at 0 to 3 thirds of trunk_top."""
+    """Where a stem that bends is at height z. `line` is its (x, y) at each third of trunk_top."""
     thirds = 3 * z / p.trunk_top
     k = min(int(thirds), 2)
     t = thirds - k

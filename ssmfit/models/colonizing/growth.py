@@ -93,14 +93,13 @@ def _finished(segments: Records, grown_to: float, values: Values) -> Tree:
 
     stem = np.flatnonzero(segments["order"] == 0)
     level = BREAST_HEIGHT if height > 1.5 * BREAST_HEIGHT else height / 3
-    measured = stem[max(0, np.argmin(np.append(start[stem, 2], np.inf) < level) - 1)]
+    measured = stem[max(0, int(np.argmin(np.append(start[stem, 2], np.inf) < level)) - 1)]
     wanted = height / values["slenderness"] / 2
     twig = min(values["twig_girth"] * height, wanted / 2)
     radius = twig + segments["radius"] * (wanted - twig) / segments["radius"][measured]
 
-    short = np.flatnonzero(
-        segments["short"]
-    )  # They begin at the bark, or thick wood would hide them.
+    # Short shoots begin at the bark, or thick wood would hide them.
+    short = np.flatnonzero(segments["short"])
     start[short] += axis[short] * radius[parent[short], None]
     foliage = np.full(len(length), np.pi * (values["leaf_size"] * height) ** 2 / LEAF_AREA)
     foliage[parent[1:]] = 0.0

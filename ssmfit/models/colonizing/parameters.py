@@ -41,8 +41,9 @@ PARAMETERS = (
     _Once("bole", 0.25, "", "No limb leaves the stem below this", 0, 0.95),
     _Once("fork_height", 0.4, "", "Where the stem forks", 0, 0.98),
     _Once(
-        "fork_share", 0.35, "", "Share of the crown that the second limb takes; 0 for none", 0, 0.5
+        "fork_share", 0.35, "", "Share of the crown that each such limb takes; 0 for none", 0, 0.5
     ),
+    _Once("fork_limbs", 1, "", "Limbs that leave at the fork", 1, 20, integer=True),
     _Once("maturity", 0.5, "", "Height about which the stem changes its habit", 0, 2),
     _Once(
         "young_share", 0.08, "", "Share of the crown that a young stem's branch takes", 1e-3, 0.5

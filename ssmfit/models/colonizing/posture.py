@@ -43,7 +43,7 @@ def sag(tree: Records, moments: np.ndarray, turns: np.ndarray, p: Record) -> Non
 
 @leaf_kernel
 def turn_tips_up(tree: Records, p: Record) -> None:
-    """The axis a becomes a + upturn t UP, normalised, with t = 1 / (1 + (carried / tip_length)^2)."""
+    """The axis a turns to a + upturn t UP, with t = 1 / (1 + (carried / tip_length)^2)."""
     for i in range(1, len(tree)):
         segment = tree[i]
         pull = p.upturn / (1 + (segment.carried / p.tip_length) ** 2)

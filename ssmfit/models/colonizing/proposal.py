@@ -28,8 +28,8 @@ def propose(target: Target) -> dict[str, Any]:
         "crown_lift": fit(-0.6, 0.9),
         "hollowness": fit(-1.2, 1.8),
         "clumping": fit(0, 0.25),
-        "young_spread": fit(20, 110),
-        "mature_spread": fit(20, 100),
+        "young_spread": fit(10, 110),
+        "mature_spread": fit(10, 100),
         "upturn": fit(-0.4, 1.2),
     }
     if target.group:
@@ -71,7 +71,7 @@ def _read(habit: Habit, target: Target) -> dict[str, Any]:
         "maturity": (habit.trunk_top + habit.floors[3]) / 2,
     }
     rounded = {name: (np.round(value, 3) + 0.0).tolist() for name, value in read.items()}
-    return rounded | {"stems": round(habit.stems)}
+    return rounded | {"stems": round(habit.stems), "fork_limbs": round(habit.fork_limbs)}
 
 
 def _to_fit(habit: Habit, target: Target) -> dict[str, Any]:
@@ -84,7 +84,7 @@ def _to_fit(habit: Habit, target: Target) -> dict[str, Any]:
         "bole": vary(max(0, bole - 0.16), bole + 0.1),
         "fork_height": fit(max(0, fork - 0.08), fork + 0.08),
         "fork_share": fit(0.6 * share, min(0.5, 1.4 * share + 0.01)),
-        "young_share": fit(0.008, 0.3, log=True),
+        "young_share": fit(0.008, 0.45, log=True),
         "mature_share": fit(0.02, 0.5, log=True),
         "limb_share": fit(0.04, 0.5, log=True),
         "twig_share": fit(0.06, 0.5, log=True),
@@ -93,11 +93,11 @@ def _to_fit(habit: Habit, target: Target) -> dict[str, Any]:
         "twig_spread": fit(18, 95),
         "narrowness": fit(0.4, 5, log=True),
         "spacing": fit(0, 1.4),
-        "stiffness": fit(0.01, 0.15, log=True),
+        "stiffness": fit(0.008, 0.08, log=True),
         "stem_crookedness": fit(0, 6),
         "crookedness": fit(0, 22),
         "twig_crookedness": fit(0, 36),
-        "arching": fit(-0.7, 0.6),
+        "arching": fit(-0.5, 0.5),
         "sag": fit(0, 1.2),
         "tip_length": fit(0.015, 0.3, log=True),
         "short_shoots": fit(0, 1.6),

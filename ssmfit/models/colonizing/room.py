@@ -70,8 +70,8 @@ def scatter_targets(
 ) -> None:
     """Fill (n, 3) `targets`. A twig's rank in height is u = U^exp(-crown_lift).
 
-    Its distance from the middle is U^(1 / 2k) of the layer's radius, with k = exp(hollowness (1 - u))
-    so that a hollow crown is closed at the top, and scaled so that the layer keeps its spread.
+    Its distance from the middle is U^(1 / 2k) of the layer's radius, scaled so that the layer
+    keeps its spread. With k = exp(hollowness (1 - u)), a hollow crown is closed at the top.
     """
     warp, layer = math.exp(-p.crown_lift), 0
     for i in range(len(targets)):

@@ -53,7 +53,7 @@ def due(point: Vector, apex: Record, way: Vector, slope: float) -> tuple[float, 
 def score_for_branch(
     targets: np.ndarray, scores: np.ndarray, apex: Record, way: Vector, slope: float, p: Record
 ) -> None:
-    """Those that fall due first, on the side of the very first: due + narrowness r (1 - cos phi)."""
+    """Those that fall due first, on the side of the first: due + narrowness r (1 - cos phi)."""
     first, side = np.inf, way
     for i in range(apex.low, apex.high):
         distance, aside = due(row(targets, i), apex, way, slope)

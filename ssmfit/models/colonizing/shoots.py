@@ -17,7 +17,7 @@ CLUMP_LENGTH = 1.0
 
 @leaf_kernel
 def add_short_shoots(tree: Records, old: int, p: Record, rng: Generator) -> int:
-    """Clumps fall at random along the wood, as a Poisson process. Returns the new number of segments.
+    """Clumps fall along the wood as a Poisson process. Returns the new number of segments.
 
     The stem above `pruning` gets `stem_shoots` on average, and the rest `short_shoots` a twig.
     """
