@@ -44,8 +44,6 @@ class Protocol:
     """A tree's silhouettes are taken from this many sides, unless it is flat."""
     cell: float = 1.0
     """The edge of the cubes in which occupied space is counted, m."""
-    min_length: float = 0.0
-    """Shorter twigs are not seen by the features of form, m."""
 
     @classmethod
     def suiting(cls, subjects: Sequence[Subject]) -> "Protocol":
@@ -152,4 +150,4 @@ class Specimen:
 
     @cached_property
     def survey(self) -> Survey:
-        return Survey(self.tree, self.protocol.min_radius, self.protocol.min_length)
+        return Survey(self.tree, self.protocol.min_radius)

@@ -47,8 +47,8 @@ class Wood(NamedTuple):
 class Survey:
     """The samples of one tree, each taken when it is first asked for."""
 
-    def __init__(self, tree: Tree, min_radius: float, min_length: float) -> None:
-        self._tree, self.loads = tree, loads(tree, min_radius, min_length)
+    def __init__(self, tree: Tree, min_radius: float, count: int = POINTS) -> None:
+        self._tree, self.loads, self._count = tree, loads(tree, min_radius), count
         carried = self.loads.carried
         self._length = tree.length * (carried > 0)
         total = max(float(carried[tree.parent < 0].sum()), 1e-12)
@@ -57,7 +57,7 @@ class Survey:
         self._wood = Wood(*geometry, self.loads, max(tree.height, 1e-9), total)
 
     def _along(self, weight: np.ndarray, bends: bool = True) -> Records:
-        points, places = np.zeros(POINTS, POINT), _evenly(weight, POINTS)
+        points, places = np.zeros(self._count, POINT), _evenly(weight, self._count)
         _describe_points(self._wood, *places, points)
         if bends:
             _describe_bends(self._wood, *places, points)
@@ -87,7 +87,7 @@ class Survey:
         parent = self._tree.parent
         lesser = (parent >= 0) & (self.loads.heir[parent] != np.arange(len(parent)))
         weight = np.sqrt(self._share * lesser)
-        forks = np.zeros(POINTS if weight.any() else 0, FORK)
+        forks = np.zeros(self._count if weight.any() else 0, FORK)
         _describe_forks(self._wood, _evenly(weight, len(forks))[0], forks)
         return forks
 
@@ -95,10 +95,22 @@ class Survey:
     def tips(self) -> Records:
         """Every tip alike."""
         ends = np.flatnonzero((self.loads.heir < 0) & (self._share > 0))
-        count = min(POINTS, len(ends))
+        count = min(self._count, len(ends))
         tips = np.zeros(count, TIP)
         _describe_tips(self._wood, ends[np.arange(count) * len(ends) // max(count, 1)], tips)
         return tips
+
+    @property
+    def length_in_heights(self) -> float:
+        return self._wood.total / self._wood.height
+
+    def limbs_through(self, heights: np.ndarray) -> np.ndarray:
+        """How many limbs of one size would carry the tree through each of these shares of its
+        height as its own do: the inverse of Simpson's index of their loads."""
+        tree = self._tree
+        levels = tree.start[0, 2] + heights[:, None] * self._wood.height
+        crossing = self._share * ((tree.start[:, 2] < levels) & (tree.end[:, 2] >= levels))
+        return np.maximum(crossing.sum(axis=1) ** 2 / ((crossing**2).sum(axis=1) + 1e-300), 1)
 
     def trunk_heights(self, losses: np.ndarray) -> np.ndarray:
         """Where the heaviest path has parted with each of these shares of the rest of the wood."""

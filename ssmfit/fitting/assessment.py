@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ssmfit.errors import GrowthError
+from ssmfit.features.traits import Traits, traits_of
 from ssmfit.fitting.comparison import Comparison, Measurement
 from ssmfit.fitting.workers import Workers
 from ssmfit.models.model import Model
@@ -28,6 +29,8 @@ class Sample:
 
     measurements: list[Measurement]
     metrics: list[dict[str, float | None]]
+    traits: list[Traits]
+    """Of form; none unless the data are cylinders."""
     deaths: list[str]
 
 
@@ -36,12 +39,15 @@ class _Grower:
     model: Model
     comparison: Comparison
 
-    def __call__(self, seed: int) -> tuple[Measurement, dict[str, float | None]] | str:
+    def __call__(self, seed: int) -> tuple[Measurement, dict[str, float | None], Traits] | str:
+        comparison = self.comparison
         try:
             tree = self.model.grow(seed)
-            return self.comparison.measure(tree), self.comparison.figures(tree) | {
-                "height_m": self.comparison.protocol.as_scanned(tree).height
-            }
+            scanned, traits = comparison.protocol.as_scanned(tree), {}
+            if comparison.seen_as == "tree":
+                traits = traits_of(scanned, comparison.protocol.min_radius)
+            figures = comparison.figures(tree) | {"height_m": scanned.height}
+            return comparison.measure(tree), figures, traits
         except GrowthError as error:
             return str(error)
 
@@ -53,7 +59,9 @@ def grow_sample(
     results = workers.map(_Grower(model, comparison), seeds, str)
     alive = [result for result in results if not isinstance(result, str)]
     deaths = [result for result in results if isinstance(result, str)]
-    return Sample([m for m, _ in alive], [figures for _, figures in alive], deaths)
+    return Sample(
+        [a[0] for a in alive], [a[1] for a in alive], [a[2] for a in alive if a[2]], deaths
+    )
 
 
 @dataclass(frozen=True)

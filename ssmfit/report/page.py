@@ -15,7 +15,7 @@ from ssmfit.fitting.workers import Workers
 from ssmfit.formats import pictures
 from ssmfit.formats.files import replacing, write_text
 from ssmfit.models import Model
-from ssmfit.report import figures, sheets, verdict
+from ssmfit.report import figures, form, sheets, verdict
 from ssmfit.scene import picture
 from ssmfit.sensing.camera import render
 from ssmfit.tree import Tree
@@ -63,6 +63,8 @@ def write_report(
         "trees": trees,
         "convergence": partial(figures.convergence_figure, evidence.history, floor),
     }
+    if "form" in summary:
+        plots["form"] = partial(form.form_figure, summary, data[0], evidence.clones[0])
     drawn = workers.map(_drawn, [(plot,) for plot in plots.values()], singly=True)
     declared = evidence.model.type.declared
     _write_page(

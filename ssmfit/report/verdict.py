@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ssmfit.report.form import differences
+
 Summary = Mapping[str, Any]
 
 FIGURES = {
@@ -62,6 +64,8 @@ def verdict(summary: Summary) -> list[str]:
         lines = [f"The clones of {model} miss the data in {_listed(misses)}."]
     else:
         lines = [f"The clones of {model} match the data in every figure of the table."]
+    if "form" in summary:
+        lines.append(_on_form(summary))
     if any(feature["floor"] is None for feature in summary["features"].values()):
         lines.append("Too few clones lived to judge their form.")
     elif misfit:
@@ -80,6 +84,16 @@ def verdict(summary: Summary) -> list[str]:
     if summary["at_bound"]:
         lines.append(f"On a bound, which may be too tight: {_listed(summary['at_bound'])}.")
     return lines + (_on_uncertainty(summary) if "intervals" in summary else [])
+
+
+def _on_form(summary: Summary) -> str:
+    form = summary["form"]
+    figures = f"form error {form['error']:.2f}, where chance gives {form['floor']:.2f}"
+    if form["misfit"]:
+        named = differences(summary) or ["it is a little off in most traits"]
+        return f"Their form is a misfit ({figures}): {_listed(named)}."
+    but = "".join(f", although {words}" for words in differences(summary, 1))
+    return f"They have its form ({figures}){but}."
 
 
 def _on_uncertainty(summary: Summary) -> list[str]:

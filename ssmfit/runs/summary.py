@@ -11,6 +11,8 @@ from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.schema import FORMAT_VERSION
 from ssmfit.experiment.solving import Solution
 from ssmfit.features.figures import figures_of
+from ssmfit.features.traits import judge, traits_of
+from ssmfit.fitting.assessment import FEWEST
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
 from ssmfit.version import __version__
 
@@ -56,6 +58,9 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
         "warnings": warnings,
         "misfit": misfit,
     }
+    if len(clones.traits) >= FEWEST:
+        real = [traits_of(tree, comparison.protocol.min_radius) for tree in problem.subjects]
+        summary["form"] = judge(real, clones.traits)
     if solution.unfitted is not None:
         summary["tests"] = {
             when: means_tests(

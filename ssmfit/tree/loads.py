@@ -22,12 +22,12 @@ class Loads(NamedTuple):
     """How far along its parent it begins, m."""
 
 
-def loads(tree: Tree, min_radius: float = 0.0, min_length: float = 0.0) -> Loads:
-    """Twigs under either limit are not seen. Whatever bears seen wood is seen too."""
+def loads(tree: Tree, min_radius: float = 0.0) -> Loads:
+    """Thinner twigs are not seen. Whatever bears seen wood is seen too."""
     n = len(tree)
     found = Loads(np.zeros(n), np.full(n, -1), np.zeros(n), np.zeros(n))
     _carry(tree.parent, tree.length, tree.radius >= min_radius * (1 - 1e-5), found)
-    _follow(tree.parent, tree.start, tree.axis, tree.length, min_length, found)
+    _follow(tree.parent, tree.start, tree.axis, tree.length, found)
     return found
 
 
@@ -50,7 +50,6 @@ def _follow(
     start: np.ndarray,
     axis: np.ndarray,
     length: np.ndarray,
-    min_length: float,
     found: Loads,
 ) -> None:
     carried = found.carried
@@ -64,7 +63,7 @@ def _follow(
             continue
         found.seat[i] = length[p] if found.heir[p] == i else min(max(ahead, 0.0), length[p])
         found.path[i] = found.path[p] + found.seat[i]
-        if carried[p] == 0 or (found.heir[p] != i and carried[i] < min_length):
+        if carried[p] == 0:
             carried[i] = 0.0
 
 

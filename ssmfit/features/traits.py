@@ -1,0 +1,89 @@
+"""A tree's form in the few traits that a forester would name, and how far clones miss them.
+
+No fit sees these. They are for telling the user what the features of form have left unmatched.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ssmfit.features.surveying import Survey
+from ssmfit.tree.tree import Tree
+
+Traits = Mapping[str, float]
+
+SPREADS = {
+    "bole": 0.16,
+    "fork": 0.15,
+    "crown_base": 0.14,
+    "crown_middle": 0.082,
+    "low_width": 0.2,
+    "middle_width": 0.12,
+    "top_width": 0.12,
+    "lopsidedness": 0.49,
+    "main_limbs": 0.7,
+    "limb_rise": 16.0,
+    "twig_rise": 12.0,
+    "crookedness": 8.0,
+    "timber_height": 0.068,
+    "branch_length": 0.81,
+}
+"""Each trait's standard deviation among real trees, from `benchmarks/form.py spreads`."""
+POINTS = 1500
+LARGEST_MEAN = 0.4
+"""Clones miss the form if their mean error, in those deviations, is above this."""
+LARGEST_SINGLE = 1.5
+"""They do too if one error is above this, and no clone comes up to the data in that trait."""
+
+
+def traits_of(tree: Tree, min_radius: float) -> dict[str, float]:
+    """Heights are shares of the tree's, and widths and lopsidedness of the crown's radius.
+
+    `main_limbs` and `branch_length`, which is in heights, are natural logarithms.
+    """
+    survey = Survey(tree, min_radius, POINTS)
+    wood, limbs = survey.wood, survey.limbs
+    bole, fork = survey.trunk_heights(np.array([0.05, 0.4]))
+    base, middle = np.quantile(wood["height"], [0.05, 0.5])
+    radius = max(np.quantile(wood["reach"], 0.95), 0.01)
+    third = np.digitize(wood["height"], np.linspace(base, 1, 4)[1:3])
+    low, mid, top = (np.quantile(np.append(wood["reach"][third == k], 0), 0.9) for k in range(3))
+    heavy = limbs[(limbs["load"] > np.log10(0.02)) & (limbs["load"] < np.log10(0.5))]
+    heavy = heavy if len(heavy) else limbs
+    traits = {
+        "bole": bole,
+        "fork": fork,
+        "crown_base": base,
+        "crown_middle": middle,
+        "low_width": low / radius,
+        "middle_width": mid / radius,
+        "top_width": top / radius,
+        "lopsidedness": wood["along"].mean() / radius,
+        "main_limbs": np.log(survey.limbs_through(np.linspace(base, 1, 11)[2:7])).mean(),
+        "limb_rise": np.average(heavy["rise"], weights=10 ** (heavy["load"] / 2)),
+        "twig_rise": wood["rise"][np.argsort(wood["load"], kind="stable")[: POINTS // 2]].mean(),
+        "crookedness": heavy["bend"].mean(),
+        "timber_height": survey.mass["height"].mean(),
+        "branch_length": np.log(survey.length_in_heights),
+    }
+    return {name: float(value) for name, value in traits.items()}
+
+
+def judge(data: Sequence[Traits], clones: Sequence[Traits]) -> dict[str, Any]:
+    """One tree is set against the clones' median, and a group's mean against theirs."""
+    theirs, ours = (np.array([[t[name] for name in SPREADS] for t in s]) for s in (data, clones))
+    real, grown = theirs.mean(axis=0), (np.median if len(data) == 1 else np.mean)(ours, axis=0)
+    spreads, low, high = np.array(list(SPREADS.values())), ours.min(axis=0), ours.max(axis=0)
+    errors = (grown - real) / spreads
+    far = (np.abs(errors) > LARGEST_SINGLE) & ((real < low) | (real > high))
+    columns = {"data": real, "clones": grown, "low": low, "high": high, "error": errors}
+    return {
+        "error": float(np.abs(errors).mean()),
+        "floor": float(np.abs((ours - grown) / spreads).mean() / len(data) ** 0.5),
+        "misfit": bool(np.abs(errors).mean() > LARGEST_MEAN or far.any()),
+        "traits": {
+            name: {key: float(column[k]) for key, column in columns.items()}
+            for k, name in enumerate(SPREADS)
+        },
+    }
