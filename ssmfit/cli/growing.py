@@ -24,13 +24,17 @@ def clone(
             "--posterior", help="Draw each tree's parameters from the fit's posterior.csv."
         ),
     ] = False,
+    in_the_open: Annotated[
+        bool,
+        typer.Option("--open", help="Grow them in the open, not in the room that the tree had."),
+    ] = False,
     allow_code: AllowCode = False,
 ) -> None:
     """Grow trees from a model file: alike, never copies."""
     from ssmfit.commands.clone import nursery_for, write_clones
 
     with announcing_compilation():
-        nursery = nursery_for(model, seed, posterior, allow_code)
+        nursery = nursery_for(model, seed, posterior, allow_code, in_the_open)
         for path in write_clones(nursery, number, out, format, foliage):
             show(path)
     if dead := nursery.deaths.total():

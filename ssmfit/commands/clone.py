@@ -22,9 +22,18 @@ def load_model(path: FilePath, *, allow_code: bool = False) -> Model:
     return read_model(Path(path), allow_code)
 
 
-def nursery_for(path: Path, seed: int, posterior: bool, allow_code: bool) -> Nursery:
+def nursery_for(
+    path: Path, seed: int, posterior: bool, allow_code: bool, in_the_open: bool = False
+) -> Nursery:
     model = read_model(path, allow_code)
-    return Nursery(_posterior_models(model, path) if posterior else [model], seed)
+    models = _posterior_models(model, path) if posterior else [model]
+    if not in_the_open:
+        return Nursery(models, seed)
+    if (freed := model.type.in_the_open) is None:
+        raise InputError(
+            f"--open: the model '{model.name}' of {path} has no surroundings to take away"
+        )
+    return Nursery([replace(m, values={**m.values, **freed(m.values)}) for m in models], seed)
 
 
 def write_clones(
