@@ -70,7 +70,9 @@ def write_starter(folder: Path, data_path: str | None) -> Path:
     data = _readable(section_for([name], Path()))
     section = data.section
     warn(data.warnings)
-    features = comparison_settings(comparison_for(data.subjects), folder)["features"]
+    features = comparison_settings(comparison_for(data.subjects, with_form=True), folder)[
+        "features"
+    ]
     named = getattr(section, section.source)
     whole_folder = section.source == "photos" or Path(name).is_file()
     paths = (

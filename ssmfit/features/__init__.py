@@ -34,6 +34,9 @@ FEATURES = {
         form.TRUNK,
         form.LEVELS,
         form.WIDTHS,
+        form.RISES,
+        form.WINDINGS,
+        form.TIMBER,
         form.SPREAD,
         form.LOPSIDEDNESS,
         form.CANOPY,
@@ -76,6 +79,8 @@ FORM = (
     Feature(form.TRUNK, weight=2),
     Feature(form.LEVELS, weight=1.5),
     Feature(form.WIDTHS, weight=2),
+    Feature(form.RISES, weight=1.5),
+    Feature(form.WINDINGS),
     Feature(form.SPREAD),
     Feature(form.LOPSIDEDNESS),
     Feature(form.CANOPY),
@@ -85,7 +90,7 @@ FORM = (
     Feature(form.FORKS),
     Feature(form.TIPS),
 )
-_FORM_OF_RADII = (Feature(form.GIRTH), Feature(form.MASS, weight=1.5))
+_FORM_OF_RADII = (Feature(form.GIRTH), Feature(form.MASS), Feature(form.TIMBER))
 OUTLINES = (
     Feature(outline.COVERAGE),
     Feature(outline.FRACTAL_DIMENSION),

@@ -5,6 +5,7 @@ tree's height, and `load` is the base-10 logarithm of the share of all wood that
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,9 @@ from ssmfit.features.specimen import Specimen
 TRUNK_LOSSES = (3, 6, 12, 25, 40, 55, 75)
 """In per cent of the wood."""
 CROWN_LEVELS = (2, 5, 10, 25, 50, 75, 95)
+TIMBER_LEVELS = (20, 40, 60, 80)
 BANDS = 5
+LOADS = [f"{part}_{k}" for part in ("twigs", "limbs") for k in (1, 2, 3)]
 
 
 def _wood(specimen: Specimen) -> Columns:
@@ -61,6 +64,23 @@ def _widths(specimen: Specimen) -> Columns:
     return {f"band_{k + 1}": widths[k : k + 1] for k in range(BANDS)}
 
 
+def _by_load(specimen: Specimen, name: str) -> Columns:
+    """The mean of a coordinate in the lightest, middle and heaviest third of the twigs' points,
+    and of the limbs'."""
+    columns = {}
+    for part, points in (("twigs", specimen.survey.wood), ("limbs", specimen.survey.limbs)):
+        ranked = points[name][np.argsort(points["load"], kind="stable")]
+        means = ranked[: len(ranked) // 3 * 3].reshape(3, -1).mean(axis=1)
+        columns |= {f"{part}_{k + 1}": means[k : k + 1] for k in range(3)}
+    return columns
+
+
+def _timber(specimen: Specimen) -> Columns:
+    heights = np.sort(specimen.survey.mass["height"])
+    heights = heights[np.array(TIMBER_LEVELS) * len(heights) // 100]
+    return {f"below_{level}": heights[k : k + 1] for k, level in enumerate(TIMBER_LEVELS)}
+
+
 def _of(measure: Callable[[Specimen], Columns], name: str, *coordinates: str) -> FeatureType:
     units = {c: "deg" if c in surveying.ANGLES else "" for c in coordinates}
     return FeatureType(name, units, measure)
@@ -76,6 +96,9 @@ def _profile(
 TRUNK = _profile(_trunk, "trunk", [f"lost_{loss}" for loss in TRUNK_LOSSES])
 LEVELS = _profile(_levels, "levels", [f"below_{level}" for level in CROWN_LEVELS])
 WIDTHS = _profile(_widths, "widths", [f"band_{k + 1}" for k in range(BANDS)], 0.2)
+RISES = _profile(partial(_by_load, name="rise"), "rises", LOADS, 7.0)
+WINDINGS = _profile(partial(_by_load, name="winding"), "windings", LOADS, 0.04)
+TIMBER = _profile(_timber, "timber", [f"below_{level}" for level in TIMBER_LEVELS], 0.05)
 SPREAD = _of(_wood, "spread", "reach", "height")
 LOPSIDEDNESS = _of(_wood, "lopsidedness", "along", "across")
 CANOPY = _of(_wood, "canopy", "crowding", "cover")

@@ -14,7 +14,10 @@ TRUNK_SHARE = 0.4
 """The heaviest path counts as trunk for as long as it carries this share of the wood."""
 STEM_LEVEL = 0.06
 """Stems are counted at this share of the height, if each carries a twentieth of the wood."""
-FORK_DEPTH = 0.03
+FORK_SHARE = 0.3
+MAIN_LIMB = 0.08
+"""A main limb carries this share of the wood, and leaves a trunk that carries `FORK_SHARE`."""
+MOST_LIMBS = 8
 MOST_POINTS = 20_000
 
 
@@ -59,7 +62,6 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
         1e-12
     )
     trunk = max(1, int((share[path] >= TRUNK_SHARE * share[path[0]]).sum()))
-    fork_height, fork_limbs, fork_share = _fork(z, parting * (z > STEM_LEVEL), share[path], trunk)
     thirds = z[trunk - 1] * np.array([1, 2, 3]) / 3
     lost = np.cumsum(np.maximum(parting, 0) * (z > STEM_LEVEL))
     stems = (start[:, 2] <= STEM_LEVEL) & (end[:, 2] > STEM_LEVEL) & (share > 0.05)
@@ -70,9 +72,7 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
         stems=max(1, int(stems.sum())),
         pruning=z[np.argmax(parting > 1e-9)] if (parting > 1e-9).any() else 0.5,
         bole=z[min(int(np.searchsorted(lost, 0.04)), len(z) - 1)],
-        fork_height=fork_height,
-        fork_limbs=fork_limbs,
-        fork_share=fork_share,
+        **_fork(z, parting * (z > STEM_LEVEL), share[path]),
         tips=int(((found.heir < 0) & (share > 0)).sum()),
         stem_branches=tree.first_order_branches,
         segment=float(_quantile(tree.length, length, 0.5)) / height,
@@ -83,18 +83,18 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
     )
 
 
-def _fork(
-    z: np.ndarray, parting: np.ndarray, share: np.ndarray, trunk: int
-) -> tuple[float, int, float]:
-    """The largest limb and those like it close by: their height, number and mean share."""
-    largest = int(parting[:trunk].argmax())
-    if parting[largest] <= 1e-9:
-        return float(z[largest]), 1, 0.0
-    limbs = np.flatnonzero(
-        (np.abs(z - z[largest]) < FORK_DEPTH) & (parting > parting[largest] / 3)
-    )[:20]
-    taken = parting[limbs] / np.maximum(share[limbs], 1e-12)
-    return float(z[limbs[0]]), len(limbs), min(0.5, float(taken.mean()))
+def _fork(z: np.ndarray, parting: np.ndarray, share: np.ndarray) -> dict[str, Any]:
+    """The main limbs of the heaviest path: the largest, and any that compare with it."""
+    parting = parting * (share >= FORK_SHARE * share[0])
+    main = np.flatnonzero(parting >= min(max(parting.max() / 3, MAIN_LIMB), parting.max()))
+    main = main[:MOST_LIMBS] if parting.max() > 1e-9 else main[:1]
+    taken = np.maximum(parting[main], 0) / np.maximum(share[main], 1e-12)
+    return {
+        "fork_height": z[main[0]],
+        "fork_depth": np.ptp(z[main]),
+        "fork_limbs": len(main),
+        "fork_share": min(0.5, 1 - np.prod(1 - taken.clip(0, 1)) ** (1 / len(main))),
+    }
 
 
 def _room(points: np.ndarray, weights: np.ndarray) -> dict[str, Any]:

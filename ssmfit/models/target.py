@@ -31,7 +31,8 @@ class Habit:
     """The height of the lowest branch of any size; `bole` is that of the lowest limb."""
     bole: float
     fork_height: float
-    """Where most wood leaves the trunk, in `fork_limbs` limbs that each take `fork_share` of it."""
+    """Where the main limbs begin to leave the trunk. Each takes `fork_share` of what it carries."""
+    fork_depth: float
     fork_limbs: float
     fork_share: float
     tips: float

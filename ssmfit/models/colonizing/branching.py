@@ -57,6 +57,7 @@ def grow_skeleton(
         apex, branch = apices[current], apices[made]
         way, left = course(apex, line, p), apex.high - apex.low
         share, leader, distance = 0.0, False, 0.0
+        to_fork = next_fork(forks, p) - apex.z if current == 0 and forks else np.inf
         if current == 0 and sprouted < sprouts:
             share = _sprout(branch, apex, targets, scores, sprouted, sprouts, way, p, rng)
             distance = min(due(goal_of(branch), apex, way, SPROUT_SLOPE)[0], p.bole - apex.z)
@@ -71,7 +72,7 @@ def grow_skeleton(
             and way[2] > 0.2
         ):
             distance = min(min(max(p.bole, p.pruning), apex.goal_z) - apex.z, LONGEST_LEAP)
-        elif current == 0 and forks and apex.z >= p.fork_height - 1e-3:
+        elif to_fork < 1e-3:
             share, leader, forks = p.fork_share, True, forks - 1
             distance = FORK_GAP * rng.random()
         else:
@@ -80,8 +81,7 @@ def grow_skeleton(
             _part(branch, apex, targets, scores, share, rng)
             distance = _to_the_node(branch, apex, way, share, spread, p, rng)
             farthest = LONGEST_LEAP if is_trunk(apex, p) else np.inf
-            if current == 0 and forks:
-                farthest = min(farthest, (p.fork_height - apex.z) / max(way[2], 0.3))
+            farthest = min(farthest, to_fork / max(way[2], 0.3))
             if distance > farthest:
                 share, distance = 0.0, farthest
         if leader:
@@ -96,6 +96,12 @@ def grow_skeleton(
             _begin(branch, apex, (branch.high - branch.low) / len(targets), leader, p, rng)
             made += 1
     return count
+
+
+@leaf_kernel
+def next_fork(left: int, p: Record) -> float:
+    """The height of the next limb of the fork. They leave at even steps through its depth."""
+    return float(p.fork_height + p.fork_depth * (p.fork_limbs - left) / max(p.fork_limbs - 1, 1))
 
 
 @leaf_kernel

@@ -14,6 +14,7 @@ from ssmfit.tree.vectors import UP, Vector, dot, step, unit
 LOOK_AHEAD = 0.05
 CROOK_LENGTH = 0.02
 """Crookedness is the turn made in this length."""
+HEAVY = 0.2
 LOWEST = 0.002
 
 
@@ -55,6 +56,15 @@ def arched(way: Vector, p: Record) -> Vector:
 
 
 @leaf_kernel
+def crookedness(apex: Record, p: Record) -> float:
+    """From a twig's to a limb's with the log of the load, and on to the trunk's as h = s / (s +
+    HEAVY) nears 1, with s the apex's share of the crown."""
+    share = (apex.high - apex.low) / p.twigs
+    light = between(p.twig_crookedness, p.crookedness, apex)
+    return float(light + (p.stem_crookedness - light) * share / (share + HEAVY))
+
+
+@leaf_kernel
 def crooked(heading: Vector, degrees: float, length: float, rng: Generator) -> Vector:
     """A random walk of direction: the turn's spread is `degrees` sqrt(length / CROOK_LENGTH)."""
     spread = math.radians(degrees) * math.sqrt(length / CROOK_LENGTH)
@@ -80,7 +90,7 @@ def advance(
             heading = crooked(unit(step(heading, way, 1.5), way), p.stem_crookedness, length, rng)
         elif not apex.fresh:
             memory = min(p.stiffness, 0.3 * distance_to_goal(apex)) / length
-            degrees = between(p.twig_crookedness, p.crookedness, apex)
+            degrees = crookedness(apex, p)
             heading = crooked(
                 unit(step(arched(way, p), heading, memory), way), degrees, length, rng
             )

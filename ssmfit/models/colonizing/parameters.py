@@ -44,6 +44,7 @@ PARAMETERS = (
         "fork_share", 0.35, "", "Share of the crown that each such limb takes; 0 for none", 0, 0.5
     ),
     _Once("fork_limbs", 1, "", "Limbs that leave at the fork", 1, 20, integer=True),
+    _Once("fork_depth", 0.0, "", "Length of stem from the first of them to the last", 0, 1),
     _Once("maturity", 0.5, "", "Height about which the stem changes its habit", 0, 2),
     _Once(
         "young_share", 0.08, "", "Share of the crown that a young stem's branch takes", 1e-3, 0.5

@@ -67,6 +67,7 @@ def _read(habit: Habit, target: Target) -> dict[str, Any]:
         "stem_x": habit.stem[:, 0],
         "stem_y": habit.stem[:, 1],
         "pruning": min(habit.pruning, 0.9),
+        "fork_depth": habit.fork_depth,
         "segment": np.clip(habit.segment, 0.012, 0.025),
         "maturity": (habit.trunk_top + habit.floors[3]) / 2,
     }
@@ -102,7 +103,7 @@ def _to_fit(habit: Habit, target: Target) -> dict[str, Any]:
         "tip_length": fit(0.015, 0.3, log=True),
         "short_shoots": fit(0, 1.6),
         "stem_shoots": fit(0, 6 + 0.8 * habit.stem_branches),
-        "shoot_length": fit(0.004, 0.04, log=True),
+        "shoot_length": fit(0.004, 0.03, log=True),
         "shoot_clump": fit(1, 3),
         "pipe_exponent": fit(1.6, 5, log=True),
         "stem_taper": fit(-0.3, 1.5),

@@ -10,7 +10,7 @@ from ssmfit.models.store import axis_of, start_of
 from ssmfit.randomness.distributions import normal
 from ssmfit.tree.vectors import cross, rotate, step, unit
 
-LENGTH_NOISE = 0.5
+LENGTH_NOISE = 0.35
 CLUMP_LENGTH = 1.0
 """A clump spreads along this many lengths of a short shoot."""
 
