@@ -32,6 +32,7 @@ FEATURES = {
         structure.WHORLS,
         structure.SIZE,
         form.TRUNK,
+        form.DIVISION,
         form.LEVELS,
         form.WIDTHS,
         form.RISES,
@@ -77,6 +78,7 @@ _WITHOUT_RADII = (
 )
 FORM = (
     Feature(form.TRUNK, weight=2),
+    Feature(form.DIVISION, weight=2),
     Feature(form.LEVELS, weight=1.5),
     Feature(form.WIDTHS, weight=2),
     Feature(form.RISES, weight=1.5),

@@ -17,6 +17,7 @@ TRUNK_LOSSES = (3, 6, 12, 25, 40, 55, 75)
 """In per cent of the wood."""
 CROWN_LEVELS = (2, 5, 10, 25, 50, 75, 95)
 TIMBER_LEVELS = (20, 40, 60, 80)
+DIVISION_LEVELS = (15, 30, 40, 50, 60, 70, 80)
 BANDS = 5
 LOADS = [f"{part}_{k}" for part in ("twigs", "limbs") for k in (1, 2, 3)]
 
@@ -67,12 +68,17 @@ def _widths(specimen: Specimen) -> Columns:
 def _by_load(specimen: Specimen, name: str) -> Columns:
     """The mean of a coordinate in the lightest, middle and heaviest third of the twigs' points,
     and of the limbs'."""
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for part, points in (("twigs", specimen.survey.wood), ("limbs", specimen.survey.limbs)):
         ranked = points[name][np.argsort(points["load"], kind="stable")]
         means = ranked[: len(ranked) // 3 * 3].reshape(3, -1).mean(axis=1)
         columns |= {f"{part}_{k + 1}": means[k : k + 1] for k in range(3)}
     return columns
+
+
+def _division(specimen: Specimen) -> Columns:
+    logs = np.log(specimen.survey.limbs_through(np.array(DIVISION_LEVELS) / 100))
+    return {f"at_{level}": logs[k : k + 1] for k, level in enumerate(DIVISION_LEVELS)}
 
 
 def _timber(specimen: Specimen) -> Columns:
@@ -99,6 +105,7 @@ WIDTHS = _profile(_widths, "widths", [f"band_{k + 1}" for k in range(BANDS)], 0.
 RISES = _profile(partial(_by_load, name="rise"), "rises", LOADS, 7.0)
 WINDINGS = _profile(partial(_by_load, name="winding"), "windings", LOADS, 0.04)
 TIMBER = _profile(_timber, "timber", [f"below_{level}" for level in TIMBER_LEVELS], 0.05)
+DIVISION = _profile(_division, "division", [f"at_{level}" for level in DIVISION_LEVELS], 0.35)
 SPREAD = _of(_wood, "spread", "reach", "height")
 LOPSIDEDNESS = _of(_wood, "lopsidedness", "along", "across")
 CANOPY = _of(_wood, "canopy", "crowding", "cover")

@@ -107,10 +107,9 @@ class Survey:
     def limbs_through(self, heights: np.ndarray) -> np.ndarray:
         """How many limbs of one size would carry the tree through each of these shares of its
         height as its own do: the inverse of Simpson's index of their loads."""
-        tree = self._tree
-        levels = tree.start[0, 2] + heights[:, None] * self._wood.height
-        crossing = self._share * ((tree.start[:, 2] < levels) & (tree.end[:, 2] >= levels))
-        return np.maximum(crossing.sum(axis=1) ** 2 / ((crossing**2).sum(axis=1) + 1e-300), 1)
+        sums, squares = np.zeros((2, len(heights)))
+        _sum_crossing(self._wood, heights, sums, squares)
+        return np.maximum(sums**2 / (squares + 1e-300), 1)
 
     def trunk_heights(self, losses: np.ndarray) -> np.ndarray:
         """Where the heaviest path has parted with each of these shares of the rest of the wood."""
@@ -128,6 +127,17 @@ def _evenly(weight: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     marks = (np.arange(count) + 0.5) * (summed[-1] / max(count, 1))
     rows = np.searchsorted(summed, marks)
     return rows, 1 - (summed[rows] - marks) / np.maximum(weight[rows], 1e-300)
+
+
+@leaf_kernel
+def _sum_crossing(wood: Wood, heights: np.ndarray, sums: np.ndarray, squares: np.ndarray) -> None:
+    for i in range(len(wood.length)):
+        base = (wood.start[i, 2] - wood.start[0, 2]) / wood.height
+        top = base + wood.axis[i, 2] * wood.length[i] / wood.height
+        for k in range(len(heights)):
+            if base < heights[k] <= top:
+                sums[k] += wood.loads.carried[i]
+                squares[k] += wood.loads.carried[i] ** 2
 
 
 @leaf_kernel

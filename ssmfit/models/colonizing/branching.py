@@ -84,6 +84,10 @@ def grow_skeleton(
             farthest = min(farthest, to_fork / max(way[2], 0.3))
             if distance > farthest:
                 share, distance = 0.0, farthest
+            if apex.leader and to_fork == np.inf and apex.z > p.fork_height - FORK_GAP:
+                sooner = to_the_next_fork(left / len(targets), p, rng)
+                if sooner < distance:
+                    share, leader, distance = 0.5 - 0.25 * rng.random(), True, sooner
         if leader:
             score_for_fork(targets, scores, apex, rng)
             _part(branch, apex, targets, scores, share, rng)
@@ -102,6 +106,12 @@ def grow_skeleton(
 def next_fork(left: int, p: Record) -> float:
     """The height of the next limb of the fork. They leave at even steps through its depth."""
     return float(p.fork_height + p.fork_depth * (p.fork_limbs - left) / max(p.fork_limbs - 1, 1))
+
+
+@leaf_kernel
+def to_the_next_fork(share: float, p: Record, rng: Generator) -> float:
+    """Above the first fork, a leader with a share s of the crown forks at the rate forking s."""
+    return float(-math.log1p(-rng.random()) / (p.forking * share + 1e-12))
 
 
 @leaf_kernel
@@ -163,12 +173,13 @@ def _begin(
     branch: Record, bearer: Record, share: float, leader: bool, p: Record, rng: Generator
 ) -> None:
     """A twig leaves at the branching angle, on the side of its targets. A limb leaves more nearly
-    straight toward them, the larger it is."""
+    straight toward them, the larger it is, unless it splays. The arms of a fork do not."""
     axis = axis_of(bearer)
     toward = unit(step(goal_of(branch), start_of(bearer), -1.0), axis)
     direct = angle_between(axis, toward)
     wide = leaving_angle(bearer.order == 0, p, rng)
-    angle = direct + (wide - direct) / (1 + share / LIMB)
+    splay = p.splay * (not leader)
+    angle = direct + (wide - direct) * (splay + (1 - splay) / (1 + share / LIMB))
     side = unit(
         step(toward, axis, -dot(toward, axis)), unit(cross(axis, (0.0, 1.0, 0.0)), (1.0, 0.0, 0.0))
     )

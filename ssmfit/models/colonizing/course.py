@@ -56,6 +56,13 @@ def arched(way: Vector, p: Record) -> Vector:
 
 
 @leaf_kernel
+def turning_length(apex: Record, p: Record) -> float:
+    """Over this length an apex turns to its course. With few targets it may keep its heading."""
+    ahead = distance_to_goal(apex)
+    return float(min(p.stiffness, 0.3 * ahead) + p.persistence * ahead / (apex.high - apex.low))
+
+
+@leaf_kernel
 def crookedness(apex: Record, p: Record) -> float:
     """From a twig's to a limb's with the log of the load, and on to the trunk's as h = s / (s +
     HEAVY) nears 1, with s the apex's share of the crown."""
@@ -89,7 +96,7 @@ def advance(
         if is_trunk(apex, p):
             heading = crooked(unit(step(heading, way, 1.5), way), p.stem_crookedness, length, rng)
         elif not apex.fresh:
-            memory = min(p.stiffness, 0.3 * distance_to_goal(apex)) / length
+            memory = turning_length(apex, p) / length
             degrees = crookedness(apex, p)
             heading = crooked(
                 unit(step(arched(way, p), heading, memory), way), degrees, length, rng

@@ -45,6 +45,7 @@ PARAMETERS = (
     ),
     _Once("fork_limbs", 1, "", "Limbs that leave at the fork", 1, 20, integer=True),
     _Once("fork_depth", 0.0, "", "Length of stem from the first of them to the last", 0, 1),
+    _Once("forking", 0.0, "", "Further forks in a height's length of a whole crown's limb", 0, 500),
     _Once("maturity", 0.5, "", "Height about which the stem changes its habit", 0, 2),
     _Once(
         "young_share", 0.08, "", "Share of the crown that a young stem's branch takes", 1e-3, 0.5
@@ -66,8 +67,10 @@ PARAMETERS = (
     _Once("angle_skew", 0.0, "", "Skew of branching angles; above 0, a few hang low", -2, 2),
     _Once("twig_angle", 50.0, "deg", "Angle at which a branch leaves another", 0, 180),
     _Once("twig_angle_noise", 12.0, "deg", "Spread of the twig angle", 0, 90),
+    _Once("splay", 0.3, "", "How far a large limb, too, leaves at the branching angle", 0, 1),
     _Once("segment", 0.015, "", "Longest cylinder", 0.002, 0.2),
     _Once("stiffness", 0.05, "", "Length over which a limb turns back to its course", 0.002, 1),
+    _Once("persistence", 0.5, "", "More such length for a twig, as a share of its own", 0, 10),
     _Once("stem_crookedness", 2.0, "deg", "Random turn of the trunk in 2% of the height", 0, 60),
     _Once("crookedness", 9.0, "deg", "Random turn of a limb in 2% of the height", 0, 60),
     _Once("twig_crookedness", 12.0, "deg", "Random turn of a twig in 2% of the height", 0, 90),
