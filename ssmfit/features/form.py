@@ -15,6 +15,8 @@ from ssmfit.features.specimen import Specimen
 
 TRUNK_LOSSES = (3, 6, 12, 25, 40, 55, 75)
 """In per cent of the wood."""
+SWAY_CHORDS = (3, 8)
+"""In per cent of the height."""
 CROWN_LEVELS = (2, 5, 10, 25, 50, 75, 95)
 TIMBER_LEVELS = (20, 40, 60, 80)
 DIVISION_LEVELS = (15, 30, 40, 50, 60, 70, 80)
@@ -45,6 +47,10 @@ def _tips(specimen: Specimen) -> Columns:
 def _trunk(specimen: Specimen) -> Columns:
     heights = specimen.survey.trunk_heights(np.array(TRUNK_LOSSES) / 100)
     return {f"lost_{loss}": heights[k : k + 1] for k, loss in enumerate(TRUNK_LOSSES)}
+
+
+def _sway(specimen: Specimen) -> Columns:
+    return {f"over_{n}": np.log([specimen.survey.trunk_sway(n / 100) + 0.01]) for n in SWAY_CHORDS}
 
 
 def _levels(specimen: Specimen) -> Columns:
@@ -100,6 +106,7 @@ def _profile(
 
 
 TRUNK = _profile(_trunk, "trunk", [f"lost_{loss}" for loss in TRUNK_LOSSES])
+SWAY = _profile(_sway, "sway", [f"over_{chord}" for chord in SWAY_CHORDS], 0.6)
 LEVELS = _profile(_levels, "levels", [f"below_{level}" for level in CROWN_LEVELS])
 WIDTHS = _profile(_widths, "widths", [f"band_{k + 1}" for k in range(BANDS)], 0.2)
 RISES = _profile(partial(_by_load, name="rise"), "rises", LOADS, 7.0)

@@ -111,9 +111,26 @@ class Survey:
         _sum_crossing(self._wood, heights, sums, squares)
         return np.maximum(sums**2 / (squares + 1e-300), 1)
 
+    @cached_property
+    def _heaviest(self) -> np.ndarray:
+        return trunk_of(self._tree, self.loads)
+
+    def trunk_sway(self, spacing: float) -> float:
+        """The mean turn of the trunk in radians, between chords that span this share of the height.
+
+        The trunk is the heaviest path while it carries 80% of the wood, and four chords at least.
+        """
+        tree, rows, chord = self._tree, self._heaviest, spacing * self._wood.height
+        along = np.cumsum(tree.length[rows]) - tree.length[rows]
+        top = min(max(along[self._share[rows] >= 0.8].max(initial=0), 4 * chord), along[-1])
+        marks = np.arange(0, top, chord / 2)
+        line = np.array([np.interp(marks, along, x) for x in tree.start[rows].T])
+        turns = line[:, 4:] - 2 * line[:, 2:-2] + line[:, :-4]
+        return float(np.sqrt((turns**2).sum(axis=0)).sum() / (chord * max(turns.shape[1], 1)))
+
     def trunk_heights(self, losses: np.ndarray) -> np.ndarray:
         """Where the heaviest path has parted with each of these shares of the rest of the wood."""
-        tree, rows = self._tree, trunk_of(self._tree, self.loads)
+        tree, rows = self._tree, self._heaviest
         length = tree.length[rows]
         lost = 1 - self._share[rows] - (np.cumsum(length) - length) / self._wood.total
         last = rows[np.maximum(np.searchsorted(np.maximum.accumulate(lost), losses) - 1, 0)]

@@ -9,6 +9,7 @@ from ssmfit.compiled import Record, Records, leaf_kernel
 from ssmfit.models.colonizing.course import advance, course, distance_to_goal, is_trunk
 from ssmfit.models.colonizing.sharing import (
     aim,
+    catch_up,
     draw_together,
     due,
     habit,
@@ -97,6 +98,7 @@ def grow_skeleton(
             if branch.high > apex.low:
                 aim(apex, targets, branch.high, apex.high)
             draw_together(targets, branch, p)
+            catch_up(targets, branch, apex, way, p)
             _begin(branch, apex, (branch.high - branch.low) / len(targets), leader, p, rng)
             made += 1
     return count

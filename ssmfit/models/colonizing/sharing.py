@@ -125,3 +125,15 @@ def draw_together(targets: np.ndarray, apex: Record, p: Record) -> None:
     for i in range(apex.low, apex.high):
         inward = step(goal_of(apex), row(targets, i), -1.0)
         targets[i, 0], targets[i, 1], targets[i, 2] = step(row(targets, i), inward, p.clumping)
+
+
+@leaf_kernel
+def catch_up(targets: np.ndarray, branch: Record, bearer: Record, way: Vector, p: Record) -> None:
+    """Targets that their bearer has left behind move up its course, until their mean lies at the
+    widest spread from it, or abreast. Else a branch would turn back a long way to fetch them."""
+    widest = max(90.0, p.young_spread, p.mature_spread) if bearer.leader else 90.0
+    lag = -due(goal_of(branch), bearer, way, 1 / math.tan(math.radians(widest)))[0]
+    if lag > 0:
+        for i in range(branch.low, branch.high):
+            targets[i, 0], targets[i, 1], targets[i, 2] = step(row(targets, i), way, lag)
+        branch.goal_x, branch.goal_y, branch.goal_z = step(goal_of(branch), way, lag)
