@@ -32,9 +32,11 @@ SPREADS = {
 """Each trait's standard deviation among real trees, from `benchmarks/form.py spreads`."""
 POINTS = 1500
 LARGEST_MEAN = 0.4
-"""Clones miss the form if their mean error, in those deviations, is above this."""
-LARGEST_SINGLE = 1.5
-"""They do too if one error is above this, and no clone comes up to the data in that trait."""
+"""Clones miss the form if their mean error, in those deviations, is above this, and above that of
+19 in 20 of the clones themselves."""
+LARGEST_SINGLE, BEYOND_CHANCE = 1.5, 4.0
+"""They do too if no clone reaches the data in one trait, and its error is above the first of
+these and above the second times the clones' own scatter."""
 
 
 def traits_of(tree: Tree, min_radius: float) -> dict[str, float]:
@@ -76,12 +78,17 @@ def judge(data: Sequence[Traits], clones: Sequence[Traits]) -> dict[str, Any]:
     real, grown = theirs.mean(axis=0), (np.median if len(data) == 1 else np.mean)(ours, axis=0)
     spreads, low, high = np.array(list(SPREADS.values())), ours.min(axis=0), ours.max(axis=0)
     errors = (grown - real) / spreads
-    far = (np.abs(errors) > LARGEST_SINGLE) & ((real < low) | (real > high))
+    own = np.abs(ours - grown) / spreads / len(data) ** 0.5
+    far = np.abs(errors) > np.maximum(
+        LARGEST_SINGLE, BEYOND_CHANCE * np.sqrt((own**2).mean(axis=0))
+    )
+    far &= (real < low) | (real > high)
+    limit = max(LARGEST_MEAN, np.quantile(own.mean(axis=1), 0.95))
     columns = {"data": real, "clones": grown, "low": low, "high": high, "error": errors}
     return {
         "error": float(np.abs(errors).mean()),
-        "floor": float(np.abs((ours - grown) / spreads).mean() / len(data) ** 0.5),
-        "misfit": bool(np.abs(errors).mean() > LARGEST_MEAN or far.any()),
+        "floor": float(own.mean()),
+        "misfit": bool(np.abs(errors).mean() > limit or far.any()),
         "traits": {
             name: {key: float(column[k]) for key, column in columns.items()}
             for k, name in enumerate(SPREADS)

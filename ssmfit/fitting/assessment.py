@@ -97,7 +97,7 @@ def assess(
     outside = np.zeros(len(comparison.features), bool)
     if enough:
         limit = np.maximum(chance.max(axis=0), chance.mean(axis=0) + OUTSIDE * chance.std(axis=0))
-        outside = _distance(comparison, partners) > limit + 1e-3
+        outside = _distance(comparison, partners) > np.maximum(limit, _steps(comparison)) + 1e-3
     actual = _distance(comparison, clones)
     shares = comparison.weights * actual / (comparison.total(actual) or 1.0)
     return [
@@ -109,6 +109,14 @@ def assess(
             bool(outside[k]),
         )
         for k, label in enumerate(comparison.labels)
+    ]
+
+
+def _steps(comparison: Comparison) -> np.ndarray:
+    """The least shift of a set moves its distance by one point's share, even where clones agree."""
+    counts = np.mean([[len(points) for points in measured] for measured in comparison.data], axis=0)
+    return np.minimum(1 / np.maximum(counts, 1), 0.1) * [
+        not f.per_tree for f in comparison.features
     ]
 
 

@@ -106,14 +106,15 @@ class Residuals:
         groups: list[tuple[int, float, bool]] = []
         for k, part in self._figures.items():
             feature = comparison.features[k]
-            each = 1, self._weights[k] / len(feature.coordinates), bool(feature.type.log_units)
-            groups += [each] * part.count
+            means, weight = len(feature.coordinates), self._weights[k] / len(feature.coordinates)
+            groups += [(1, weight, bool(feature.type.log_units))] * means
+            groups += [(1, weight, False)] * (part.count - means)
         for k, (gaps, *means) in zip(sets, self._points.sizes if self._points else (), strict=True):
             groups += [(gaps, self._weights[k], False)]
             groups += [(1, MEAN_WEIGHT * self._weights[k] / len(means), False)] * len(means)
         self.sizes, self.weights, self.exact = map(np.array, zip(*groups, strict=True))
-        """For each group: how many errors it has, its weight, and whether it is a size. Sizes must
-        be right on average, however the trees scatter."""
+        """For each group: how many errors it has, its weight, and whether it is a mean size.
+        Those must be right, however the trees scatter."""
 
     def _of_sets(self, group: Sequence[Measurement]) -> list[Measurement]:
         return [[measured[k] for k in self._sets] for measured in group]

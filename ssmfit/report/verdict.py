@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ssmfit.features.traits import LARGEST_MEAN
 from ssmfit.report.form import differences
 
 Summary = Mapping[str, Any]
@@ -89,9 +90,13 @@ def verdict(summary: Summary) -> list[str]:
 def _on_form(summary: Summary) -> str:
     form = summary["form"]
     figures = f"form error {form['error']:.2f}, where chance gives {form['floor']:.2f}"
+    named = _listed(differences(summary) or ["it is a little off in most traits"])
     if form["misfit"]:
-        named = differences(summary) or ["it is a little off in most traits"]
-        return f"Their form is a misfit ({figures}): {_listed(named)}."
+        return f"Their form is a misfit ({figures}): {named}."
+    if form["error"] > LARGEST_MEAN:
+        return (
+            f"They miss its form, if by no more than they differ themselves ({figures}): {named}."
+        )
     but = "".join(f", although {words}" for words in differences(summary, 1))
     return f"They have its form ({figures}){but}."
 
