@@ -24,6 +24,8 @@ IN_PLACE |= {"upturn": 0.05, "stem_taper": 0.06, "offset": 0.06}
 """How trees of one model differ at a `variation` of 1: standard deviations of the logarithm, and
 of the value itself."""
 STEM_DRIFT = 0.004
+EXTREME = 2.2
+"""No tree of a stand lies more standard deviations from its middle."""
 STAGES = 24
 
 _DECLARED = {p.name: p for p in PARAMETERS if p.numeric}
@@ -50,12 +52,22 @@ def grow(values: Values, rng: Generator, max_segments: int) -> Tree:
 
 def _varied(values: Values, rng: Generator) -> dict[str, Any]:
     own, names = dict(values), [*IN_PROPORTION, *IN_PLACE]
-    for name, z in zip(
-        names, (own["variation"] * rng.standard_normal(len(names))).tolist(), strict=True
-    ):
-        value = own[name] * math.exp(IN_PROPORTION.get(name, 0) * z) + IN_PLACE.get(name, 0) * z
-        own[name] = min(max(value, _DECLARED[name].low), _DECLARED[name].high)
+    *draws, rank = rng.standard_normal(len(names) + 1).tolist()
+    own |= in_a_stand(values, min(max(rank, -EXTREME), EXTREME))
+    for name, z in zip(names, draws, strict=True):
+        z *= own["variation"]
+        own[name] = own[name] * math.exp(IN_PROPORTION.get(name, 0) * z) + IN_PLACE.get(name, 0) * z
+        own[name] = min(max(own[name], _DECLARED[name].low), _DECLARED[name].high)
     return own
+
+
+def in_a_stand(values: Values, rank: float) -> dict[str, float]:
+    """A tree that is s = exp(size_spread rank) times as tall has s^a times the DBH, and so on."""
+    size, widths = math.exp(values["size_spread"] * rank), values["crown_allometry"] - 1
+    powers = {"height": 1, "slenderness": 1 - values["girth_allometry"]}
+    powers |= {"twigs": values["twig_allometry"]}
+    powers |= {f"{part}_width": widths for part in ("low", "middle", "top")}
+    return {name: values[name] * size**power for name, power in powers.items()}
 
 
 @kernel

@@ -11,6 +11,10 @@ PARAMETERS = (
     _Once("height", 15.0, "m", "Height of the tree", 1e-3, 200),
     _Once("slenderness", 40.0, "", "Height over DBH", 1, 10_000),
     _Once("variation", 1.0, "", "How far trees differ in size, room and habit", 0, 8),
+    _Once("size_spread", 0.0, "", "Spread of log height among the trees of a stand", 0, 1),
+    _Once("girth_allometry", 1.5, "", "Among those, DBH goes with height to this power", -2, 8),
+    _Once("crown_allometry", 1.0, "", "The same for the crown's width", -2, 8),
+    _Once("twig_allometry", 1.0, "", "The same for the number of twigs", -2, 8),
     _Once("grown", 1.0, "", "Share of its growth that the tree has made", POSITIVE, 1),
     _Once(
         "room_heights", (0.25, 0.33, 0.43, 0.6, 0.77, 0.92), "", "Floor of each of six layers", 0, 1

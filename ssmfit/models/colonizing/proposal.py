@@ -1,5 +1,6 @@
 """What to fit in the colonizing model when the user does not say."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,14 @@ _DEFAULTS: dict[str, Any] = {p.name: p.default for p in PARAMETERS}
 
 def propose(target: Target) -> dict[str, Any]:
     """The room is read from the data, and the bounds lie about what the data shows."""
-    height, vary, habit = target.height, target.varying, target.habit
+    height, vary, habit = target.height, partial(_varying, target), target.habit
     slenderness = float(np.clip(height / (2 * target.base_radius), 3, 3000))
     wide = 1.5 if target.group else 1.08
     values = {
-        "height": vary(height / wide, min(height * wide, 200), log=True),
-        "slenderness": vary(slenderness / wide**1.5, slenderness * wide**1.5, log=True),
+        "height": fit(height / wide, min(height * wide, 200), log=True),
+        "slenderness": vary(slenderness / wide**1.5, slenderness * wide**1.5),
         "low_width": fit(0.6, 1.8, log=True),
-        "middle_width": vary(0.75, 1.6, log=True),
+        "middle_width": vary(0.75, 1.6),
         "top_width": fit(0.7, 1.7, log=True),
         "base_lift": fit(-0.12, 0.12),
         "crown_lift": fit(-0.6, 0.9),
@@ -34,9 +35,18 @@ def propose(target: Target) -> dict[str, Any]:
     }
     if target.group:
         values["variation"] = fit(1, 4)
+    if target.group and not target.photos:
+        values |= {"size_spread": fit(0, 0.6), "girth_allometry": fit(0.5, 3)}
+        values |= {"crown_allometry": fit(0, 3), "twig_allometry": fit(0, 4)}
     if habit is None:
         return values | _from_outside(target)
     return values | _read(habit, target) | _to_fit(habit, target) | target.measured_angles()
+
+
+def _varying(target: Target, low: float, high: float) -> dict[str, Any]:
+    """In a group it differs from tree to tree, but never comes near 0 as a normal one could."""
+    bounds = target.varying(low, high, log=True)
+    return bounds | {"distribution": "lognormal"} if target.group else bounds
 
 
 def _from_outside(target: Target) -> dict[str, Any]:
@@ -51,7 +61,7 @@ def _from_outside(target: Target) -> dict[str, Any]:
         "room_radii": np.round(radii * reach / radii.max(), 3).tolist(),
         "pruning": round(0.5 * base, 3),
         "bole": target.varying(0.3 * base, base + 0.1),
-        "twigs": target.varying(100, 1500, log=True),
+        "twigs": _varying(target, 100, 1500),
     } | ({"leaf_size": target.varying(0.005, 0.04)} if target.photos else {})
 
 
@@ -81,7 +91,7 @@ def _to_fit(habit: Habit, target: Target) -> dict[str, Any]:
     bole, fork, share = min(habit.bole, 0.85), min(habit.fork_height, 0.9), habit.fork_share
     return {
         "offset": fit(0.75, 1.25),
-        "twigs": vary(0.25 * twigs, 1.6 * twigs, log=True),
+        "twigs": _varying(target, 0.25 * twigs, 1.6 * twigs),
         "bole": vary(max(0, bole - 0.16), bole + 0.1),
         "fork_height": fit(max(0, fork - 0.08), fork + 0.08),
         "fork_share": fit(0.6 * share, min(0.5, 1.4 * share + 0.01)),
