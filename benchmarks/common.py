@@ -42,6 +42,7 @@ HELD_OUT = {
 }
 """Those on which they are judged."""
 SCANS = {name: next((DATA / "qsm").glob(file)) for name, file in (TUNING | HELD_OUT).items()}
+SIZES = ("height", "dbh", "volume", "crown_radius")
 PICTURES = Path("runs", "benchmarks")
 
 warnings.simplefilter("ignore", ssmfit.SsmfitWarning)
@@ -63,6 +64,13 @@ def clones(model: Any, count: int) -> list[ssmfit.Tree]:
     from ssmfit.models.cloning import Nursery
 
     return [clone.tree for clone in Nursery([model], seed=987_654).grow(count)]
+
+
+def size_errors(scan: ssmfit.Tree, grown: Sequence[ssmfit.Tree]) -> list[float]:
+    """Of the clones' median, in each of `SIZES`."""
+    return [
+        median(getattr(t, size) or 0 for t in grown) / getattr(scan, size) - 1 for size in SIZES
+    ]
 
 
 def milliseconds(work: Callable[[Any], Any], inputs: Iterable[Any]) -> float:

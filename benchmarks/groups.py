@@ -7,8 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from common import DATA, PICTURES, PINES, clones, fit, header, row
-from scans import METRICS, errors
+from common import DATA, PICTURES, PINES, SIZES, clones, fit, header, row, size_errors
 
 import ssmfit
 from ssmfit.features.outline import SCALARS
@@ -42,7 +41,7 @@ def pines() -> None:
     # The mean DBH of a hundred clones would itself be uncertain by 3%.
     real, grown = [ssmfit.read_tree(path) for path in PINES.values()], clones(result.model, 1000)
     header(["three pines", "error of the mean", "ratio of spreads"])
-    for name in METRICS:
+    for name in SIZES:
         theirs, ours = (
             np.array([getattr(tree, name) or 0 for tree in group]) for group in (real, grown)
         )
@@ -56,10 +55,11 @@ def pines() -> None:
 
 def cloud() -> None:
     result, seconds = fit({"data": {"cloud": str(DATA / "qsm/rtwig/cloud.txt")}, "model": "auto"})
-    header(["fitted to", *METRICS, "seconds"])
+    scan = ssmfit.read_tree(DATA / "qsm/rtwig/QSM.mat")
+    header(["fitted to", *SIZES, "seconds"])
     row(
         "rtwig/cloud.txt",
-        *errors(ssmfit.read_tree(DATA / "qsm/rtwig/QSM.mat"), clones(result.model, 30)),
+        *(f"{error:+.1%}" for error in size_errors(scan, clones(result.model, 30))),
         round(seconds),
     )
 
