@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ssmfit.tree.tree import Tree
 
 TRUNK_SHARE = 0.4
 """The heaviest path counts as trunk for as long as it carries this share of the wood."""
+STEM_STEPS = 24
 STEM_LEVEL = 0.06
 """Stems are counted at this share of the height, if each carries a twentieth of the wood."""
 FORK_SHARE = 0.3
@@ -62,13 +64,11 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
         1e-12
     )
     trunk = max(1, int((share[path] >= TRUNK_SHARE * share[path[0]]).sum()))
-    thirds = z[trunk - 1] * np.array([1, 2, 3]) / 3
     lost = np.cumsum(np.maximum(parting, 0) * (z > STEM_LEVEL))
     stems = (start[:, 2] <= STEM_LEVEL) & (end[:, 2] > STEM_LEVEL) & (share > 0.05)
     return Habit(
         **_room((start + end) / 2, twig),
-        stem=np.column_stack([np.interp(thirds, z, end[path, k]) for k in (0, 1)]),
-        trunk_top=z[trunk - 1],
+        stem=_bends(z[:trunk], end[path[:trunk]]),
         stems=max(1, int(stems.sum())),
         pruning=z[np.argmax(parting > 1e-9)] if (parting > 1e-9).any() else 0.5,
         bole=z[min(int(np.searchsorted(lost, 0.04)), len(z) - 1)],
@@ -81,6 +81,20 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
             np.arcsin(np.average(tree.axis[:, 2].clip(-1, 1), weights=twig + 1e-12))
         ),
     )
+
+
+def _bends(z: np.ndarray, path: np.ndarray) -> np.ndarray:
+    """The trunk's top, and the two points below it through which a line keeps nearest to it."""
+    levels = np.linspace(0, z[-1], STEM_STEPS + 1)
+    across = np.interp(levels, np.append(0, z), np.append(0, path[:, :2] @ [1, 1j]))
+
+    def miss(knots: list[int]) -> float:
+        gaps = np.interp(np.arange(len(levels)), knots, across[knots]) - across
+        return round(float(np.sum(np.abs(gaps) ** 2)), 12)
+
+    pairs = combinations(range(2, STEM_STEPS - 1, 2), 2)
+    knots = min(([0, *pair, STEM_STEPS] for pair in pairs), key=miss)[1:]
+    return np.column_stack([across.real, across.imag, levels])[knots]
 
 
 def _fork(z: np.ndarray, parting: np.ndarray, share: np.ndarray) -> dict[str, Any]:

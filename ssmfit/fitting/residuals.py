@@ -106,9 +106,9 @@ class Residuals:
         groups: list[tuple[int, float, bool]] = []
         for k, part in self._figures.items():
             feature = comparison.features[k]
-            means, weight = len(feature.coordinates), self._weights[k] / len(feature.coordinates)
-            groups += [(1, weight, bool(feature.type.log_units))] * means
-            groups += [(1, weight, False)] * (part.count - means)
+            width, weight = len(feature.coordinates), self._weights[k] / len(feature.coordinates)
+            groups += [(1, weight, bool(feature.type.log_units))] * width
+            groups += [(1, weight, False)] * (part.count - width)
         for k, (gaps, *means) in zip(sets, self._points.sizes if self._points else (), strict=True):
             groups += [(gaps, self._weights[k], False)]
             groups += [(1, MEAN_WEIGHT * self._weights[k] / len(means), False)] * len(means)

@@ -24,8 +24,7 @@ class Habit:
     roundness: np.ndarray
     angles: np.ndarray
     stem: np.ndarray
-    """(3, 2) where the trunk is at each third of `trunk_top`."""
-    trunk_top: float
+    """(3, 3) points of the trunk: two bends, and its top."""
     stems: float
     pruning: float
     """The height of the lowest branch of any size; `bole` is that of the lowest limb."""

@@ -56,7 +56,7 @@ def grow_skeleton(
     stems, forks, sprouted = int(p.stems), int(p.fork_limbs) * (p.fork_share > 0), 0
     while current < made and count < len(tree):
         apex, branch = apices[current], apices[made]
-        way, left = course(apex, line, p), apex.high - apex.low
+        way, left = course(apex, line), apex.high - apex.low
         share, leader, distance = 0.0, False, 0.0
         to_fork = next_fork(forks, p) - apex.z if current == 0 and forks else np.inf
         if current == 0 and sprouted < sprouts:
@@ -81,7 +81,7 @@ def grow_skeleton(
             score_for_branch(targets, scores, apex, way, 1 / math.tan(spread), p)
             _part(branch, apex, targets, scores, share, rng)
             distance = _to_the_node(branch, apex, way, share, spread, p, rng)
-            farthest = LONGEST_LEAP if is_trunk(apex, p) else np.inf
+            farthest = LONGEST_LEAP if is_trunk(apex, line) else np.inf
             farthest = min(farthest, to_fork / max(way[2], 0.3))
             if distance > farthest:
                 share, distance = 0.0, farthest

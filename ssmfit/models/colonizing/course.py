@@ -9,37 +9,34 @@ from ssmfit.compiled import Record, Records, leaf_kernel
 from ssmfit.models.colonizing.state import between, goal_of
 from ssmfit.models.store import axis_of, end_of, start_of
 from ssmfit.randomness.distributions import normal
-from ssmfit.tree.vectors import UP, Vector, dot, step, unit
+from ssmfit.tree.vectors import UP, Vector, dot, row, step, unit
 
 LOOK_AHEAD = 0.05
 CROOK_LENGTH = 0.02
 """Crookedness is the turn made in this length."""
 HEAVY = 0.2
 LOWEST = 0.002
+LONGEST_TWIG = 0.08
+"""A longer one persists no more, or the farther it strayed the less it would turn back."""
 
 
 @leaf_kernel
-def is_trunk(apex: Record, p: Record) -> bool:
-    return bool(apex.order == 0 and apex.z < p.trunk_top and apex.z < apex.goal_z)
+def is_trunk(apex: Record, line: np.ndarray) -> bool:
+    return bool(apex.order == 0 and apex.z < line[3, 2] and apex.z < apex.goal_z)
 
 
 @leaf_kernel
-def stem_line(z: float, line: np.ndarray, p: Record) -> Vector:
-    """Where a stem that bends is at height z. `line` is its (x, y) at each third of trunk_top."""
-    thirds = 3 * z / p.trunk_top
-    k = min(int(thirds), 2)
-    t = thirds - k
-    return (
-        line[k, 0] + t * (line[k + 1, 0] - line[k, 0]),
-        line[k, 1] + t * (line[k + 1, 1] - line[k, 1]),
-        z,
-    )
+def stem_line(z: float, line: np.ndarray) -> Vector:
+    """Where a stem that bends is at height z. `line` has its base and three points above it."""
+    k = int(z > line[1, 2]) + int(z > line[2, 2])
+    rise = step(row(line, k + 1), row(line, k), -1.0)
+    return step(row(line, k), rise, (z - line[k, 2]) / max(rise[2], 1e-6))
 
 
 @leaf_kernel
-def course(apex: Record, line: np.ndarray, p: Record) -> Vector:
+def course(apex: Record, line: np.ndarray) -> Vector:
     """The direction in which the apex is bound."""
-    aim = stem_line(apex.z + LOOK_AHEAD, line, p) if is_trunk(apex, p) else goal_of(apex)
+    aim = stem_line(apex.z + LOOK_AHEAD, line) if is_trunk(apex, line) else goal_of(apex)
     return unit(step(aim, start_of(apex), -1.0), axis_of(apex))
 
 
@@ -59,7 +56,8 @@ def arched(way: Vector, p: Record) -> Vector:
 def turning_length(apex: Record, p: Record) -> float:
     """Over this length an apex turns to its course. With few targets it may keep its heading."""
     ahead = distance_to_goal(apex)
-    return float(min(p.stiffness, 0.3 * ahead) + p.persistence * ahead / (apex.high - apex.low))
+    kept = p.persistence * min(ahead, LONGEST_TWIG) / (apex.high - apex.low)
+    return float(min(p.stiffness, 0.3 * ahead) + kept)
 
 
 @leaf_kernel
@@ -92,8 +90,8 @@ def advance(
     pieces = max(int(distance / p.segment) + 1, 2 * (apex.fresh and distance > p.segment / 2))
     length = distance / pieces
     for _ in range(min(pieces, len(tree) - count)):
-        heading, way = axis_of(apex), course(apex, line, p)
-        if is_trunk(apex, p):
+        heading, way = axis_of(apex), course(apex, line)
+        if is_trunk(apex, line):
             heading = crooked(unit(step(heading, way, 1.5), way), p.stem_crookedness, length, rng)
         elif not apex.fresh:
             memory = turning_length(apex, p) / length

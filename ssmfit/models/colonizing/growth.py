@@ -23,7 +23,8 @@ IN_PLACE = {"bole": 0.02, "fork_height": 0.025, "crown_lift": 0.12, "base_lift":
 IN_PLACE |= {"upturn": 0.05, "stem_taper": 0.06, "offset": 0.06}
 """How trees of one model differ at a `variation` of 1: standard deviations of the logarithm, and
 of the value itself."""
-STEM_DRIFT = 0.004
+STEM_DRIFT = 0.02
+"""The same for the lean of each part of the trunk, in radians."""
 EXTREME = 2.2
 """No tree of a stand lies more standard deviations from its middle."""
 STAGES = 24
@@ -35,9 +36,9 @@ _NUMBERS = np.dtype([(name, "f8") for name in _DECLARED])
 def grow(values: Values, rng: Generator, max_segments: int) -> Tree:
     values = _varied(values, rng)
     numbers = np.array([tuple(values[name] for name in _DECLARED)], _NUMBERS)
-    line = np.zeros((4, 2))
-    line[1:] = STEM_DRIFT * values["variation"] * rng.standard_normal((3, 2)).cumsum(axis=0)
-    line[1:] += np.transpose([values["stem_x"], values["stem_y"]])
+    line = np.vstack([np.zeros(3), np.transpose([values[f"stem_{name}"] for name in "xyz"])])
+    leans = STEM_DRIFT * values["variation"] * rng.standard_normal((3, 2))
+    line[1:, :2] += np.cumsum(leans * np.diff(line[:, 2:], axis=0), axis=0)
     twigs = round(values["twigs"])
     if twigs > max_segments:
         raise runaway(max_segments, 0.5 * max_segments / twigs)

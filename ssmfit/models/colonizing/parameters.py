@@ -36,10 +36,10 @@ PARAMETERS = (
     _Once("twigs", 1200.0, "", "Long shoots in the crown", 1, 100_000),
     _Once("clumping", 0.08, "", "Share by which a branch draws its twigs together", 0, 0.8),
     _Once("stems", 1, "", "Stems from the ground", 1, 30, integer=True),
-    _Once("trunk_top", 0.4, "", "Up to here the stem follows stem_x and stem_y", 0.01, 1),
     _Once(
-        "stem_x", (0.0,) * 3, "", "The stem at a third, two thirds and all of trunk_top", -20, 20
+        "stem_z", (0.13, 0.27, 0.4), "", "Heights of three points that the trunk passes", 0.01, 1
     ),
+    _Once("stem_x", (0.0,) * 3, "", "Their distances from its base", -20, 20),
     _Once("stem_y", (0.0,) * 3, "", "The same in y", -20, 20),
     _Once("pruning", 0.15, "", "Nothing grows from the stem below this", 0, 0.95),
     _Once("bole", 0.25, "", "No limb leaves the stem below this", 0, 0.95),
@@ -104,7 +104,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "slenderness": 60,
         "room_heights": [0.2, 0.23, 0.3, 0.45, 0.65, 0.85],
         "room_radii": [0.2, 0.2, 0.17, 0.13, 0.08, 0.03],
-        "trunk_top": 0.95,
+        "stem_z": [0.3, 0.6, 0.95],
         "bole": 0.2,
         "fork_share": 0,
         "young_share": 0.025,

@@ -73,13 +73,13 @@ def _read(habit: Habit, target: Target) -> dict[str, Any]:
         "room_radii": habit.radii,
         "room_roundness": habit.roundness,
         "room_angles": habit.angles,
-        "trunk_top": max(habit.trunk_top, 0.05),
+        "stem_z": habit.stem[:, 2].clip([0.01, 0.03, 0.05]),
         "stem_x": habit.stem[:, 0],
         "stem_y": habit.stem[:, 1],
         "pruning": min(habit.pruning, 0.9),
         "fork_depth": habit.fork_depth,
         "segment": np.clip(habit.segment, 0.012, 0.025),
-        "maturity": (habit.trunk_top + habit.floors[3]) / 2,
+        "maturity": (habit.stem[-1, 2] + habit.floors[3]) / 2,
     }
     rounded = {name: (np.round(value, 3) + 0.0).tolist() for name, value in read.items()}
     return rounded | {"stems": round(habit.stems), "fork_limbs": round(habit.fork_limbs)}

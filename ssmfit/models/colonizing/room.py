@@ -27,8 +27,9 @@ def check(values: Values) -> None:
     for name, default in _LISTS.items():
         if len(values[name]) != len(default):
             raise SettingError(f"{name} takes {len(default)} numbers", name)
-    if (np.diff(values["room_heights"]) < 0).any():
-        raise SettingError("room_heights must rise from the first to the last", "room_heights")
+    for name in ("room_heights", "stem_z"):
+        if (np.diff(values[name]) < 0).any():
+            raise SettingError(f"{name} must rise from the first to the last", name)
 
 
 def in_the_open(values: Values) -> dict[str, Any]:
@@ -37,6 +38,7 @@ def in_the_open(values: Values) -> dict[str, Any]:
     radii *= max(1.2 * max(values["room_radii"]) / radii.max(), 0.5)
     heights = np.minimum(values["room_heights"], _LISTS["room_heights"])
     changes: dict[str, Any] = _LISTS | {"room_radii": tuple(radii), "room_heights": tuple(heights)}
+    changes["stem_z"] = values["stem_z"]
     for name, highest in (("pruning", 0.15), ("bole", 0.25), ("fork_height", 0.45)):
         changes[name] = min(values[name], highest) if isinstance(values[name], float) else highest
     return changes

@@ -83,7 +83,7 @@ def score_for_sprouts(targets: np.ndarray, scores: np.ndarray, line: np.ndarray,
     """Targets that lie close beside the bole score below 0. Returns how many there are."""
     count = 0
     for i in range(len(targets)):
-        x, y, _ = step(row(targets, i), stem_line(targets[i, 2], line, p), -1.0)
+        x, y, _ = step(row(targets, i), stem_line(targets[i, 2], line), -1.0)
         below = p.bole - targets[i, 2]
         scores[i] = max(math.sqrt(x * x + y * y) - 0.06 - below, -below)
         count += scores[i] < 0
