@@ -1,6 +1,8 @@
 """What the benchmarks share."""
 
 import os
+import subprocess
+import sys
 import tempfile
 import time
 import warnings
@@ -9,6 +11,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import psutil
 import yaml
 
 import ssmfit
@@ -84,6 +87,28 @@ def milliseconds(work: Callable[[Any], Any], inputs: Iterable[Any]) -> float:
             continue
         times.append(time.perf_counter() - begun)
     return 1000 * median(times)
+
+
+def watched(*words: object, cwd: Path | None = None, **environment: str) -> tuple[float, int]:
+    """The seconds that a command takes, and the megabytes of its largest process."""
+    begun, peak = time.perf_counter(), 0
+    command = [sys.executable, *map(str, words)]
+    process = psutil.Popen(
+        command,
+        cwd=cwd,
+        env=os.environ | environment,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    while process.poll() is None:
+        try:
+            peak = max(peak, *(p.memory_info().rss for p in (process, *process.children())))
+        except psutil.Error:
+            continue
+        time.sleep(0.02)
+    if process.returncode:
+        raise SystemExit(f"failed: {command}")
+    return time.perf_counter() - begun, peak // 10**6
 
 
 def row(*cells: object) -> None:

@@ -40,6 +40,8 @@ class Figures(NamedTuple):
     spread: float
     limbs_shared: float
     """With the scan, by the clone that shares most."""
+    by_chance: float
+    """The same with one of the clones in the scan's place."""
 
 
 def wood_of(tree: ssmfit.Tree, thinnest: float | None = None) -> Any:
@@ -58,18 +60,23 @@ def limb_points(wood: Any) -> np.ndarray:
     return wood.points[(share > 0.005) & (share < 0.1)]
 
 
+def most_shared(wood: Any, others: list[Any]) -> float:
+    limbs = KDTree(limb_points(wood))
+    return max(float(np.mean(limbs.query(limb_points(w))[0] < SAME_PLACE)) for w in others)
+
+
 def judged(scan: ssmfit.Tree, grown: list[ssmfit.Tree], others: list[np.ndarray]) -> Figures:
     wood = wood_of(scan)
     woods = [wood_of(tree, wood.thinnest) for tree in grown]
     table, ours = yardstick.compare(wood, woods), np.array([traits(w) for w in woods])
     distances = np.abs(ours[:, None] - [traits(wood), *others]).mean(axis=2)
-    limbs = KDTree(limb_points(wood))
     return Figures(
         float(table.error.mean()),
         float(table.inside.mean()),
         float(np.mean(distances.argmin(axis=1) == 0)),
         float(ours.std(axis=0, ddof=1).mean()),
-        max(float(np.mean(limbs.query(limb_points(w))[0] < SAME_PLACE)) for w in woods),
+        most_shared(wood, woods),
+        most_shared(woods[0], woods[1:]),
     )
 
 

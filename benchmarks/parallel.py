@@ -11,8 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
-from common import DATA, ROOT, fit, header, row
-from speed import watched
+from common import DATA, ROOT, fit, header, row, watched
 
 from ssmfit.experiment.data import load_data
 from ssmfit.experiment.problem import pose

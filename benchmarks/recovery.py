@@ -76,7 +76,7 @@ def methods() -> None:
     header(["set-up", "mean", *TRUTH, "simulations", "longest, s"])
     running.write_report = lambda *_: None  # It would take as long as these small fits.
     equal = {"uncertainty": False, "optimizer": {"simulations": 1600, "stall": 1000}}
-    for method in ("ga+cmaes", "ga", "cmaes"):
+    for method in ("ga+gauss_newton", "ga+cmaes", "ga", "cmaes"):
         on_reference(method, OURS, equal | {"optimizer.method": method}, slid=True)
     for name in ("sliced_wasserstein", "cells", "energy"):
         on_reference(name, OURS, equal | {"distance.name": name}, slid=True)

@@ -1,24 +1,19 @@
 """Speed and memory on one machine. Run it when nothing else is.
 
-python benchmarks/speed.py growth | tables | cold
+python benchmarks/speed.py growth | scaling | tables | cold
 """
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
-import psutil
-from common import PINES, ROOT, header, milliseconds, row
+from common import ROOT, clones, header, milliseconds, row, watched
 
 import ssmfit
 from ssmfit.experiment.measuring import comparison_for
 from ssmfit.features import outline
 from ssmfit.models import MODELS
-from ssmfit.models.model import with_numbers
 from ssmfit.models.shadow import shadow_at
 from ssmfit.sensing.camera import render
 
@@ -30,7 +25,7 @@ def growth() -> None:
     header(["one core", "ms"])
     for name, model in {
         **SETTINGS,
-        "self_organizing": MODELS["self_organizing"].configure(),
+        **{name: MODELS[name].configure() for name in ("self_organizing", "colonizing")},
     }.items():
         milliseconds(model.grow, range(20))
         row(f"growing: {name}", milliseconds(model.grow, range(300)))
@@ -50,12 +45,6 @@ def growth() -> None:
         ),
     )
     row("the same on a dense grid", milliseconds(lambda _: dense_shadow(voxels, 28), range(2)))
-    large = with_numbers(synthetic, {"years": 24, "crown_radius_limit": 3.0})
-    size = np.median([len(large.grow(seed)) for seed in range(5)]) / np.median(
-        [len(t) for t in trees]
-    )
-    cost = milliseconds(large.grow, range(10)) / milliseconds(synthetic.grow, range(50))
-    row(f"LIGNUM with {size:.1f} times the segments", f"{cost:.1f} times as long")
 
     pattern = MODELS["grown"].configure()
 
@@ -66,22 +55,40 @@ def growth() -> None:
     row("grown: growing, rendering and measuring", milliseconds(measured, range(300)))
 
 
-def watched(*words: object, **environment: str) -> tuple[float, int]:
-    """The seconds that a command takes, and the megabytes of its largest process."""
-    begun, peak = time.perf_counter(), 0
-    command = [sys.executable, *map(str, words)]
-    process = psutil.Popen(
-        command, env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    while process.poll() is None:
-        try:
-            peak = max(peak, *(p.memory_info().rss for p in (process, *process.children())))
-        except psutil.Error:
-            continue
-        time.sleep(0.02)
-    if process.returncode:
-        raise SystemExit(f"failed: {command}")
-    return time.perf_counter() - begun, peak // 10**6
+TENFOLD = {
+    "lignum, older": (SETTINGS["synthetic"], {}, {"years": 29, "crown_radius_limit": 3.0}),
+    "lignum, of one age": (SETTINGS["synthetic"], {"initial_length": 0.2}, {"initial_length": 1.0}),
+    "self_organizing": (
+        MODELS["self_organizing"].configure(),
+        {"capacity": 100},
+        {"capacity": 1000},
+    ),
+    "colonizing": (MODELS["colonizing"].configure(), {"twigs": 500}, {"twigs": 8000}),
+}
+
+
+def cost(model: Any) -> tuple[float, float, float]:
+    """Segments, and the milliseconds and bytes of growing one tree and taking its errors."""
+    trees = clones(model, 5)
+    comparison = comparison_for(trees[:1], with_form=True)
+    residuals, segments = Residuals(comparison), np.mean([len(tree) for tree in trees])
+
+    def simulate(seed: int) -> None:
+        residuals([comparison.measure(grow_within(model, seed, int(3 * segments)))])
+
+    took = milliseconds(simulate, range(30))
+    tracemalloc.start()
+    milliseconds(simulate, range(5))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return segments, milliseconds(model.grow, range(30)), took, peak
+
+
+def scaling() -> None:
+    header(["model", "segments", "times as many", "growing", "a whole simulation", "its memory"])
+    for label, (model, *sizes) in TENFOLD.items():
+        small, large = np.array([cost(with_numbers(model, size)) for size in sizes])
+        row(label, f"{small[0]:,.0f}", *(f"{ratio:.1f}" for ratio in large / small))
 
 
 def tables() -> None:
@@ -99,26 +106,17 @@ def tables() -> None:
 
 
 def cold() -> None:
+    """The README's command, with nothing compiled and no font cache, and then again."""
     header(["command", "seconds", "MB of the largest process"])
     row("ssmfit --help", watched("-m", "ssmfit", "--help")[0], "")
     with tempfile.TemporaryDirectory() as scratch:
-        experiment = Path(scratch, "e.yaml")
-        experiment.write_text(f"data: {{qsm: '{PINES[3]}'}}\nmodel: {{name: lignum}}\n")
-        for label in ("pine 3, compiling first", "pine 3, again"):
-            row(
-                label,
-                *watched(
-                    "-m",
-                    "ssmfit",
-                    "run",
-                    experiment,
-                    "--out",
-                    Path(scratch, label),
-                    NUMBA_CACHE_DIR=scratch,
-                ),
-            )
+        caches = {"NUMBA_CACHE_DIR": scratch, "MPLCONFIGDIR": scratch}
+        for label in ("the sample, first run", "the sample, again"):
+            words = "run", ROOT / "experiments/sample.yaml", "--out", Path(scratch, label)
+            row(label, *watched("-m", "ssmfit", *words, **caches))
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["growth", "tables", "cold"]:
-        {"growth": growth, "tables": tables, "cold": cold}[part]()
+    parts = {"growth": growth, "scaling": scaling, "tables": tables, "cold": cold}
+    for part in sys.argv[1:] or parts:
+        parts[part]()

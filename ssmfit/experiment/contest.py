@@ -8,7 +8,7 @@ from ssmfit.fitting.search import Plan, Search
 
 TRIAL_SHARE = 0.2
 """No model that loses is given more than this share of the budget."""
-MARGINS = (1.8, 1.6, 1.45, 1.3, 1.2, 1.15, 1.1, 1.05, 1.0)
+MARGINS = (1.5, 1.3, 1.2, 1.1, 1.05, 1.0)
 """From the GA's last generation on: a model is dropped if its score is this many times the best."""
 USUAL_ROUNDS = 26
 

@@ -35,10 +35,10 @@ SIMULATIONS = (4000, 16_000)
 GROUP_SIMULATIONS = (10_000, 24_000)
 PHOTO_GROUP_SIMULATIONS = (8000, 8000)
 """Each tree is rendered too, which takes longer than growing it."""
+GROUP_GENERATION = 96
+"""Trees in a generation. Signed errors are averaged over its candidates, so each needs but few."""
 GROUP_REPLICATES = 8
-"""Fewer trees a candidate show its spread too poorly, however small the group is."""
-GROUP_REPLICATES_BY_ERRORS = 3
-"""Errors are averaged over the candidates, so fewer will do."""
+"""For a search by scores. Fewer trees a candidate show its spread too poorly."""
 FOREIGN_SIMULATIONS = 1500
 """For a user's own model, which may be slow."""
 PROPOSED_SEGMENTS = 6000
@@ -171,10 +171,14 @@ def _usual_budget(dimensions: int, comparison: Comparison, foreign: bool) -> int
 def _optimizer(
     given: OptimizerSection, dimensions: int, group: bool, budget: int, max_segments: int
 ) -> OptimizerSection:
-    usual = GROUP_REPLICATES_BY_ERRORS if given.method == METHOD else GROUP_REPLICATES
-    replicates = given.replicates or (usual if group else 1)
-    many = dimensions > 12 and (replicates == 1 or given.method == METHOD)
-    population = given.population or (64 if many else 32)
+    many = dimensions > 12
+    if group and given.method == METHOD:
+        usual = 48 if many else 32
+        replicates = given.replicates or GROUP_GENERATION // usual
+    else:
+        replicates = given.replicates or (GROUP_REPLICATES if group else 1)
+        usual = 64 if many and (replicates == 1 or given.method == METHOD) else 32
+    population = given.population or usual
     if given.simulations and not given.population:
         population = max(4, min(population, given.simulations // (4 * replicates)))
     elite = max(1, population // 16) if given.elite is None else given.elite

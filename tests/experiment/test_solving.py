@@ -1,3 +1,5 @@
+import csv
+
 import pytest
 from made_up import quick_experiment
 
@@ -45,3 +47,12 @@ def test_ends_with_overlapping_bounds_are_found_in_order(save, tmp_path, seed, u
     assert low <= high
     assert uniform or (low, high) == pytest.approx((20, 60), abs=6)
     assert ssmfit.load_model(tmp_path / "run/model.yaml").parameters == result.model.parameters
+
+
+def test_the_default_search_begins_with_the_ga_and_stops_when_it_has_settled(save, tmp_path):
+    path = save(quick_experiment(optimizer={"simulations": 10**6}))
+    result = ssmfit.run(path, out=tmp_path / "r", jobs=1)
+    with (tmp_path / "r/history.csv").open() as file:
+        stages = [row["stage"] for row in csv.DictReader(file)]
+    assert stages[:3] == ["ga", "ga", "gauss_newton"] and result.summary["simulations"] < 2000
+    assert result.parameters["trunk_length"] == pytest.approx(6, rel=0.02)

@@ -97,3 +97,14 @@ def test_lignum_on_a_bifurcation_tree_is_a_misfit(cli, save):
         1,
     ).out
     assert "a misfit" in " ".join(out.split()) and "conditional on a model that does not fit" in out
+
+
+def test_the_search_spares_the_posterior_its_first_round(save, tmp_path):
+    def first_round(method):
+        optimizer = {"method": method, "population": 24, "simulations": 400}
+        path = save(quick_experiment(optimizer=optimizer, uncertainty={"simulations": 600}))
+        low, high = ssmfit.run(path, out=tmp_path / method, jobs=1).intervals["angle_max"]
+        assert low - 2 < 30 < high + 2
+        return '"posterior0/' in (tmp_path / method / "checkpoint.jsonl").read_text()
+
+    assert first_round("ga+cmaes") and not first_round("ga+gauss_newton")
