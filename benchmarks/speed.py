@@ -5,7 +5,9 @@ python benchmarks/speed.py growth | scaling | tables | cold
 
 import sys
 import tempfile
+import tracemalloc
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from common import ROOT, clones, header, milliseconds, row, watched
@@ -13,7 +15,9 @@ from common import ROOT, clones, header, milliseconds, row, watched
 import ssmfit
 from ssmfit.experiment.measuring import comparison_for
 from ssmfit.features import outline
+from ssmfit.fitting.residuals import Residuals
 from ssmfit.models import MODELS
+from ssmfit.models.model import grow_within, with_numbers
 from ssmfit.models.shadow import shadow_at
 from ssmfit.sensing.camera import render
 
@@ -55,20 +59,22 @@ def growth() -> None:
     row("grown: growing, rendering and measuring", milliseconds(measured, range(300)))
 
 
+WIDE = {"crown_radius_limit": 3.0}
 TENFOLD = {
-    "lignum, older": (SETTINGS["synthetic"], {}, {"years": 29, "crown_radius_limit": 3.0}),
-    "lignum, of one age": (SETTINGS["synthetic"], {"initial_length": 0.2}, {"initial_length": 1.0}),
-    "self_organizing": (
-        MODELS["self_organizing"].configure(),
-        {"capacity": 100},
-        {"capacity": 1000},
-    ),
-    "colonizing": (MODELS["colonizing"].configure(), {"twigs": 500}, {"twigs": 8000}),
+    "lignum, of one age": (SETTINGS["synthetic"], {}, WIDE | {"radiation": 66}),
+    "lignum, twice as old": (SETTINGS["synthetic"], {}, WIDE | {"years": 33}),
+    **{
+        name: (MODELS[name].configure(), {size: small}, {size: large})
+        for name, size, small, large in (
+            ("self_organizing", "capacity", 100, 2600),
+            ("colonizing", "twigs", 500, 10_000),
+        )
+    },
 }
 
 
-def cost(model: Any) -> tuple[float, float, float]:
-    """Segments, and the milliseconds and bytes of growing one tree and taking its errors."""
+def cost(model: Any) -> tuple[float, ...]:
+    """Segments; milliseconds to grow a tree, and to take its errors too; and the bytes of that."""
     trees = clones(model, 5)
     comparison = comparison_for(trees[:1], with_form=True)
     residuals, segments = Residuals(comparison), np.mean([len(tree) for tree in trees])
