@@ -11,8 +11,9 @@ from ssmfit.models.target import LAYER_SHARES, Habit
 from ssmfit.tree.loads import loads, trunk_of
 from ssmfit.tree.tree import Tree
 
-TRUNK_SHARE = 0.4
-"""The heaviest path counts as trunk for as long as it carries this share of the wood."""
+TRUNK_SHARE, LEADERS_BRANCH = 0.4, 0.3
+"""The heaviest path counts as trunk for as long as it carries the first share of the wood, or no
+branch has taken more than the second share of its load, as with a conifer's leader."""
 STEM_STEPS = 24
 STEM_LEVEL = 0.06
 """Stems are counted at this share of the height, if each carries a twentieth of the wood."""
@@ -63,7 +64,8 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
     parting = np.append(-np.diff(share[path]), 0) - length[path] / found.carried[path[0]].clip(
         1e-12
     )
-    trunk = max(1, int((share[path] >= TRUNK_SHARE * share[path[0]]).sum()))
+    leading = np.append(parting <= LEADERS_BRANCH * share[path], False).argmin()
+    trunk = max(1, int(leading), int((share[path] >= TRUNK_SHARE * share[path[0]]).sum()))
     lost = np.cumsum(np.maximum(parting, 0) * (z > STEM_LEVEL))
     stems = (start[:, 2] <= STEM_LEVEL) & (end[:, 2] > STEM_LEVEL) & (share > 0.05)
     return Habit(
