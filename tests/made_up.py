@@ -62,6 +62,7 @@ def quick_experiment(**changes):
     return {
         "data": {"synthetic": {"parameters": {"trunk_length": 6, "angle_max": 30}}},
         "model": {"name": "grown", "parameters": fitted},
+        "features": ["size", {"name": "taper", "order": 0}, {"name": "branch", "order": 2}],
         "optimizer": {"population": 12, "simulations": 300},
         "clones": 2,
     } | changes

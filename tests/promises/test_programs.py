@@ -10,12 +10,12 @@ import ssmfit
 from promises import calls, surface
 from ssmfit.commands.stand import StandFile
 
-RELEASES = sorted(path for path in (ROOT / "tests/stored").iterdir() if path.is_dir())
+STORED = ROOT / "tests/stored"
 pytestmark = pytest.mark.usefixtures("no_report")
 
 
 def pinned(name):
-    return {line for release in RELEASES for line in (release / name).read_text().splitlines()}
+    return {line for path in STORED.glob(f"*/{name}") for line in path.read_text().splitlines()}
 
 
 def test_no_name_flag_or_key_is_taken_away(save, tmp_path):
@@ -52,5 +52,5 @@ def assert_holds(now, then):
 
 
 def test_distance_and_compare_give_the_same_numbers(cli):
-    stored = json.loads((RELEASES[0] / "numbers.json").read_text())
-    assert_holds(calls.numbers(cli, RELEASES[0]), stored)
+    stored = json.loads((STORED / "1/numbers.json").read_text())
+    assert_holds(calls.numbers(cli, STORED / "1"), stored)

@@ -27,7 +27,7 @@ def test_the_page_works_offline_and_keeps_text_as_text(cli, save):
         "--jobs",
         1,
     )
-    assert len(os.listdir("r/figures")) == 6  # noqa: PTH208
+    assert len(os.listdir("r/figures")) == 8  # noqa: PTH208
     problems, requests = [], []
     with playwright.sync_playwright() as driver:
         page = (
@@ -42,10 +42,9 @@ def test_the_page_works_offline_and_keeps_text_as_text(cli, save):
         assert NAME in page.inner_text("h1") and "The clones of grown" in page.inner_text(
             ".verdict"
         )
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [
-            True,
-            True,
-        ]
+        assert (
+            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
+        )
         assert "90% interval" in page.inner_text("body")
         view = page.locator("canvas")
         before = view.screenshot()
