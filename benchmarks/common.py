@@ -89,13 +89,12 @@ def milliseconds(work: Callable[[Any], Any], inputs: Iterable[Any]) -> float:
     return 1000 * median(times)
 
 
-def watched(*words: object, cwd: Path | None = None, **environment: str) -> tuple[float, int]:
+def watched(*words: object, **environment: str) -> tuple[float, int]:
     """The seconds that a command takes, and the megabytes of its largest process."""
     begun, peak = time.perf_counter(), 0
     command = [sys.executable, *map(str, words)]
     process = psutil.Popen(
         command,
-        cwd=cwd,
         env=os.environ | environment,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,

@@ -47,14 +47,13 @@ def off_centre(seed: int) -> dict[str, Any]:
 
 def on_reference(label: str, experiment: Path, changes: dict[str, Any], slid: bool = False) -> None:
     """Mean relative errors, in per cent, over the ten trees that the authors' program grew."""
-    errors, seconds, simulations = [], [], []
+    errors, simulations = [], []
     for seed, path in enumerate(REFERENCE, 1):
         own = {"data": {"qsm": str(path)}} | (off_centre(seed) if slid else {})
-        result, took = fit(experiment, seed=seed, set=own | changes)
+        result, _ = fit(experiment, seed=seed, set=own | changes)
         errors.append(
             [100 * abs(result.parameters[name] / true - 1) for name, true in TRUTH.items()]
         )
-        seconds.append(took)
         simulations.append(result.summary["simulations"])
     means = np.mean(errors, axis=0)
     row(
@@ -62,18 +61,17 @@ def on_reference(label: str, experiment: Path, changes: dict[str, Any], slid: bo
         f"{means.mean():.1f}",
         *(f"{m:.1f}" for m in means),
         round(np.mean(simulations)),
-        round(max(seconds)),
     )
 
 
 def reference() -> None:
-    header(["set-up", "mean", *TRUTH, "simulations", "longest, s"])
+    header(["set-up", "mean", *TRUTH, "simulations"])
     on_reference("ours", OURS, {})
     on_reference("the paper's", PAPER, {})
 
 
 def methods() -> None:
-    header(["set-up", "mean", *TRUTH, "simulations", "longest, s"])
+    header(["set-up", "mean", *TRUTH, "simulations"])
     running.write_report = lambda *_: None  # It would take as long as these small fits.
     equal = {"uncertainty": False, "optimizer": {"simulations": 1600, "stall": 1000}}
     for method in ("ga+gauss_newton", "ga+cmaes", "ga", "cmaes"):

@@ -2,21 +2,23 @@
 
 python benchmarks/release.py [--commit 3cb0480] [--seeds 1 2 3] [FIT ...]
 
-Both are judged on 30 fresh clones (300 for the group), by `ssmfit.distance`, whose features and
-numbers are those of the first release, and by the mean absolute error in height, DBH, volume and
-crown radius. Neither's time includes compiling.
+Both are judged on fresh clones: by `ssmfit.distance`, whose features and numbers are those of the
+first release, and over 300 by the mean absolute error in height, DBH, volume and crown radius.
+Neither's time includes compiling.
 """
 
 import argparse
 import shutil
 import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
-from common import PINES, ROOT, SCANS, SIZES, clones, header, row, size_errors, watched
+from common import PINES, ROOT, SCANS, SIZES, clones, header, row, size_errors
 
 import ssmfit
 
@@ -25,11 +27,10 @@ FITS["pines"] = list(PINES.values())
 
 
 def judged(model: Any, scans: list[ssmfit.Tree]) -> tuple[float, float]:
-    if len(scans) == 1:
-        grown = clones(model, 30)
-        distance = np.median([ssmfit.distance(scans[0], tree) for tree in grown])
-        return float(distance), float(np.abs(size_errors(scans[0], grown)).mean())
     grown = clones(model, 300)
+    if len(scans) == 1:
+        distance = np.median([ssmfit.distance(scans[0], tree) for tree in grown[:30]])
+        return float(distance), float(np.abs(size_errors(scans[0], grown)).mean())
     ours, theirs = (
         np.mean([[getattr(tree, size) or 0 for size in SIZES] for tree in trees], axis=0)
         for trees in (grown, scans)
@@ -43,7 +44,12 @@ def measured(source: Path, files: list[Path], *options: object) -> tuple[float, 
         experiment, out = Path(scratch, "e.yaml"), Path(scratch, "run")
         data = {"qsm": [str(file) for file in files]}
         experiment.write_text(yaml.safe_dump({"data": data, "model": {"name": "auto"}}))
-        seconds, _ = watched("-m", "ssmfit", "run", experiment, "--out", out, *options, cwd=source)
+        command = map(
+            str, (sys.executable, "-m", "ssmfit", "run", experiment, "--out", out, *options)
+        )
+        begun = time.perf_counter()
+        subprocess.run(list(command), cwd=source, check=True, capture_output=True)
+        seconds = time.perf_counter() - begun
         return seconds, *judged(ssmfit.load_model(out), [ssmfit.read_tree(f) for f in files])
 
 

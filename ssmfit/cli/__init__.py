@@ -3,6 +3,8 @@
 Commands import what they need when they run, so that `--help` answers at once.
 """
 
+import atexit
+import gc
 import os
 import sys
 
@@ -34,6 +36,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # Loading numba and matplotlib makes many objects and no garbage; to search them takes a second.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # After a stop, joblib's helper process may remark on the locks that it tidies away.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")

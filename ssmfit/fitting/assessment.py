@@ -8,7 +8,7 @@ import numpy as np
 
 from ssmfit.errors import GrowthError
 from ssmfit.features.traits import Traits, traits_of
-from ssmfit.fitting.comparison import Comparison, Measurement
+from ssmfit.fitting.comparison import Comparison, Measurement, pool
 from ssmfit.fitting.workers import Workers
 from ssmfit.models.model import Model
 from ssmfit.randomness.seeds import derive_seed
@@ -92,6 +92,7 @@ def assess(
             rng.choice(len(others), size, replace=size > len(others) / 2) for _ in range(STAND_INS)
         )
         stand_ins = [[others[k] for k in draw] for draw in draws]
+        partners = [_pooled(comparison, partners)]
     task = partial(_distance_from, comparison, partners)
     chance = np.array(workers.map(task, [(data,) for data in stand_ins]))
     outside = np.zeros(len(comparison.features), bool)
@@ -110,6 +111,12 @@ def assess(
         )
         for k, label in enumerate(comparison.labels)
     ]
+
+
+def _pooled(comparison: Comparison, group: Sequence[Measurement]) -> Measurement:
+    """As if of one tree, so that it is thinned once and not for every stand-in."""
+    sets = zip(comparison.features, zip(*group, strict=True), strict=True)
+    return [np.concatenate(own) if feature.per_tree else pool(own) for feature, own in sets]
 
 
 def _steps(comparison: Comparison) -> np.ndarray:

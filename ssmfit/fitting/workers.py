@@ -1,5 +1,7 @@
 """Running a task on many inputs under joblib, with results that do not depend on the workers."""
 
+import atexit
+import gc
 import os
 import signal
 import threading
@@ -145,6 +147,8 @@ def _run_batch(
 def _serve(parent: int) -> None:
     """Runs first in a local worker, which leaves Ctrl-C to its parent and does not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)  # Loading numba and matplotlib makes many objects and no garbage.
+    atexit.register(gc.freeze)
     threading.Thread(target=_watch, args=(parent,), daemon=True).start()
 
 

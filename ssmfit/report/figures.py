@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 DATA, MODEL = "#214578", "#d1731f"
+SPACES_A_PAGE = 9
 MOST_DOTS = 800
 
 
@@ -100,11 +101,12 @@ def convergence_figure(history: Sequence[Generation], floor: float | None) -> "F
 
 
 def spaces_figure(
-    comparison: Comparison, clones: Sequence[Measurement], fits: Mapping[str, Any]
+    comparison: Comparison, clones: Sequence[Measurement], fits: Mapping[str, Any], first: int
 ) -> "Figure":
-    """Each u-space, with the data over the clones."""
-    figure, grid = panels(len(comparison.features), 3, (3.6, 3.0), (0.85, 0.5, 0.5))
-    for k, (axes, feature) in enumerate(zip(grid, comparison.features, strict=True)):
+    """A page of u-spaces from the `first` on, each with the data over the clones."""
+    features = comparison.features[first : first + SPACES_A_PAGE]
+    figure, grid = panels(len(features), 3, (3.6, 3.0), (0.85, 0.5, 0.5))
+    for k, (axes, feature) in enumerate(zip(grid, features, strict=True), first):
         sides = [[m[k] for m in group] for group in (clones, comparison.data)]
         (_show_per_tree if feature.per_tree else _show_points)(axes, feature, sides)
         axes.locator_params("both" if not feature.per_tree else "x", nbins=4)

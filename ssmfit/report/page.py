@@ -58,13 +58,15 @@ def write_report(
         trees = partial(sheets.fit_sheet, evidence.photos, views)
     else:
         trees = partial(picture.line_up, [*data, *evidence.clones], highlighted=len(data))
-    plots = {
-        "features": partial(figures.spaces_figure, comparison, evidence.measurements, fits),
-        "trees": trees,
-        "convergence": partial(figures.convergence_figure, evidence.history, floor),
+    spaces = partial(figures.spaces_figure, comparison, evidence.measurements, fits)
+    plots: dict[str, Callable[[], Figure]] = {
+        f"features_{page}" if first else "features": partial(spaces, first)
+        for page, first in enumerate(range(0, len(fits), figures.SPACES_A_PAGE), 1)
     }
+    plots["trees"] = trees
     if "form" in summary:
         plots["form"] = partial(form.form_figure, summary, data[0], evidence.clones[0])
+    plots["convergence"] = partial(figures.convergence_figure, evidence.history, floor)
     drawn = workers.map(_drawn, [(plot,) for plot in plots.values()], singly=True)
     declared = evidence.model.type.declared
     _write_page(
