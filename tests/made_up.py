@@ -50,6 +50,13 @@ def assert_same(a, b, tolerance=1e-9):
         )
 
 
+def treeqsm_rows(struct, tail, written=repr):
+    """The lines of TreeQSM's text table, with the fields in `tail` after the first ten columns."""
+    names = ["radius", "length", "start", "axis", "parent", "extension", *tail.split()]
+    rows = np.column_stack([struct[name] for name in names]).tolist()
+    return ["\t".join(map(written, row)) for row in rows]
+
+
 def quick_experiment(**changes):
     """Two parameters of a model that grows in a fraction of a millisecond."""
     fitted = {

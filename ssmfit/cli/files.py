@@ -123,7 +123,7 @@ def convert(
     radius_unit: RadiusUnit = None,
     column: Column = None,
 ) -> None:
-    """Write a tree in another format. OUT is replaced, unless it may be someone's scan."""
+    """Write a tree in another format. OUT is replaced only if ssmfit wrote it."""
     from ssmfit.commands.convert import write_converted
 
     with announcing_compilation():

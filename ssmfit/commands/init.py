@@ -5,10 +5,11 @@ from importlib.resources import as_file, files
 from pathlib import Path
 
 from ssmfit.errors import InputError, warn
-from ssmfit.experiment.data import Data, load_files, section_for
+from ssmfit.experiment.data import Data, load_files, section_for, with_repeats_as_one
 from ssmfit.experiment.measuring import comparison_for
 from ssmfit.experiment.schema import DataSection, Experiment
 from ssmfit.formats.files import write_text
+from ssmfit.formats.ownership import keep_others
 from ssmfit.formats.paths import relative
 from ssmfit.formats.trees import write_tree
 from ssmfit.models.cloning import Nursery
@@ -64,10 +65,11 @@ def write_starter(folder: Path, data_path: str | None) -> Path:
     for path in (target, *([folder / SAMPLE] if data_path is None else [])):
         if path.exists():
             raise InputError(f"{path} is there already, and was kept; choose another folder")
+    keep_others(folder / SCHEMA)
     if data_path is None:
         write_sample(folder / SAMPLE)
     name = str(folder / SAMPLE) if data_path is None else data_path
-    data = _readable(section_for([name], Path()))
+    data = with_repeats_as_one(_readable(section_for([name], Path())))
     section = data.section
     warn(data.warnings)
     features = comparison_settings(comparison_for(data.subjects, with_form=True), folder)[
@@ -80,6 +82,8 @@ def write_starter(folder: Path, data_path: str | None) -> Path:
     )
     found = f"{len(data.subjects)} usable." if data_path else "A tree that ssmfit grew; not a scan."
     hints = _HINTS[section.source]
+    if data.repeats:
+        hints += "  # same_tree: false  # Some are models of the same tree, and fitted as one.\n"
     if len(data.subjects) > 1 and section.source != "photos":
         hints += "# each: true  # Fit every tree on its own, instead of one model to the group.\n"
     text = _TEMPLATE.format(

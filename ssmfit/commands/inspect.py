@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ssmfit.errors import InputError, unknown
+from ssmfit.errors import InputError, unknown, warn
 from ssmfit.features import outline
 from ssmfit.features.figures import figures_of
 from ssmfit.formats import pictures
-from ssmfit.formats.files import refuse_to_replace
+from ssmfit.formats.ownership import keep_others
 from ssmfit.formats.paths import data_files
 from ssmfit.formats.trees import Options, Reading, TreeFile
 from ssmfit.formats.trees.cylinders import METRES
 from ssmfit.report import sheets
 from ssmfit.scene import picture
 from ssmfit.sensing.clouds.cleaning import CloudReading, read_cloud
+from ssmfit.tree import Tree
+from ssmfit.tree.repeats import describe_repeats, find_repeats
 
 if TYPE_CHECKING:
     from ssmfit.sensing.photos.photo import Photo
@@ -41,20 +44,22 @@ class Inspection:
             raise InputError(unknown("unit", self.options.unit, METRES))
         readers = {"qsm": self._read_trees, "cloud": self._read_cloud, "photos": self._read_photo}
         groups = [group for name in names for group in data_files(name, Path()).items()]
+        if plot is not None:
+            keep_others(plot, *(path for _, paths in groups for path in paths))
         for kind, path in ((kind, path) for kind, paths in groups for path in paths):
-            if plot is not None:
-                refuse_to_replace(path, plot)
             try:
                 readers["qsm" if self.options.format or self.options.columns else kind](path)
             except InputError as error:
                 self.errors.append(str(error))
+        warn(f"{describe_repeats(models)}; `run` fits them as one" for models in self.repeats)
         if self.broken_photos and not self.photos:
             self.errors += [entry["warnings"][0] for entry in self.broken_photos]
             self.broken_photos = []
 
     def _read_trees(self, path: Path) -> None:
         file = TreeFile(path, self.options)
-        for number in self.numbers or range(1, len(file) + 1):
+        warn([] if self.numbers else file.warnings)
+        for number in self.numbers or file.numbers:
             try:
                 self.trees.append(file.reading(number))
             except InputError as error:
@@ -81,8 +86,16 @@ class Inspection:
         if self.masks is not None:
             write_mask(photo, self.masks)
 
+    @cached_property
+    def repeats(self) -> list[list[Tree]]:
+        """The models of each tree that has several."""
+        trees = [reading.tree for reading in self.trees]
+        groups = find_repeats(trees) if trees[1:] else []
+        return [[trees[k] for k in group] for group in groups if group[1:]]
+
     def entries(self) -> dict[str, list[dict[str, Any]]]:
         """A list for each kind of file that was met."""
+        same = {model.name: models[0].name for models in self.repeats for model in models}
         trees = [
             {
                 "name": r.tree.name,
@@ -90,6 +103,7 @@ class Inspection:
                 "cylinders": len(r.tree),
                 **figures_of(r.tree, "tree"),
             }
+            | ({"same_tree_as": same.get(r.tree.name)} if same else {})
             | _warned(r.warning)
             for r in self.trees
         ]

@@ -56,7 +56,7 @@ def fit(path: Path, overrides: Sequence[str], setup: Setup) -> Result:
     if experiment.each:
         return _fit_each(document, experiment, version, setup)
     with document.at(), _compiling_meanwhile(experiment, version, setup):
-        data = _load(experiment)
+        data = _load(experiment, version)
         problem = pose(experiment, data.subjects, version)
     with workplace(path, setup) as (folder, workers):
         journal = begin(folder, document, experiment, data, full_settings(problem, folder))
@@ -121,8 +121,8 @@ def _compiling_meanwhile(experiment: Experiment, version: int, setup: Setup) -> 
         yield
 
 
-def _load(experiment: Experiment) -> Data:
-    data = load_data(experiment)
+def _load(experiment: Experiment, version: int) -> Data:
+    data = load_data(experiment, version)
     warn(data.warnings)
     return data
 
@@ -167,7 +167,7 @@ def _fit_each(document: Document, experiment: Experiment, version: int, setup: S
             return pose(experiment, [subject], version)
 
     with document.at(), _compiling_meanwhile(experiment, version, setup):
-        data = _load(experiment)
+        data = _load(experiment, version)
         _refuse_if_none_can_be_posed(experiment, data, version)
     with workplace(document.path, setup) as (folder, workers):
         begin(folder, document, experiment, data, given_settings(experiment, folder))

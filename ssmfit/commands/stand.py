@@ -12,6 +12,7 @@ from ssmfit.experiment.model_section import fixed_model
 from ssmfit.experiment.schema import ModelSection, Number, Section, Whole, key
 from ssmfit.experiment.validation import validate
 from ssmfit.formats.document import read_document
+from ssmfit.formats.ownership import keep_others
 from ssmfit.formats.paths import locate
 from ssmfit.formats.stands import WRITERS
 from ssmfit.models import MODELS, Model
@@ -60,6 +61,7 @@ def write_stand(path: Path, out: Path, allow_code: bool) -> None:
     kind = out.suffix.lower().removeprefix(".")
     if kind not in WRITERS:
         raise InputError(f"{out}: {unknown('file ending', kind, WRITERS)}")
+    keep_others(out, path)
     WRITERS[kind](plant_stand(path, allow_code), out)
 
 

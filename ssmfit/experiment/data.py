@@ -11,6 +11,7 @@ from ssmfit.errors import InputError, SettingError, under, warn
 from ssmfit.experiment.photos import read_photos
 from ssmfit.experiment.schema import DataSection, Experiment
 from ssmfit.experiment.synthetic import grow_data
+from ssmfit.fitting.journal import FORMAT_VERSION
 from ssmfit.formats.clouds import points
 from ssmfit.formats.paths import (
     checksum,
@@ -20,6 +21,8 @@ from ssmfit.formats.paths import (
 from ssmfit.formats.trees import Options, TreeFile
 from ssmfit.models import Model
 from ssmfit.sensing.clouds.cleaning import read_cloud
+from ssmfit.tree import Tree
+from ssmfit.tree.repeats import describe_repeats, find_repeats, most_typical
 
 
 @dataclass
@@ -35,6 +38,8 @@ class Data:
     """Those behind the subjects, where they are silhouettes."""
     truth: Model | None = None
     """What grew synthetic data."""
+    repeats: dict[str, list[Tree]] = field(default_factory=dict)
+    """For a subject that stands for several models of one tree: all of those."""
 
     def title(self) -> str:
         if len(self.subjects) == 1:
@@ -61,12 +66,13 @@ class Data:
             self.rejected[name] = "; ".join(filter(None, (self.rejected.get(name), str(error))))
 
 
-def load_data(experiment: Experiment) -> Data:
-    """Of a located experiment."""
+def load_data(experiment: Experiment, version: int = FORMAT_VERSION) -> Data:
+    """Of a located experiment. A run of version 1 took all models for different trees."""
     section = experiment.data
     if section.synthetic is None:
         with under("data"):
-            return load_files(section, lenient=experiment.each)
+            data = load_files(section, lenient=experiment.each)
+        return with_repeats_as_one(data) if version > 1 else data
     with under("data", "synthetic"):
         truth, trees = grow_data(section.synthetic, experiment.model, experiment.seed)
     return Data(section, subjects=trees, truth=truth)
@@ -85,6 +91,23 @@ def load_files(section: DataSection, lenient: bool = False) -> Data:
         raise SettingError(str(error), section.source) from None
     _make_names_unique(data)
     return data
+
+
+def with_repeats_as_one(data: Data) -> Data:
+    """Of several models of one tree, the most typical is the subject."""
+    trees, told = data.subjects, data.section.same_tree
+    if data.section.source != "qsm" or told is False or len(trees) == 1:
+        return data
+    groups = [[trees[k] for k in g] for g in ([range(len(trees))] if told else find_repeats(trees))]
+    subjects = [models[most_typical(models)] for models in groups]
+    repeats = {s.name: models for s, models in zip(subjects, groups, strict=True) if models[1:]}
+    notes = [
+        f"{describe_repeats(models)}. They are fitted as one, by {name}, the most typical; "
+        "to take them for different trees, set `same_tree: false` under data"
+        for name, models in repeats.items()
+        if not told
+    ]
+    return replace(data, subjects=subjects, repeats=repeats, warnings=data.warnings + notes)
 
 
 def section_for(names: Sequence[str], base: Path) -> DataSection:
@@ -106,7 +129,8 @@ def _load_scans(data: Data, lenient: bool) -> None:
             if not (section.format or section.columns) and (kind := kind_of_file(path)) != "qsm":
                 raise InputError(f"{path}: this is not a cylinder model; name it under `{kind}:`")
             file = TreeFile(path, options)
-            for number in section.trees or range(1, len(file) + 1):
+            data.warnings += [] if section.trees else file.warnings
+            for number in section.trees or file.numbers:
                 with data.passing_over(file.name(number), lenient):
                     reading = file.reading(number)
                     data.subjects.append(reading.tree)

@@ -89,6 +89,8 @@ class Problem:
 
 def pose(experiment: Experiment, subjects: Sequence[Any], version: int = FORMAT_VERSION) -> Problem:
     """Raises SettingError, with its place in the experiment, for whatever cannot work."""
+    for crown in (s for s in subjects if isinstance(s, Tree) and s.order[0] > 0):
+        raise SettingError(f"{crown.name} has no stem, and the models grow whole trees", "data")
     with under("model"):
         kinds = _kinds(experiment, version)
         templates, proposed = zip(

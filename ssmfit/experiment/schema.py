@@ -100,6 +100,9 @@ class DataSection(Section):
             lambda v: None if _lowered(v) == "all" else _listed(v), int | list[int] | Literal["all"]
         ),
     ] = key(None, "Which trees of a file of several, counted from 1; default all")
+    same_tree: bool | None = key(
+        None, "Whether all are models of one tree, or none; default by where their branches lie"
+    )
     format: Word | None = key(
         None, "mat, csv, treeqsm, treegraph, raycloud or mtg; default by content"
     )
@@ -138,7 +141,7 @@ class DataSection(Section):
 
 
 SOURCES = {
-    "qsm": ("trees", "format", "unit", "radius_unit", "columns"),
+    "qsm": ("trees", "same_tree", "format", "unit", "radius_unit", "columns"),
     "photos": ("masks", "hints", "include", "segmentation", "height"),
     "cloud": ("unit",),
     "synthetic": (),

@@ -112,12 +112,6 @@ def replacing(path: Path) -> Iterator[Path]:
             partial.unlink()
 
 
-def refuse_to_replace(source: Path, target: Path) -> None:
-    with suppress(OSError):  # One of them is not there.
-        if target.samefile(source):
-            raise InputError(f"{target}: this is the input, and would be lost; choose another name")
-
-
 def unwritable(path: Path, error: OSError) -> SsmfitError:
     """A wrong path is the user's input; a full disk is not."""
     wrong = PermissionError | FileExistsError | IsADirectoryError | NotADirectoryError
@@ -133,10 +127,11 @@ def write_text(path: Path, text: str) -> None:
 def write_rows(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """A small CSV file in which no text can be taken for a spreadsheet's formula."""
     out = io.StringIO()
-    csv.writer(out).writerows([_inert(cell) for cell in row] for row in (header, *rows))
+    csv.writer(out).writerows([inert(cell) for cell in row] for row in (header, *rows))
     write_text(path, out.getvalue().replace("\r\n", "\n"))
 
 
-def _inert(cell: object) -> object:
+def inert(cell: object) -> object:
+    """Text that a spreadsheet would take for a formula gets a quote in front."""
     risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{cell}" if risky else cell

@@ -15,7 +15,7 @@ WORKING_SIZE = 1600
 """A longer side is reduced to this."""
 SMALLEST_SIZE = 32
 _FORMATS = ("JPEG", "PNG", "TIFF", "WEBP", "HEIF", "BMP")
-_ORIENTATION = 0x0112
+_ORIENTATION, _PHOTOMETRIC = 0x0112, 0x0106
 
 
 class Picture(NamedTuple):
@@ -35,7 +35,12 @@ def load_picture(path: Path) -> Picture:
 
     register_heif_opener()
     try:
-        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as file:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            # Given a name, Pillow maps a raw TIFF into memory, and scrambles one that is turned.
+            path.open("rb") as stream,
+            Image.open(stream, formats=_FORMATS) as file,
+        ):
             width, height = file.size
             if width * height > MAX_PIXELS:
                 raise Image.DecompressionBombError
@@ -43,7 +48,8 @@ def load_picture(path: Path) -> Picture:
                 raise InputError(f"{path}: {width} by {height} pixels is too small to show a tree")
             turned = file.getexif().get(_ORIENTATION, 1) > 4
             file.draft("RGB", _reduced(file.size))
-            image = _eight_bits(ImageOps.exif_transpose(file))
+            white_is_zero = file.format == "TIFF" and file.getexif().get(_PHOTOMETRIC) == 0
+            image = _eight_bits(ImageOps.exif_transpose(file), white_is_zero)
             text = {
                 key: value
                 for key, value in file.info.items()
@@ -78,10 +84,13 @@ def _reduced(size: tuple[int, int]) -> tuple[int, int]:
     return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
 
 
-def _eight_bits(image: Image.Image) -> Image.Image:
-    """Pillow's own conversion clips deep grey pictures instead of scaling them."""
+def _eight_bits(image: Image.Image, white_is_zero: bool) -> Image.Image:
+    """Pillow clips deep grey pictures instead of scaling them, and inverts only shallow ones."""
     if image.mode.startswith(("I", "F")):
         values = np.nan_to_num(np.asarray(image, np.float32))
+        if white_is_zero:
+            depth = 1 if values.max() <= 1 else 2 ** np.ceil(np.log2(values.max() + 1)) - 1
+            values = depth - values
         image = Image.fromarray(
             (np.maximum(values, 0) * (255 / max(values.max(), 1e-9))).round().astype(np.uint8)
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ssmfit.formats.files import replacing
+from ssmfit.formats.ownership import MARK
 from ssmfit.scene.picture import canvas, draw, extent, line_up
 from ssmfit.tree import Tree
 
@@ -23,12 +24,17 @@ def encoded(figure: "Figure", kind: str) -> bytes:
 
     from matplotlib import rc_context
 
-    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    signed: dict[str, Any] = {
+        "png": {"metadata": {"Software": MARK}},
+        "svg": {"metadata": {"Date": None, "Title": MARK}},
+        "pdf": {"metadata": {"CreationDate": None, "Creator": MARK}},
+        "jpg": {"pil_kwargs": {"comment": MARK}},
+    }
     out = io.BytesIO()
     settings: Any = {"svg.hashsalt": "ssmfit", "pdf.compression": 1}
     with rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # A name in a script that the font lacks.
-        figure.savefig(out, format=kind, metadata=undated)
+        figure.savefig(out, format=kind, **signed[kind])
     return out.getvalue()
 
 

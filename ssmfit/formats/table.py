@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,9 @@ _SEPARATORS = ("\t", ";", ",", "|", " ")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|(?i:[-+]?(nan?|inf))")
 _ABSENT = ["", "na", "nan", "n/a", "#n/a", "null", "none"]
 _IDLE_LINE = re.compile(rb'\n[ \t,;|"]*[\n#]')
+_TOTAL = re.compile(
+    r"(?i)\W*(grand |sub)?(totals?|sums?|summe|gesamt|mean|average|yhteensä|summa)\b"
+)
 _UNIT = re.compile(r"[\s_.(\[]+(mm|cm|m)[\s.)\]]*$", re.IGNORECASE)
 
 
@@ -43,6 +46,8 @@ class Table:
         self.path = path
         sample = _sample(text)
         self._separator, rows = _split_sample(sample, fewest)
+        self.notes: list[str] = []
+        """On what was passed over."""
         if self._separator is None:
             raise InputError(
                 f"{path}: found no rows of numbers, so this is no table that ssmfit reads"
@@ -56,6 +61,8 @@ class Table:
             self.names[0] = self.names[0].lstrip("#/ ")
         self._marks: dict[str, str] = {}
         first_line, offset, _ = sample[first]
+        if fewest > 1:
+            text = self._without_totals(text, offset, rows[first])
         self._columns, self._lines = self._parse(text, offset, first_line, width)
         if self.names and len(self.names) == self.width - 1 and self.text(self.width - 1).any():
             self.names.insert(0, "")  # R's write.table leaves its row names without a heading.
@@ -101,6 +108,39 @@ class Table:
         if wrong.any():
             raise self._not_a_number(int(wrong.argmax()), column)
         return values
+
+    def values(self, column: int) -> np.ndarray:
+        """Numbers, with NaN for blanks, if that is all that the column holds; else its text."""
+        try:
+            return self._untidy_numbers(column)
+        except InputError:
+            return self.text(column)
+
+    def leading_numbers(self, column: int, count: int) -> np.ndarray:
+        """Of the first rows, with NaN for whatever is no number."""
+        cells = pc.utf8_trim(self._columns[column][:count], " \t\"'")
+        valid = pc.match_substring_regex(cells, r"^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$")
+        numbers = pc.if_else(valid, pc.replace_substring(cells, ",", "."), "nan")
+        return pc.cast(numbers, pa.float64()).to_numpy()
+
+    def _without_totals(self, text: bytes, offset: int, first: list[str]) -> bytes:
+        """A last row is of totals if a word says so, or if it is whole but mostly empty."""
+        numeric = [k for k, cell in enumerate(first) if _NUMBER.fullmatch(cell)]
+        end = len(text)
+        while (begin := text.rfind(b"\n", offset, max(end - 1, offset)) + 1) > offset:
+            line = text[begin:end]
+            if not (_is_idle(line) or _is_comment(line.decode())):
+                cells = _split(line.decode(), str(self._separator))
+                k, label = next(((k, cell) for k, cell in enumerate(cells) if cell), (0, ""))
+                blank = sum(k >= len(cells) or not cells[k] for k in numeric)
+                sparse = len(cells) >= len(first) and blank > len(numeric) / 2
+                if not (sparse or (_TOTAL.match(label) and (k in numeric or blank))):
+                    break
+                number = text.count(b"\n", 0, begin) + 1
+                self.notes.append(f"line {number} was taken for totals, and passed over")
+                text = text[:begin]
+            end = begin
+        return text
 
     def _untidy_numbers(self, column: int) -> np.ndarray:
         cells = pc.utf8_lower(pc.utf8_trim(self._columns[column], " \t\"'"))
@@ -174,6 +214,15 @@ class Table:
                     f"{cause}"
                 )
             yield line, cells[:width]
+
+
+def table_of(path: Path, columns: Mapping[str, np.ndarray]) -> Table:
+    """Columns of numbers from a file that is not text."""
+    out = io.BytesIO()
+    pyarrow.csv.write_csv(pa.table({n: v.astype(float) for n, v in columns.items()}), out)
+    table = Table(path, out.getvalue())
+    table.place = lambda row: f"row {row + 1}"  # type: ignore[method-assign]
+    return table
 
 
 def _arrow_columns(body: pa.Buffer, separator: str, width: int, quote: str | bool) -> list:

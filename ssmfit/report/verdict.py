@@ -79,6 +79,7 @@ def verdict(summary: Summary) -> list[str]:
             "In no feature does the data lie clearly farther from the clones than they do from "
             "each other."
         )
+    lines += _on_repeats(summary.get("repeats", {}))
     if "ranking" in summary:
         scores = [f"{name} ({score:.3f})" for name, score in summary["ranking"].items()]
         lines.append(f"Models tried, best first, with Ds after a short trial: {', '.join(scores)}.")
@@ -99,6 +100,20 @@ def _on_form(summary: Summary) -> str:
         )
     but = "".join(f", although {words}" for words in differences(summary, 1))
     return f"They have its form ({figures}){but}."
+
+
+def _on_repeats(repeats: Summary) -> list[str]:
+    """The noise is the root mean square, over the trees, of the models' relative deviations."""
+    noise = []
+    for name in ("height_m", "dbh_m", "volume_m3"):
+        known = [own for r in repeats.values() if (own := r["metrics"][name]) and own["std"]]
+        if known:
+            share = (sum((own["std"] / own["mean"]) ** 2 for own in known) / len(known)) ** 0.5
+            noise.append(f"{share:.1%} in {FIGURES[name][0].split(',')[0]}")
+    count = sum(len(r["models"]) for r in repeats.values())
+    whose = "the same tree" if len(repeats) == 1 else f"{len(repeats)} trees"
+    said = f"The {count} models of {whose} scatter by {_listed(noise or ['nothing'])}"
+    return [f"{said}: the noise of the reconstruction."] if repeats else []
 
 
 def _on_uncertainty(summary: Summary) -> list[str]:

@@ -14,6 +14,7 @@ from ssmfit.features.figures import figures_of
 from ssmfit.features.traits import judge, traits_of
 from ssmfit.fitting.assessment import FEWEST
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
+from ssmfit.tree.tree import Tree, metrics
 from ssmfit.version import __version__
 
 NEAR_BOUND = 0.03
@@ -104,4 +105,13 @@ def _describe(values: list[float | None]) -> dict[str, float | None] | None:
 def provenance(data: Data, warnings: list[str]) -> dict[str, Any]:
     """What a result depends on."""
     versions = {"ssmfit": __version__} | {n: version(n) for n in ("numpy", "numba", "deap")}
-    return {"warnings": data.warnings + warnings, "data": data.checksums, "versions": versions}
+    found = {"warnings": data.warnings + warnings, "data": data.checksums, "versions": versions}
+    repeats = {name: _scatter(models) for name, models in data.repeats.items()}
+    return found | ({"repeats": repeats} if repeats else {})
+
+
+def _scatter(models: list[Tree]) -> dict[str, Any]:
+    """How several models of one tree differ: the noise of its reconstruction."""
+    rows = [metrics(model) for model in models]
+    figures = {name: _describe([row[name] for row in rows]) for name in rows[0]}
+    return {"models": [model.name for model in models], "metrics": figures}

@@ -93,7 +93,9 @@ class Tree:
 
     @property
     def dbh(self) -> float | None:
-        """The stem's diameter 1.3 m above its base, m; None if the stem is shorter."""
+        """The stem's diameter 1.3 m above its base, m; None if there is no stem that tall."""
+        if self.order[0] > 0:
+            return None
         stem = self._branches.segments(0)
         # The margin keeps a joint at exactly breast height on one side under rounding.
         reaching = stem[self._tip_z[stem] - self.start[0, 2] >= BREAST_HEIGHT - 1e-7]

@@ -28,6 +28,9 @@ def test_fetch_checks_what_a_server_sends(cli, save, tmp_path, monkeypatch):
     try:
         assert "Credit." in cli("fetch", "ruotsinkyla").out
         assert (tmp_path / "data/qsm/ruotsinkyla/a.mat").read_bytes() == b"pine"
+        save(b"edited", "data/qsm/ruotsinkyla/a.mat")
+        cli("fetch", "ruotsinkyla")
+        assert (tmp_path / "data/qsm/ruotsinkyla/a.mat.kept").read_bytes() == b"edited"
         save(b"oak", "served/a.mat")
         assert "SHA-256" in cli("fetch", "ruotsinkyla", "--out", "again", status=1).err
         assert not (tmp_path / "again/a.mat").exists()

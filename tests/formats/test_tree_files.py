@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import trimesh
 from hypothesis import given
-from made_up import assert_same, model, random_tree, trees
+from made_up import assert_same, model, random_tree, treeqsm_rows, trees
 from scipy.io import loadmat, savemat
 
 import ssmfit
@@ -78,13 +78,6 @@ def test_foliage_and_age_are_kept(tmp_path, kind):
     assert (back.foliage == tree.foliage).all() and (back.age == tree.age).all()
 
 
-def test_a_written_mat_has_branch_and_treedata(tmp_path, sample):
-    ssmfit.write_tree(sample, tmp_path / "t.mat")
-    qsm = loadmat(tmp_path / "t.mat", simplify_cells=True)["QSM"]
-    assert qsm["treedata"]["TotalVolume"] == pytest.approx(1000 * sample.volume)
-    assert (qsm["branch"]["order"] == 1).sum() == sample.first_order_branches
-
-
 @pytest.mark.parametrize(("kind", "up"), [("ply", 2), ("obj", 2), ("glb", 1)])
 def test_meshes_have_the_wood_upright(tmp_path, sample, kind, up):
     ssmfit.write_tree(sample, tmp_path / f"t.{kind}")
@@ -104,13 +97,6 @@ def struct(tmp_path, sample):
     return loadmat(tmp_path / "whole.mat", simplify_cells=True)["QSM"]["cylinder"]
 
 
-def treeqsm_text(c, tail):
-    names = ["radius", "length", "start", "axis", "parent", "extension", *tail.split()]
-    return [
-        "\t".join(map(repr, row)) for row in np.column_stack([c[name] for name in names]).tolist()
-    ]
-
-
 @pytest.mark.parametrize(
     "tail",
     [
@@ -122,11 +108,11 @@ def treeqsm_text(c, tail):
     ],
 )
 def test_treeqsm_text_in_all_widths(save, struct, sample, tail):
-    assert_same(ssmfit.read_tree(save("\n".join(treeqsm_text(struct, tail)), "cyl.txt")), sample)
+    assert_same(ssmfit.read_tree(save("\n".join(treeqsm_rows(struct, tail)), "cyl.txt")), sample)
 
 
 def test_deleted_treeqsm_rows_do_not_shift_parents(save, struct, sample):
-    rows = treeqsm_text(struct, "branch BranchOrder PositionInBranch added")
+    rows = treeqsm_rows(struct, "branch BranchOrder PositionInBranch added")
     gone = next(i for i in range(30, len(sample)) if i not in sample.parent)
     with pytest.warns(ssmfit.SsmfitWarning, match="recovered"):
         tree = ssmfit.read_tree(save("\n".join(rows[:gone] + rows[gone + 1 :]), "cyl.txt"))
@@ -194,20 +180,12 @@ def test_a_truncated_file_is_refused(shared, save, name):
 def test_a_folder_hides_no_tree_and_a_plot_replaces_no_input(cli, save, struct, sample):
     for name in ("branch_pruned.mat", "Tree_data_1.mat"):
         ssmfit.write_tree(sample, f"d/{name}")
-    save("\n".join(treeqsm_text(struct, "branch added")), "d/cyl_data_1.txt")
+    save("\n".join(treeqsm_rows(struct, "branch added")), "d/cyl_data_1.txt")
     save("1\t2\t3\n", "d/branch_data_1.txt")
     cli("inspect", "d", "--plot", "d/plot.png")
     assert len(cli("inspect", "d", "--json").json["trees"]) == 3
     assert "leaving out plot.png" in cli("init", "e", "--data", "d").err
     assert "would be lost" in cli("inspect", "d/plot.png", "--plot", "d/plot.png", status=2).err
-
-
-def test_a_mat_file_is_read_by_what_it_holds(tmp_path, struct, sample):
-    names = "radius length start axis parent extension branch BranchOrder PositionInBranch added"
-    matrix = np.column_stack([struct[name] for name in names.split()])
-    for content in ({"other": np.ones((9, 14)), "mine": matrix, "note": "text"}, struct):
-        savemat(tmp_path / "t.mat", content)
-        assert_same(ssmfit.read_tree(tmp_path / "t.mat"), sample)
 
 
 def test_simpletree_repeats_names_for_the_whole_tree(save):

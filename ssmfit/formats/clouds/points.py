@@ -12,6 +12,8 @@ import numpy as np
 from ssmfit.errors import InputError, unknown
 from ssmfit.formats.clouds.libraries import library
 from ssmfit.formats.files import read_bytes, read_utf8, replacing
+from ssmfit.formats.foreign import refuse_foreign
+from ssmfit.formats.ownership import MARK
 from ssmfit.formats.table import Table
 
 TEXT = (".xyz", ".pts", ".asc", ".txt")
@@ -31,6 +33,7 @@ def binary_format(head: bytes) -> str | None:
 def holds_points(path: Path) -> bool:
     """Whether the file is a cloud and not a cylinder model, going by its beginning."""
     head = read_bytes(path, head=1 << 16)
+    refuse_foreign(path, head)
     if binary_format(head):
         return True
     if head.startswith((b"MATLAB", b"{")) or b"radius" in head.lower().replace(b"\0", b""):
@@ -50,6 +53,7 @@ def is_mesh(path: Path) -> bool:
 def read_points(path: Path) -> tuple[np.ndarray, str]:
     """(n, 3) in double precision, and the format's name."""
     head = read_bytes(path, head=1 << 14)
+    refuse_foreign(path, head)
     kind = binary_format(head)
     if kind is None:
         table = Table(path, read_utf8(path))
@@ -137,18 +141,21 @@ def _write_las(points: np.ndarray, order: np.ndarray, path: Path) -> None:
     header = laspy.LasHeader(point_format=0, version="1.4")
     header.add_extra_dim(laspy.ExtraBytesParams("branch_order", np.uint8))
     header.offsets, header.scales = np.floor(points.min(axis=0)), [1e-4] * 3
+    header.generating_software = MARK
     data = laspy.LasData(header)
     data.x, data.y, data.z = points.T
     data.branch_order = order
+    data.return_number = data.number_of_returns = np.ones(len(points), np.uint8)
     data.write(path)
 
 
 def _write_ply(points: np.ndarray, order: np.ndarray, path: Path) -> None:
-    open3d = library("open3d")
-    cloud = open3d.t.geometry.PointCloud(open3d.core.Tensor(points))
-    cloud.point.branch_order = open3d.core.Tensor(order[:, None])
-    if not open3d.t.io.write_point_cloud(str(path), cloud):
-        raise OSError("Open3D could not write it")
+    rows = np.empty(len(points), [("place", "<f8", 3), ("branch_order", "u1")])
+    rows["place"], rows["branch_order"] = points, order
+    header = ["ply", "format binary_little_endian 1.0", f"comment {MARK}"]
+    header += [f"element vertex {len(rows)}", *(f"property double {letter}" for letter in "xyz")]
+    header += ["property uchar branch_order", "end_header", ""]
+    path.write_bytes("\n".join(header).encode() + rows.tobytes())
 
 
 def _write_text(points: np.ndarray, order: np.ndarray, path: Path) -> None:

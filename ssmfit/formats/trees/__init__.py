@@ -1,12 +1,13 @@
-"""Tree files. A format is one module, and one line in `READERS` or `WRITERS`."""
+"""Tree files. A format is one module, and one line in `READERS`, `_TABLES` or `_SHAPES`."""
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
-from ssmfit.errors import InputError, unknown
+from ssmfit.errors import InputError, unknown, warn
 from ssmfit.formats import pictures
 from ssmfit.formats.files import replacing
+from ssmfit.formats.foreign import refuse_foreign
 from ssmfit.formats.trees import (
     mesh,
     mtg,
@@ -15,9 +16,10 @@ from ssmfit.formats.trees import (
     treegraph,
 )
 from ssmfit.formats.trees.assembly import Reading, assemble
-from ssmfit.formats.trees.cylinders import METRES, Options, Source
+from ssmfit.formats.trees.cylinders import METRES, Options, Rest, Source
 from ssmfit.formats.trees.treeqsm import mat as treeqsm_mat
 from ssmfit.formats.trees.treeqsm import text as treeqsm_text
+from ssmfit.formats.trees.treeqsm import writing as treeqsm_writing
 from ssmfit.tree import Tree
 
 __all__ = ["READERS", "WRITERS", "Options", "Reading", "TreeFile", "write_tree"]
@@ -32,27 +34,23 @@ READERS = {
 }
 """Modules with `recognises(source)` and `read(source)`. The first to recognise a file reads it."""
 
-WRITERS: dict[str, Callable[[Tree, Path], None]] = {
+_TABLES: dict[str, Callable[[Tree, Path, Rest], list[str]]] = {
     "csv": named_columns.write,
-    "mat": treeqsm_mat.write,
+    "mat": treeqsm_writing.write,
     "mtg": mtg.write,
-    "ply": mesh.write,
-    "obj": mesh.write,
-    "glb": mesh.write,
-    "png": pictures.write,
-    "svg": pictures.write,
 }
-_SHOWING_FOLIAGE = (mesh.write, pictures.write)
+"""Each passes on the rest of the source as far as it can, and names what it cannot."""
+_SHAPES: dict[str, Callable[[Tree, Path, bool], None]] = {
+    **dict.fromkeys(("ply", "obj", "glb"), mesh.write),
+    **dict.fromkeys(("png", "svg"), pictures.write),
+}
+WRITERS = (*_TABLES, *_SHAPES)
 
-_OTHER_FILES = {
-    b"PK": "a zip archive, an Excel workbook or a NumPy .npz; save the cylinder table as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the cylinder table as CSV",
-    b"\x1f\x8b": "compressed, or an R object; unpack it, or save the cylinder table as CSV",
-    b"QSMF": "arbor's binary format; have arbor write CSV",
-    b"LASF": "a point cloud, not a model of cylinders",
-    b"ply": "a mesh or a point cloud, not a model of cylinders",
-    b"\x89PNG": "a picture, not a model of cylinders",
-    b"\xff\xd8\xff": "a picture, not a model of cylinders",
+_OTHER_DATA = {
+    b"LASF": "a point cloud",
+    b"ply": "a mesh or a point cloud",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
 }
 
 
@@ -65,16 +63,24 @@ class TreeFile:
             if unit is not None and unit not in METRES:
                 raise InputError(unknown("unit", unit, METRES))
         source = Source(path, self._options)
-        for signature, what in _OTHER_FILES.items():
+        refuse_foreign(path, source.head)
+        for signature, what in _OTHER_DATA.items():
             if source.head.startswith(signature):
-                raise InputError(f"{path}: this is {what}")
+                raise InputError(f"{path}: this is {what}, not a model of cylinders")
         name = self._options.format
         if name is not None and name not in READERS:
             raise InputError(unknown("format", name, READERS))
         recognised = (reader for reader in READERS.values() if reader.recognises(source))
         self._raw = (READERS[name] if name else next(recognised, named_columns)).read(source)
-        if not self._raw:
-            raise InputError(f"{path}: the file holds no tree")
+        self.numbers = [k for k, raw in enumerate(self._raw, 1) if raw is not None]
+        """Of the trees. An empty model keeps its number, so that they count as in MATLAB."""
+        if not self.numbers:
+            raise InputError(f"{path}: the file holds no tree" + ", only empty models" * bool(self))
+
+    @property
+    def warnings(self) -> list[str]:
+        empty = sorted(set(range(1, len(self) + 1)) - set(self.numbers))
+        return [f"{self.name(number)}: this model is empty, and was left out" for number in empty]
 
     def __len__(self) -> int:
         return len(self._raw)
@@ -88,23 +94,38 @@ class TreeFile:
                 f"{self.path}: there is no tree {number!r}; they count from 1 to {len(self)}"
             )
         where = f"{self.path}, tree {number}" if len(self) > 1 else str(self.path)
-        return assemble(self._raw[number - 1], self._options, where, self.name(number))
+        if (raw := self._raw[number - 1]) is None:
+            raise InputError(f"{where}: this model is empty")
+        if isinstance(raw, InputError):
+            raise raw
+        return assemble(raw, self._options, where, self.name(number))
 
     def readings(self) -> list[Reading]:
-        return [self.reading(number) for number in range(1, len(self) + 1)]
+        return [self.reading(number) for number in self.numbers]
 
     def only(self, number: int | None, option: str) -> Reading:
         """The file's one tree, or the chosen one. `option` is how the user would choose."""
-        if number is None and len(self) > 1:
-            raise InputError(f"{self.path} holds {len(self)} trees; choose one with {option}")
-        return self.reading(1 if number is None else number)
+        if number is None and len(self.numbers) > 1:
+            raise InputError(
+                f"{self.path} holds {len(self.numbers)} trees; choose one with {option}"
+            )
+        return self.reading(self.numbers[0] if number is None else number)
 
 
-def write_tree(tree: Tree, path: Path, foliage: bool = False) -> None:
-    """Write in the format that the file's ending names. Meshes and pictures can show foliage."""
-    kind = path.suffix.lower().removeprefix(".")
+def write_tree(tree: Tree, path: Path, foliage: bool = False, rest: Rest | None = None) -> None:
+    """Write in the format that the file's ending names. Meshes and pictures can show foliage.
+
+    `rest` is what the tree's own file held beside it. Whatever of that is not kept is warned of.
+    """
+    kind, rest = path.suffix.lower().removeprefix("."), rest or Rest()
     if kind not in WRITERS:
         raise InputError(f"{path}: {unknown('file ending', kind, WRITERS)}")
-    writer: Callable[..., None] = WRITERS[kind]
     with replacing(path) as target:
-        (partial(writer, foliage=foliage) if writer in _SHOWING_FOLIAGE else writer)(tree, target)
+        if kind in _TABLES:
+            apart = replace(rest, columns=named_columns.set_apart(rest.columns))
+            lost = _TABLES[kind](tree, target, apart) + rest.unread
+        else:
+            _SHAPES[kind](tree, target, foliage)
+            lost = [*rest.columns, *rest.parts, *rest.unread] * (_SHAPES[kind] is mesh.write)
+    if lost:
+        warn([f"{path} has no place for the source's {', '.join(lost)}"])

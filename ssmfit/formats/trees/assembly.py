@@ -1,12 +1,12 @@
 """From a file's cylinders to a `Tree`: refuse what is wrong, and mend and report what is untidy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ssmfit.errors import InputError
-from ssmfit.formats.trees import topology
-from ssmfit.formats.trees.cylinders import MAX_CYLINDERS, METRES, Cylinders, Options
+from ssmfit.formats.trees import rounding, topology
+from ssmfit.formats.trees.cylinders import MAX_CYLINDERS, METRES, Cylinders, Options, Rest
 from ssmfit.tree.branches import successors
 from ssmfit.tree.tree import Tree, branches
 
@@ -23,6 +23,7 @@ class Reading:
     tree: Tree
     format: str
     notes: tuple[str, ...] = ()
+    rest: Rest = field(default_factory=Rest)
 
     @property
     def warning(self) -> str | None:
@@ -37,7 +38,8 @@ def assemble(raw: Cylinders, options: Options, where: str, name: str) -> Reading
     parent, orphans = topology.parent_rows(raw, where)
     topology.refuse_cycles(parent, raw, where)
     order = None if raw.order is None else raw.order.astype(np.int64)
-    if len(orphans):
+    stemless = topology.lacks_stem(parent, orphans, length, order, raw.stem_order)
+    if len(orphans) and not stemless:
         joined = topology.adopt(orphans, parent, start, start + axis * length[:, None], order)
         notes.append(
             f"{_count(len(orphans), 'cylinder names', 'cylinders name')} a parent that is not in "
@@ -48,14 +50,36 @@ def assemble(raw: Cylinders, options: Options, where: str, name: str) -> Reading
     rows, parent = topology.parents_first(parent, radius**2 * length + 1e-12 * length)
     start, axis, length, radius = start[rows], axis[rows], length[rows], radius[rows]
     order = topology.derive_orders(parent, length, radius) if order is None else order[rows]
-    order = np.maximum(order - order[0], 0)
+    if raw.length is not None:
+        metres = METRES[options.unit or raw.unit or "m"]
+        start = _unrounded(parent, start, axis * length[:, None], metres, notes)
+    order = order - order.min() + 1 if stemless else np.maximum(order - order[0], 0)
     loose, loose_order = topology.loose_pieces(parent, start, order)
     _give_axes(axis, length, parent, successors(parent, length, radius, order))
     extras = {key: values[rows] for key, values in raw.extras.items()}
     tree = Tree(parent, start, axis, length, radius, loose_order, name=name, **extras)
-    if loose.any():
+    if loose.any() and not stemless:
         notes.append(_describe_loose(tree, loose, order))
-    return Reading(tree, raw.format, (*notes, *_remarks(tree)))
+    rest = raw.rest.of_rows(rows)
+    if "UnmodRadius" in rest.columns and raw.radius.any():
+        rest.columns["UnmodRadius"] = rest.columns["UnmodRadius"] * (
+            radius.max() / raw.radius.max()
+        )
+    return Reading(tree, raw.format, (*notes, *_remarks(tree)), rest)
+
+
+def _unrounded(
+    parent: np.ndarray, start: np.ndarray, span: np.ndarray, metres: float, notes: list[str]
+) -> np.ndarray:
+    steps = rounding.coarse_steps(start, np.linalg.norm(span, axis=1), metres)
+    if not (steps.any() and rounding.misplaced(parent, start, span, steps)):
+        return start
+    named = " and ".join(f"{c} to {step:g} m" for c, step in zip("xyz", steps, strict=True) if step)
+    notes.append(
+        f"the file has rounded {named}, so positions were rebuilt from the axes and lengths; "
+        "for exact ones, move the cloud to the origin before modelling it"
+    )
+    return rounding.rebuilt(parent, start, span, steps)
 
 
 def _refuse_wrong_values(raw: Cylinders, where: str) -> None:
@@ -142,6 +166,10 @@ def _remarks(tree: Tree) -> list[str]:
         remarks.append(
             f"{_count(zero, 'cylinder has', 'cylinders have')} no length, kept as joints"
         )
+    if tree.order[0] > 0:
+        return [*remarks, "this is a crown or a branch without its stem, so there is no DBH"]
+    if 0.1 < (lost := np.mean(tree.radius == 0)) < 1:
+        remarks.append(f"{lost:.0%} of the radii are 0, perhaps by rounding, and hold no volume")
     if not tree.radius.any():
         remarks.append("the file has no radii, so there is no volume or DBH")
     elif tree.dbh is None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Source:
 
     def __init__(self, path: Path, options: Options) -> None:
         self.path, self.options = path, options
-        self.head = read_bytes(path, head=1024)
+        self.head = read_bytes(path, head=4096)
 
     @cached_property
     def text(self) -> bytes:
@@ -40,6 +41,28 @@ class Source:
     @cached_property
     def table(self) -> Table:
         return Table(self.path, self.text)
+
+
+@dataclass
+class Rest:
+    """What a file holds beside its tree, for a conversion to pass on."""
+
+    columns: dict[str, np.ndarray] = field(default_factory=dict)
+    """Numbers or text, one for each cylinder."""
+    model: dict[str, Any] = field(default_factory=dict)
+    """The MATLAB struct that held the cylinders."""
+    unread: list[str] = field(default_factory=list)
+    """The names of all else."""
+
+    @property
+    def parts(self) -> list[str]:
+        """Those of the struct that do not follow from its cylinders."""
+        filled = (name for name, part in self.model.items() if np.size(part))
+        return [name for name in filled if name not in ("cylinder", "branch")]
+
+    def of_rows(self, rows: np.ndarray) -> "Rest":
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        return Rest(columns, self.model, list(self.unread))
 
 
 @dataclass
@@ -57,6 +80,8 @@ class Cylinders:
     length: np.ndarray | None = None
     order: np.ndarray | None = None
     """The stem's need not be 0."""
+    stem_order: int | None = None
+    """What it is in this format, if that is known."""
     extras: dict[str, np.ndarray] = field(default_factory=dict)
     """Foliage and age, where the file has them."""
     place: Callable[[int], str] = lambda row: f"row {row + 1}"
@@ -65,3 +90,4 @@ class Cylinders:
     radius_unit: str | None = None
     notes: list[str] = field(default_factory=list)
     """What the reader had to repair."""
+    rest: Rest = field(default_factory=Rest)

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ssmfit.errors import warn
+from ssmfit.formats.ownership import MARK
 from ssmfit.scene.mesh import Mesh, leaves, wood
 from ssmfit.tree import Tree
 
@@ -27,6 +29,9 @@ def write_meshes(meshes: Sequence[Mesh], path: Path) -> None:
     kind = path.suffix.lower().removeprefix(".")
     base = meshes[0].vertices[0]
     shift = np.round(base) if kind != "obj" and np.abs(base).max() > 1e4 else 0.0
+    if np.any(shift):
+        moved = ", ".join(f"{value:.0f}" for value in np.ravel(shift))
+        warn([f"{kind.upper()} has single precision, so the point ({moved}) is the mesh's origin"])
     parts = []
     for vertices, faces, colour in meshes:
         if len(faces):
@@ -37,5 +42,14 @@ def write_meshes(meshes: Sequence[Mesh], path: Path) -> None:
                 trimesh.Trimesh(placed, faces, vertex_colors=shade.astype(np.uint8), process=False)
             )
     whole: Any = trimesh.Scene(parts) if kind == "glb" else trimesh.util.concatenate(parts)
-    data = whole.export(file_type=kind)
-    path.write_bytes(data.encode() if isinstance(data, str) else data)
+    if kind == "glb":
+        data = whole.export(file_type=kind, tree_postprocessor=_sign)
+    else:
+        data = whole.export(file_type=kind)
+        data = data.encode() if isinstance(data, str) else data
+        data = data.replace(b"https://github.com/mikedh/trimesh", MARK.encode(), 1)
+    path.write_bytes(data)
+
+
+def _sign(description: dict[str, Any]) -> None:
+    description["asset"]["generator"] = MARK

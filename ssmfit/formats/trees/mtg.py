@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ssmfit.errors import InputError
-from ssmfit.formats.table import Table
-from ssmfit.formats.trees.cylinders import Cylinders, Source
+from ssmfit.formats.table import Table, key_of
+from ssmfit.formats.trees.cylinders import Cylinders, Rest, Source
 from ssmfit.tree import Tree
 from ssmfit.tree.branches import successors
 
-_STEP = re.compile(r"(/|<\.?<|\+\.?\+|<|\+)([A-Za-z])\d*")
+_STEP = re.compile(r"(/|<\.?<|\+\.?\+|<|\+)([A-Za-z]++)(\d*+)\w*+")
 _CODE = re.compile(rf"\^?({_STEP.pattern})+")
 _GIRTHS = {"radius": 1.0, "topdia": 0.5, "topdiameter": 0.5, "diameter": 0.5, "diam": 0.5}
 
@@ -26,8 +26,10 @@ class _Context(NamedTuple):
     origin: int = -1
     """The row whose coordinates the next cylinder starts from."""
     order: int = 0
-    forked_at: int = 0
-    """The scale of a `+` that no node has followed yet; 0 for none."""
+    forked: bool = False
+    """There was a `+` at a coarser scale, which the next entity of the nodes' scale inherits."""
+    number: int = 0
+    """The index in the last entity's label."""
 
 
 @dataclass
@@ -49,43 +51,55 @@ def read(source: Source) -> list[Cylinders]:
         raise InputError(
             f"{source.path}, line {lines[partial.argmax()]}: XX, YY or ZZ is not a number"
         )
-    finest = max(scales.values())
-    plants: list[_Plant] = []
-    last: dict[int, _Context] = {}
+    steps = [
+        _steps(code, scales, f"{source.path}, line {lines[k]}") for k, (_, code) in enumerate(codes)
+    ]
+    # Entities finer than any that has coordinates, such as leaves, are no part of the wood.
+    finest = max((own[-1][1] for own, here in zip(steps, placed, strict=True) if here), default=0)
+    plants, last = [_Plant()], dict[int, _Context]()
     for row, (column, code) in enumerate(codes):
-        where = f"{source.path}, line {lines[row]}"
-        context = last.get(
-            column if code.startswith("^") else column - 1, None if row else _Context()
-        )
-        if column == 0 and not code.startswith("^"):
-            context = _Context()
-        if context is None or not _CODE.fullmatch(code):
-            raise InputError(f"{where}: '{code[:40]}' is no entity code, or is attached to nothing")
-        for relation, symbol in _STEP.findall(code):
-            if symbol not in scales:
-                raise InputError(f"{where}: the class {symbol} is not among the CLASSES")
-            scale = scales[symbol]
-            if not plants or (scale == 1 and (finest > 1 or relation == "/")):
+        reach = column if code[0] == "^" or (column == 0 and code[0] != "/") else column - 1
+        last = {k: context for k, context in last.items() if k <= reach}
+        if not last and code.lstrip("^")[0] != "/":
+            raise InputError(
+                f"{source.path}, line {lines[row]}: '{code[:40]}' is attached to nothing"
+            )
+        context = last[max(last)] if last else _Context()
+        for relation, scale, number in steps[row]:
+            if scale <= 1 and (finest > 1 or relation == "/"):
                 plants.append(_Plant())
                 context = _Context()
-            context = _follow(context, relation[0], scale)
+            if scale <= finest:
+                context = _follow(context, relation, scale == finest, number)
         if not placed[row]:
             plants[-1].unplaced += scale == finest
         elif scale < finest or context.origin < 0:  # The base of an axis or of the plant.
             context = context._replace(origin=row)
         else:
             plants[-1].links.append((row, context.node, context.origin, context.order))
-            context = _Context(row, row, context.order)
+            context = context._replace(node=row, origin=row)
         last[column] = context
     return [_cylinders(plant, xyz, features, lines) for plant in plants if plant.links]
 
 
-def _follow(context: _Context, relation: str, scale: int) -> _Context:
-    if relation == "+" and not context.forked_at:
-        return context._replace(order=context.order + 1, forked_at=scale)
-    if relation == "<" and 0 < context.forked_at < scale:  # Back on the axis that bore the fork.
-        return context._replace(order=context.order - 1, forked_at=0)
-    return context
+def _steps(code: str, scales: dict[str, int], where: str) -> list[tuple[str, int, int]]:
+    """The relation, scale and index of each entity on a line. Its values are the last one's."""
+    if not _CODE.fullmatch(code):
+        raise InputError(f"{where}: '{code[:40]}' is no entity code")
+    found = _STEP.findall(code)
+    for symbol in {symbol for _, symbol, _ in found} - scales.keys():
+        raise InputError(f"{where}: the class {symbol} is not among the CLASSES")
+    return [(relation, scales[symbol], int(index[:9] or 0)) for relation, symbol, index in found]
+
+
+def _follow(context: _Context, relation: str, of_nodes: bool, number: int) -> _Context:
+    """As in OpenAlea, a `+` at any scale raises the order once, and `E1++E4` three times."""
+    if not of_nodes:
+        return context._replace(forked=context.forked or relation[0] == "+")
+    rise = {"/": context.forked, "+": 1}.get(relation[0], 0)
+    if relation in ("++", "+.+"):
+        rise = max(number - context.number, 1)
+    return context._replace(order=context.order + rise, forked=False, number=number)
 
 
 def _sections(source: Source) -> tuple[dict[str, int], list[tuple[int, str]], list[int], Table]:
@@ -93,7 +107,8 @@ def _sections(source: Source) -> tuple[dict[str, int], list[tuple[int, str]], li
     text = source.text.decode().replace('"', "")
     separator = "\t" if "\t" in text else ";" if ";" in text else ","
     scales: dict[str, int] = {}
-    codes, lines, rows = [], [], []
+    codes: list[tuple[int, str]] = []
+    lines, rows = [], []
     names: list[str] = []
     section, first = "", 0
     for number, line in enumerate(text.split("\n"), 1):
@@ -102,13 +117,15 @@ def _sections(source: Source) -> tuple[dict[str, int], list[tuple[int, str]], li
             continue
         if heading := re.match(r"([A-Za-z]+)\s*:", cells[0]):
             section = heading[1].upper()
-        elif section == "CLASSES" and len(cells) > 1 and cells[1].isdecimal():
-            scales[cells[0]] = int(cells[1])
+        elif section == "CLASSES" and (found := re.match(r"(\S+)\s+(\d+)", " ".join(cells))):
+            scales[found[1]] = int(found[2])
         elif section == "MTG" and not names:
             first = next((k for k, cell in enumerate(cells) if k and cell), len(cells))
             names = [cell or f"blank{k}" for k, cell in enumerate(cells[first:])] or ["blank"]
         elif section == "MTG":
             column = next(k for k, cell in enumerate(cells) if cell)
+            if cells[column] == "*" or (column >= first and codes):  # The entity at a later date.
+                continue
             codes.append((column, cells[column].replace(" ", "")))
             lines.append(number)
             values = (cells[first:] + [""] * len(names))[: len(names)]
@@ -164,10 +181,18 @@ def _cylinders(plant: _Plant, xyz: np.ndarray, features: Table, lines: list[int]
         extras={name: stated[name] for name in ("foliage", "age") if name in stated},
         place=lambda row: f"line {lines[rows[row]]}",
         notes=notes,
+        rest=Rest(
+            {
+                name: features.values(k)[rows]
+                for k, (name, key) in enumerate(zip(features.names, features.keys, strict=True))
+                if key not in _READ and (features.text(k)[rows] != "NA").any()
+            }
+        ),
     )
 
 
 _EXTRA = ("start_x", "start_y", "start_z", "branch_order", "foliage", "age")
+_READ = {key_of(name) for name in ("XX", "YY", "ZZ", "cylinder_row", *_GIRTHS, *_EXTRA)}
 
 _PREAMBLE = """CODE:\tFORM-A
 
@@ -187,7 +212,7 @@ NAME\tTYPE
 """
 
 
-def write(tree: Tree, path: Path) -> None:
+def write(tree: Tree, path: Path, rest: Rest) -> list[str]:
     """Nodes with XX, YY, ZZ and radius, as PlantScan3D has them, and what an exact copy needs."""
     features = dict(zip(("XX", "YY", "ZZ"), tree.end.T, strict=True)) | {"radius": tree.radius}
     extra = (*tree.start.T, tree.order, tree.foliage, tree.age)
@@ -195,7 +220,11 @@ def write(tree: Tree, path: Path) -> None:
         name: values for name, values in zip(_EXTRA, extra, strict=True) if values is not None
     }
     features["cylinder_row"] = np.arange(1, len(tree) + 1)
-    cells = list(zip(*(map(repr, values.tolist()) for values in features.values()), strict=True))
+    texts = [name for name, values in rest.columns.items() if values.dtype.hasobject]
+    for name in [name for name in rest.columns if name not in texts]:
+        features.setdefault(re.sub(r"\W+", "_", name).strip("_"), rest.columns[name].astype(float))
+    columns = ([repr(v) * (v == v) for v in values.tolist()] for values in features.values())
+    cells = list(zip(*columns, strict=True))
     entities = _entities(tree)
     depth = max(column for column, _, _ in entities) + 1
     lines = [
@@ -209,6 +238,7 @@ def write(tree: Tree, path: Path) -> None:
             "\t" * column + f"{code}S{number}" + "\t" * (depth - column) + "\t".join(values)
         )
     path.write_text(_PREAMBLE + "\n".join(lines) + "\n", newline="\n")
+    return texts + rest.parts
 
 
 def _entities(tree: Tree) -> list[tuple[int, str, int]]:

@@ -1,5 +1,7 @@
 """Tables whose header names the columns: ssmfit's own, and those of most QSM programs."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,8 +10,10 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ssmfit.errors import InputError, unknown
+from ssmfit.formats.files import inert
 from ssmfit.formats.table import Table, key_of, unit_of
-from ssmfit.formats.trees.cylinders import METRES, Cylinders, Source
+from ssmfit.formats.trees.cylinders import METRES, Cylinders, Options, Rest, Source
+from ssmfit.formats.trees.rounding import COARSE, steps_of
 from ssmfit.formats.trees.treeqsm.rows import row_ids
 from ssmfit.tree import Tree
 
@@ -44,6 +48,12 @@ _PRODUCERS = {
     "TreeQSM table": {"extension"},
     "native CSV": {"id", "parent", "endx", "branchorder"},
 }
+_STEM_ORDERS: dict[str, int] = dict.fromkeys(("aRchi CSV", "arbor CSV"), 1)
+_STEM_ORDERS |= dict.fromkeys(
+    ("SimpleForest CSV", "SimpleTree CSV", "rTwig table", "TreeQSM table"), 0
+)
+_IMPLIED = {"", "x", "unnamed0", "extension", "extensionid", "branch", "positioninbranch"}
+"""Row names, and what follows from the parents and orders."""
 
 
 def recognises(source: Source) -> bool:
@@ -54,33 +64,43 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Cylinders]:
-    table = source.table
-    found = _locate(source)
+    return from_table(source.table, source.options)
+
+
+def from_table(table: Table, options: Options) -> list[Cylinders]:
+    found = _locate(table, options.columns or {})
     units = {name: unit_of(table.names[k]) for name, k in found.items() if k < len(table.names)}
     unit = units.get("start_x")
 
     def lengths(name: str) -> np.ndarray:
         values = table.numbers(found[name])
         own = units.get(name)
-        return (
-            values * (METRES[own] / METRES[unit or source.options.unit or "m"]) if own else values
-        )
+        return values * (METRES[own] / METRES[unit or options.unit or "m"]) if own else values
 
     start = np.column_stack([lengths(f"start_{letter}") for letter in "xyz"])
     length = lengths("length") if "length" in found else None
-    notes: list[str] = []
+    notes, aimed = list(table.notes), all(f"axis_{letter}" in found for letter in "xyz")
+    axis = None
     if "end_x" in found:
-        axis = np.column_stack([lengths(f"end_{letter}") for letter in "xyz"]) - start
-        length = _agreed_length(length, axis, table, notes)
-    else:
+        end = np.column_stack([lengths(f"end_{letter}") for letter in "xyz"])
+        if not (step := _too_coarse(start, end, length)):
+            axis = end - start
+            length = _agreed_length(length, axis, table, notes)
+        elif length is None or not aimed:
+            raise InputError(
+                f"{table.path}: its coordinates are rounded to steps of {step:g}, too coarse for "
+                "its cylinders, and it has no axes and lengths to mend them from. Save it with "
+                "more digits, or move the tree to the origin first"
+            )
+    if axis is None:
         axis = np.column_stack([table.numbers(found[f"axis_{letter}"]) for letter in "xyz"])
     girth = "radius" if "radius" in found else "diameter"
     parents = _parents(table, found["parent"])
+    producer = next((n for n in _PRODUCERS if _PRODUCERS[n] <= set(table.keys)), "cylinder table")
+    ids = table.numbers(found["id"]) if "id" in found else _implied_ids(table, parents, notes)
     whole = Cylinders(
-        format=next(
-            (n for n, keys in _PRODUCERS.items() if keys <= set(table.keys)), "cylinder table"
-        ),
-        ids=table.numbers(found["id"]) if "id" in found else _implied_ids(table, parents, notes),
+        format=producer,
+        ids=ids,
         parents=parents,
         start=start,
         axis=axis,
@@ -92,16 +112,17 @@ def read(source: Source) -> list[Cylinders]:
         unit=unit,
         radius_unit=units.get(girth),
         notes=notes,
+        stem_order=_STEM_ORDERS.get(producer),
+        rest=_rest(table, found, ids),
     )
     return _split(whole, table.text(found["tree_id"])) if "tree_id" in found else [whole]
 
 
-def _locate(source: Source) -> dict[str, int]:
+def _locate(table: Table, mapping: Mapping[str, str | int]) -> dict[str, int]:
     """The number of each column that the table has."""
-    table, mapping = source.table, source.options.columns or {}
     if table.names and len(table.names) > table.width:
         raise InputError(
-            f"{source.path}: {len(table.names)} names in the header, but {table.width} values in a "
+            f"{table.path}: {len(table.names)} names in the header, but {table.width} values in a "
             "row"
         )
     if (
@@ -110,7 +131,7 @@ def _locate(source: Source) -> dict[str, int]:
         and not mapping
     ):
         raise InputError(
-            f"{source.path}: {len(table.names)} names in the header, but {table.width} values in a "
+            f"{table.path}: {len(table.names)} names in the header, but {table.width} values in a "
             "row; "
             "if commas both separate the values and mark decimals, save the file with semicolons"
         )
@@ -118,11 +139,11 @@ def _locate(source: Source) -> dict[str, int]:
     for name, theirs in mapping.items():
         if name not in COLUMNS:
             raise InputError(
-                f"{source.path}: in the column mapping, {unknown('name', name, COLUMNS)}"
+                f"{table.path}: in the column mapping, {unknown('name', name, COLUMNS)}"
             )
         column = theirs - 1 if isinstance(theirs, int) else table.find(theirs)
         if column is None or not 0 <= column < table.width:
-            raise InputError(f"{source.path}: {unknown('column', theirs, table.names)}")
+            raise InputError(f"{table.path}: {unknown('column', theirs, table.names)}")
         found[name] = column
     # SimpleTree's `ID` names the tree, and not the cylinder.
     own_ids = {"id": ("cylinder_ID",)} if "cylinderparentid" in table.keys else {}
@@ -138,11 +159,45 @@ def _locate(source: Source) -> dict[str, int]:
     needed += [f"{what}_{c}" for what in ("start", "axis" if by_axis else "end") for c in "xyz"]
     if absent := [name for name in needed if name not in found]:
         raise InputError(
-            f"{source.path}: no column for {', '.join(absent)}. The table has "
+            f"{table.path}: no column for {', '.join(absent)}. The table has "
             f"{', '.join(table.names) or 'no header'}. Say which is which with "
             f"`columns: {{{absent[0]}: NAME}}` under data, or --column {absent[0]}=NAME"
         )
     return found
+
+
+def _rest(table: Table, found: dict[str, int], ids: np.ndarray) -> Rest:
+    columns = {}
+    if "id" in found and (ids != np.arange(1, len(ids) + 1)).any():
+        columns["source_id"] = ids
+    for k, (name, key) in enumerate(zip(table.names, table.keys, strict=True)):
+        other = k not in found.values() or k == found.get("tree_id")
+        if other and key not in _IMPLIED and table.text(k).any():
+            columns[name + "_" * (name in columns)] = table.values(k)
+    return Rest(columns)
+
+
+def _too_coarse(start: np.ndarray, end: np.ndarray, stated: np.ndarray | None) -> float:
+    """The step to which end points are rounded, if that has spoilt the cylinders; else 0.
+
+    A tree that is made up of round numbers has neither the signs of that nor six digits.
+    """
+    between = np.linalg.norm(end - start, axis=1)
+    length = between if stated is None else stated
+    if len(length) < 10 or not (length > 0).any():
+        return 0.0
+    steps = steps_of(np.vstack([start, end]))
+    coarse = steps > 2 * COARSE * np.median(length[length > 0])
+    spoilt = np.mean((np.abs(length - between) > 0.1 * length) | (between == 0)) > 0.1
+    far = (np.abs(start).max(axis=0) > 1e5 * steps) & (np.ptp(end, axis=0) > 0) & (stated is None)
+    return float((steps * (coarse & (spoilt | far))).max())
+
+
+def set_apart(columns: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """A source's other columns, under names that none of our readers takes for its own."""
+    taken = {key_of(name) for names in COLUMNS.values() for name in names} | _IMPLIED
+    taken |= {"xx", "yy", "zz", "start", "axis", "cylinderrow", "simplified"}
+    return {("source_" * (key_of(name) in taken) + name): v for name, v in columns.items()}
 
 
 def _parents(table: Table, column: int) -> np.ndarray:
@@ -187,18 +242,23 @@ def _split(whole: Cylinders, labels: np.ndarray) -> list[Cylinders]:
 def _rows_of(whole: Cylinders, rows: np.ndarray) -> Cylinders:
     arrays: dict = {k: v[rows] for k, v in vars(whole).items() if isinstance(v, np.ndarray)}
     extras = {name: values[rows] for name, values in whole.extras.items()}
-    return replace(whole, **arrays, extras=extras, place=lambda row: whole.place(rows[row]))
+    arrays |= {"extras": extras, "rest": whole.rest.of_rows(rows)}
+    return replace(whole, **arrays, place=lambda row: whole.place(rows[row]))
 
 
-def write(tree: Tree, path: Path) -> None:
+def write(tree: Tree, path: Path, rest: Rest) -> list[str]:
     """The native CSV. Every number is written in full, so that it reads back the same."""
     columns = {"id": np.arange(1, len(tree) + 1), "parent": tree.parent + 1}
     for what, points in (("start", tree.start), ("end", tree.end)):
         columns |= {f"{what}_{letter}": points[:, k] for k, letter in enumerate("xyz")}
     columns |= {"radius": tree.radius, "length": tree.length, "branch_order": tree.order}
     columns |= {k: v for k in ("foliage", "age") if (v := getattr(tree, k)) is not None}
+    for name, values in rest.columns.items():
+        texts = np.array([inert(cell) for cell in values]) if values.dtype.hasobject else values
+        columns.setdefault(str(inert(re.sub(r'[,;"\s]+', " ", name))), texts)
     with path.open("wb") as file:
         file.write(",".join(columns).encode() + b"\n")
         pyarrow.csv.write_csv(
             pa.table(columns), file, pyarrow.csv.WriteOptions(include_header=False)
         )
+    return rest.parts

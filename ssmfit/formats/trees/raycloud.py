@@ -6,7 +6,7 @@ import numpy as np
 
 from ssmfit.errors import InputError
 from ssmfit.formats.table import Table
-from ssmfit.formats.trees.cylinders import Cylinders, Source
+from ssmfit.formats.trees.cylinders import Cylinders, Rest, Source
 
 _HEADER = re.compile(
     rb"""(?im)^(?!\W*#)(?P<before>.*?)(?<!\w)"""
@@ -14,27 +14,52 @@ _HEADER = re.compile(
 )
 
 
+_NODE = ("x", "y", "z", "radius", "parent_id")
+_FIRST_TREE = re.compile(
+    rb"""(?m)^["' ]*[-+.\deE]+(?P<separator>["' ]*[,;\t]["' ]*)"""
+    rb"""([-+.\deE]+["' ]*[,;\t]["' ]*){3}-1(\.0*)?["' ]*[,;\t].*"""
+)
+
+
 def recognises(source: Source) -> bool:
-    return not source.options.columns and _HEADER.search(source.text[:20_000]) is not None
+    return not source.options.columns and _layout(source.text) is not None
+
+
+def _layout(text: bytes) -> tuple[list[str], list[str], bytes, int] | None:
+    """The names of a tree's values and of a node's, the separator, and where the trees begin."""
+    if header := _HEADER.search(text[:20_000]):
+        per_tree, per_node = (
+            re.findall(r"\w+", header[part].decode().lower()) for part in ("before", "node")
+        )
+        return per_tree, per_node, header["separator"].strip(b"\"' "), header.end()
+    # Older files have no header. There the first node has no parent, and the second has the first.
+    begin = re.match(rb"""(\s*(["']?#[^\n]*|[,;\t]*)\n)*""", text[:20_000]).end()  # type: ignore[union-attr]
+    if not (line := _FIRST_TREE.match(text, begin)):
+        return None
+    separator = line["separator"].strip(b"\"' ")
+    cells = [cell.strip(b"\"' ") for cell in line[0].rstrip(b" \t,;").split(separator)]
+    for width in range(len(_NODE), min(30, len(cells) // 2 + 1)):
+        parents = cells[width + 4 :: width]
+        if all(re.fullmatch(rb"\d+(\.0*)?", p) and float(p) <= k for k, p in enumerate(parents)):
+            more = [f"value_{k + 1}" for k in range(len(_NODE), width)]
+            return [], [*_NODE, *more], separator, begin
+    return None
 
 
 def read(source: Source) -> list[Cylinders]:
-    header = _HEADER.search(source.text[:20_000])
-    if header is None:
+    if (layout := _layout(source.text)) is None:
         raise InputError(f"{source.path}: no header with x,y,z,radius, as RayCloudTools writes")
-    per_tree, per_node = (
-        re.findall(r"\w+", header[part].decode().lower()) for part in ("before", "node")
-    )
+    per_tree, per_node, separator, begin = layout
     if "parent_id" not in per_node:
         raise InputError(f"{source.path}: there is no parent_id, so this lists trunks, not trees")
-    separator = header["separator"].strip(b"\"' ")
-    first_line = source.text.count(b"\n", 0, header.end()) + 1
+    first_line = source.text.count(b"\n", 0, begin) + 1
     trees = []
-    for number, line in enumerate(source.text[header.end() :].split(b"\n"), first_line):
+    for number, line in enumerate(source.text[begin:].split(b"\n"), first_line):
         line = line.strip(b' \t,;"')
         if line and not line.startswith(b"#"):
             cells = line.replace(b'"', b"").split(separator)[len(per_tree) :]
             trees.append(_tree(source, number, cells, per_node))
+            trees[-1].rest.unread += per_tree
     return trees
 
 
@@ -46,11 +71,9 @@ def _tree(source: Source, line: int, cells: list[bytes], names: list[str]) -> Cy
             f"{where}: {len(cells)} values are not nodes of {width} each; is the file cut short?"
         )
     rows = (b"\t".join(cells[k : k + width]) for k in range(0, len(cells), width))
-    nodes = Table(source.path, "\t".join(names).encode() + b"\n" + b"\n".join(rows))
+    nodes = Table(source.path, "\t".join(names).encode() + b"\n" + b"\n".join(rows), fewest=1)
     nodes.place = lambda row: f"line {line}, node {row}"  # type: ignore[method-assign]
-    x, y, z, radius, parent = (
-        nodes.numbers(names.index(n)) for n in ("x", "y", "z", "radius", "parent_id")
-    )
+    x, y, z, radius, parent = (nodes.numbers(names.index(name)) for name in _NODE)
     if (wrong := (parent >= len(parent)) | (parent != np.round(parent))).any():
         raise InputError(f"{where}, node {wrong.argmax()}: there is no node {parent[wrong][0]:g}")
     position, cylinders = np.column_stack([x, y, z]), np.flatnonzero(parent >= 0)
@@ -62,5 +85,6 @@ def _tree(source: Source, line: int, cells: list[bytes], names: list[str]) -> Cy
         start=position[below],
         axis=position[cylinders] - position[below],
         radius=radius[cylinders],
+        rest=Rest({n: nodes.values(k)[cylinders] for k, n in enumerate(names) if n not in _NODE}),
         place=lambda row: f"line {line}, node {cylinders[row]}",
     )

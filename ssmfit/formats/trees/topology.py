@@ -136,3 +136,25 @@ def loose_pieces(
     root = _roots(parent)
     loose = np.abs(start[root] - start[0]).max(axis=1) >= SAME_POINT
     return loose, np.where(loose, np.maximum(order + (order[root] == 0), 1), order)
+
+
+def lacks_stem(
+    parent: np.ndarray,
+    orphans: np.ndarray,
+    length: np.ndarray,
+    order: np.ndarray | None,
+    stem_order: int | None,
+) -> bool:
+    """No cylinder has the stem's order. Where that is in doubt, the wood must lie in pieces."""
+    if order is None:
+        return len(orphans) == (parent < 0).sum() and _is_scattered(parent, length, len(orphans))
+    if order.min() <= (stem_order or 0):
+        return False
+    if stem_order is not None and (order[orphans] == order.min()).any():
+        return True
+    return _is_scattered(parent, length, int((order[parent < 0] == order.min()).sum()))
+
+
+def _is_scattered(parent: np.ndarray, length: np.ndarray, cut_ends: int) -> bool:
+    """There are several cut ends, and no piece holds half of the wood."""
+    return cut_ends > 2 and bool(np.bincount(_roots(parent), length).max() < length.sum() / 2)

@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from ssmfit.errors import InputError
-from ssmfit.formats.trees.cylinders import Cylinders, Source
+from ssmfit.formats.trees.cylinders import Cylinders, Rest, Source
 
 _COLUMNS = ("p1", "p2", "sx", "sy", "sz", "ax", "ay", "az", "radius", "length", "branch_order2")
 
@@ -16,7 +16,8 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> list[Cylinders]:
     try:
-        table = json.loads(source.text)["cyls"]
+        whole = json.loads(source.text)
+        table = whole["cyls"]
         table = json.loads(table) if isinstance(table, str) else table
         labels = list(table["p1"])
         column = {
@@ -24,13 +25,18 @@ def read(source: Source) -> list[Cylinders]:
             for name in _COLUMNS
             if name in table or name != "branch_order2"
         }
+        others = {
+            name: np.array([table[name].get(label, np.nan) for label in labels])
+            for name in table
+            if name not in _COLUMNS
+        }
     except json.JSONDecodeError as error:
         raise InputError(
             f"{source.path}, line {error.lineno}: the JSON is damaged or cut short"
         ) from None
     except RecursionError:
         raise InputError(f"{source.path}: the JSON is nested past the limit") from None
-    except (KeyError, TypeError, ValueError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(
             f"{source.path}: this JSON lacks Treegraph's table `cyls` ({error})"
         ) from None
@@ -51,6 +57,11 @@ def read(source: Source) -> list[Cylinders]:
             radius=column["radius"],
             length=column["length"],
             order=column.get("branch_order2"),
+            stem_order=1,
+            rest=Rest(
+                {name: values for name, values in others.items() if values.dtype.kind in "biuf"},
+                unread=[name for name in whole if name != "cyls"],
+            ),
             place=lambda row: f"cylinder {labels[row]}",
         )
     ]

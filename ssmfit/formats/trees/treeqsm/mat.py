@@ -1,172 +1,186 @@
-"""TreeQSM's MAT files, flat or as structs, and SmartQSM's."""
+"""The models in a MAT file, found by what they hold: TreeQSM's, SmartQSM's, and plain tables."""
 
-from pathlib import Path
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from ssmfit.errors import InputError
+from ssmfit.formats.table import key_of, table_of
+from ssmfit.formats.trees import named_columns
 from ssmfit.formats.trees.cylinders import Cylinders, Source
-from ssmfit.formats.trees.matlab import Arrays, cylinder_arrays
-from ssmfit.formats.trees.treeqsm.rows import row_ids
-from ssmfit.tree.tree import Tree, branches
+from ssmfit.formats.trees.matlab import is_numeric, read_variables
+from ssmfit.formats.trees.treeqsm.fields import (
+    NEEDED,
+    cylinders_of,
+    fields_by_position,
+    in_position,
+)
 
-LITRES = 1000.0
+Struct = dict[str, Any]
+
+_FLAT = {"Rad": "radius", "Len": "length", "Sta": "start", "Axe": "axis", "CPar": "parent"}
+_FLAT |= {"CExt": "extension", "Added": "added"}
+_OF_BRANCHES = ("BoC", "BOrd", "BPar", "BVol", "BLen", "BAng", "BSeg", "FCB", "CChi", "BChi", "CiB")
+"""TreeQSM 2.0's variables that follow from its cylinders."""
+_CLOSED = ". Only MATLAB opens its tables and objects; save a table with writetable"
 
 
 def recognises(source: Source) -> bool:
     return source.head.startswith(b"MATLAB")
 
 
-def read(source: Source) -> list[Cylinders]:
-    models = cylinder_arrays(source.path, source.head)
-    if "radius" not in models[0]:
-        return [
-            _cylinders(source.path, _from_flat(source.path, m), "TreeQSM flat MAT") for m in models
-        ]
-    return [
-        _cylinders(source.path, model, "SmartQSM MAT" if "simplified" in model else "TreeQSM MAT")
-        for model in models
-    ]
-
-
-def _from_flat(path: Path, flat: Arrays) -> Arrays:
-    """The variables of TreeQSM 2.0 under the names of the later struct."""
-    names = {"Rad": "radius", "Len": "length", "Sta": "start", "Axe": "axis", "CPar": "parent"}
-    if absent := [name for name in names if name not in flat]:
+def read(source: Source) -> list[Cylinders | InputError | None]:
+    """A model that is faulty or empty keeps its place among the others."""
+    variables = read_variables(source.path, source.head)
+    found = list(_structs(variables)) or [({}, matrix) for matrix in _matrices(variables)]
+    if not found:
         raise InputError(
-            f"{path}: no tree here: no struct with a `cylinder` field, and no {', '.join(absent)}"
+            f"{source.path}: no tree here: no struct or matrix of cylinders among "
+            f"{', '.join(variables) or 'no variables'}"
+            + _CLOSED
+            * any(value is None for value in variables.values())
         )
-    model = {new: flat[old] for old, new in (names | {"CExt": "extension"}).items() if old in flat}
+    trees: list[Cylinders | InputError | None] = []
+    for number, (model, held) in enumerate(found, 1):
+        try:
+            where = f"{source.path}, tree {number}" if len(found) > 1 else str(source.path)
+            trees += _trees(source, where, model, held) or [None]
+        except InputError as error:
+            trees.append(error)
+    if all(held is not variables for _, held in found):
+        others = [n for n, value in variables.items() if not [*_structs(value), *_matrices(value)]]
+        for tree in trees:
+            if isinstance(tree, Cylinders):
+                tree.rest.unread += others
+    return trees
+
+
+def _items(value: Any) -> list[Any]:
+    if isinstance(value, dict):
+        return list(value.values())
+    many = isinstance(value, np.ndarray) and value.dtype.hasobject
+    return list(value.ravel(order="F")) if many else []
+
+
+def _structs(value: Any) -> Iterator[tuple[Struct, Any]]:
+    """Each model's parts, if it has any, and what holds its cylinders."""
+    if isinstance(value, dict) and "cylinder" in value:
+        inner = [held for _, held in _structs(value["cylinder"])]
+        yield from ((value, held) for held in inner or [value["cylinder"]])
+    elif _has_columns(value):
+        yield {}, value
+    elif (rows := _items(value))[1:] and all(_has_columns(row) and _is_row(row) for row in rows):
+        names = [name for name in rows[0] if all(is_numeric(row.get(name)) for row in rows)]
+        yield {}, {name: np.vstack([row[name].ravel() for row in rows]) for name in names}
+    else:
+        for item in rows:
+            yield from _structs(item)
+
+
+def _has_columns(value: Any) -> bool:
+    keys = set(map(key_of, value)) if isinstance(value, dict) else set()
+    placed = keys & {"start", "startx", "start1", "startpoint"}
+    return {"rad", "sta"} <= keys or bool(placed and keys & {"radius", "radiuscyl", "diameter"})
+
+
+def _is_row(struct: Struct) -> bool:
+    return all(value.size <= 3 for value in struct.values() if is_numeric(value))
+
+
+def _matrices(value: Any) -> Iterator[np.ndarray]:
+    if is_numeric(value) and value.ndim == 2:
+        yield from [matrix for matrix in (value, value.T) if in_position(matrix)][:1]
+    for item in _items(value):
+        yield from _matrices(item)
+
+
+def _trees(source: Source, where: str, model: Struct, held: Any) -> list[Cylinders]:
+    if isinstance(held, np.ndarray) and not held.size:
+        return []
+    if not isinstance(held, dict):
+        for matrix in _matrices(held):
+            return [cylinders_of(where, fields_by_position(matrix.T), "TreeQSM flat MAT")]
+        raise InputError(f"{where}: `cylinder` holds no cylinders" + _CLOSED * (held is None))
+    arrays = {name: value for name, value in held.items() if is_numeric(value)}
+    if not any(value.size for value in arrays.values()):
+        return []
+    if "Rad" in arrays:
+        tree = cylinders_of(where, _from_flat(where, arrays), "TreeQSM flat MAT")
+        tree.rest.unread += [name for name in held if name not in (*_FLAT, *_OF_BRANCHES)]
+        return [tree]
+    trees = (
+        [_from_struct(where, model, arrays)]
+        if {"radius", "start", "parent"} <= arrays.keys()
+        else _from_table(source, arrays)
+    )
+    count = max(len(tree.ids) for tree in trees)
+    for tree in trees:
+        tree.rest.model = model
+        tree.rest.unread += [n for n in held if n not in arrays or 0 < arrays[n].size < count]
+    return trees
+
+
+def _from_table(source: Source, arrays: dict[str, np.ndarray]) -> list[Cylinders]:
+    count = next(v.size for name, v in arrays.items() if key_of(name)[:6] in ("radius", "diamet"))
+    columns = {name: value.ravel() for name, value in arrays.items() if value.size == count}
+    for name in [name for name, value in arrays.items() if value.size == 3 * count]:
+        shaped = _shaped(str(source.path), name, arrays[name], count, 3)
+        columns |= {f"{name}_{letter}": shaped[:, k] for k, letter in enumerate("xyz")}
+    return named_columns.from_table(table_of(source.path, columns), source.options)
+
+
+def _from_struct(where: str, model: Struct, arrays: dict[str, np.ndarray]) -> Cylinders:
+    if absent := [name for name in NEEDED if not np.size(arrays.get(name, ()))]:
+        raise InputError(f"{where}: the `cylinder` struct has no {', '.join(absent)}")
+    count = arrays["radius"].size
+    own = (*NEEDED, "extension", "branch", "BranchOrder", "PositionInBranch", "foliage", "age")
+    fields = {
+        name: _shaped(where, name, values, count, 3 if name in ("start", "axis") else 1)
+        for name, values in arrays.items()
+        if values.size == count or (values.size and name in own)
+    }
+    run = model.get("rundata")
+    creator = str(run.get("creator", "")) if isinstance(run, dict) else ""
+    if "simplified" not in arrays and "smart" not in creator.lower():
+        return cylinders_of(where, fields, "TreeQSM MAT")
+    fields.pop("simplified", None)
+    if "UnmodRadius" in fields:  # A frustum: the cylinder of equal volume.
+        tip, base = fields["radius"], fields.pop("UnmodRadius")
+        mean = np.sqrt((tip**2 + tip * base + base**2) / 3)
+        fields["radius"] = np.where(np.minimum(tip, base) < 0, np.minimum(tip, base), mean)
+        fields |= {"tip_radius": tip, "base_radius": base}
+    return cylinders_of(where, fields, "SmartQSM MAT")
+
+
+def _from_flat(where: str, flat: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The variables of TreeQSM 2.0 under the names of the later struct."""
+    if absent := [old for old, new in _FLAT.items() if new in NEEDED and old not in flat]:
+        raise InputError(f"{where}: no tree here: there is Rad, but no {', '.join(absent)}")
     count, belongs = flat["Rad"].size, flat.get("BoC", np.empty(0))
+    fields = {
+        new: _shaped(where, old, flat[old], count, 3 if new in ("start", "axis") else 1)
+        for old, new in _FLAT.items()
+        if new in NEEDED or np.size(flat.get(old, ())) == count
+    }
     if belongs.size == 3 * count:
-        columns = _shaped(path, "BoC", belongs, count, 3).T
-        model |= dict(zip(("branch", "BranchOrder", "PositionInBranch"), columns, strict=True))
+        columns = _shaped(where, "BoC", belongs, count, 3).T
+        fields |= dict(zip(("branch", "BranchOrder", "PositionInBranch"), columns, strict=True))
     elif belongs.size and "BOrd" in flat:
-        branch, orders = _shaped(path, "BoC", belongs, count, 1), flat["BOrd"].ravel()
+        branch, orders = _shaped(where, "BoC", belongs, count, 1), flat["BOrd"].ravel()
         if (wrong := ~((branch >= 1) & (branch <= len(orders)))).any():
             raise InputError(
-                f"{path}, row {wrong.argmax() + 1}: BoC names a branch that BOrd lacks"
+                f"{where}, row {wrong.argmax() + 1}: BoC names a branch that BOrd lacks"
             )
-        model["BranchOrder"] = orders[branch.astype(int) - 1]
-    return model
+        fields["BranchOrder"] = orders[branch.astype(int) - 1].astype(float)
+    return fields
 
 
-def _shaped(path: Path, name: str, values: np.ndarray, count: int, width: int) -> np.ndarray:
+def _shaped(where: str, name: str, values: np.ndarray, count: int, width: int) -> np.ndarray:
     if values.size != count * width:
         raise InputError(
-            f"{path}: {name} has {values.size} values, but there are {count} cylinders"
+            f"{where}: {name} has {values.size} values, but there are {count} cylinders"
         )
     if width == 1:
-        return values.ravel()
-    return (values if values.shape[-1] == width else values.T).reshape(count, width)
-
-
-def _cylinders(path: Path, model: Arrays, format_name: str) -> Cylinders:
-    count = model["radius"].size
-    fields = {
-        name: _shaped(path, name, values, count, 3 if name in ("start", "axis") else 1)
-        for name, values in model.items()
-        if name != "simplified" and values.size
-    }
-    if absent := [
-        name for name in ("radius", "length", "start", "axis", "parent") if name not in fields
-    ]:
-        raise InputError(f"{path}: the `cylinder` struct has no {', '.join(absent)}")
-    radius = fields["radius"]
-    if (
-        "simplified" in model and "UnmodRadius" in fields
-    ):  # A frustum: the cylinder of equal volume.
-        base = fields["UnmodRadius"]
-        mean = np.sqrt((radius**2 + radius * base + base**2) / 3)
-        radius = np.where(np.minimum(radius, base) < 0, np.minimum(radius, base), mean)
-    notes: list[str] = []
-    links = (fields.get(name) for name in ("extension", "branch", "PositionInBranch"))
-    extension, branch, position = links
-    ids = np.arange(1.0, count + 1)
-    if np.isfinite(fields["parent"]).all():
-        ids = row_ids(
-            str(path), np.maximum(fields["parent"], 0), extension, branch, position, None, notes
-        )
-    return Cylinders(
-        format=format_name,
-        ids=ids,
-        parents=fields["parent"],
-        start=fields["start"],
-        axis=fields["axis"],
-        radius=radius,
-        length=fields["length"],
-        order=fields.get("BranchOrder"),
-        extras={name: fields[name] for name in ("foliage", "age") if name in fields},
-        notes=notes,
-    )
-
-
-def write(tree: Tree, path: Path) -> None:
-    """A struct `QSM` as TreeQSM 2.4 saves it, but in double precision."""
-    from scipy.io import savemat
-
-    branch, position, extension = _number_branches(tree)
-    cylinder = {
-        "radius": tree.radius,
-        "length": tree.length,
-        "start": tree.start,
-        "axis": tree.axis,
-        "parent": tree.parent + 1.0,
-        "extension": extension + 1.0,
-        "added": np.zeros(len(tree), bool),
-        "UnmodRadius": tree.radius,
-        "branch": branch + 1.0,
-        "BranchOrder": tree.order.astype(float),
-        "PositionInBranch": position + 1.0,
-    } | {name: values for name in ("foliage", "age") if (values := getattr(tree, name)) is not None}
-    table = _branch_table(tree, branch, position)
-    model = {"cylinder": cylinder, "branch": table, "treedata": _tree_data(tree, table)}
-    with path.open("wb") as file:
-        savemat(file, {"QSM": model}, do_compression=True, oned_as="column")
-        file.seek(0)  # The header is free text, where scipy has put the time.
-        file.write(b"MATLAB 5.0 MAT-file, written by ssmfit".ljust(116))
-
-
-def _number_branches(tree: Tree) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each cylinder's branch, place in it and successor. Loose pieces have branches here too."""
-    chains = branches(
-        Tree(tree.parent, 0 * tree.start, tree.axis, tree.length, tree.radius, tree.order)
-    )
-    position, extension = np.empty(len(tree), int), np.full(len(tree), -1)
-    position[chains.members] = (
-        np.arange(len(tree)) - chains.offset[chains.of_segment[chains.members]]
-    )
-    extension[tree.parent[position > 0]] = np.flatnonzero(position > 0)
-    return chains.of_segment, position, extension
-
-
-def _branch_table(tree: Tree, branch: np.ndarray, position: np.ndarray) -> Arrays:
-    first = np.flatnonzero(position == 0)
-    bearer, axis = tree.parent[first], tree.axis[first]
-    cosine = np.clip((axis * tree.axis[bearer]).sum(axis=1), -1, 1)
-    return {
-        "order": tree.order[first].astype(float),
-        "parent": np.where(bearer < 0, 0.0, branch[bearer] + 1),
-        "diameter": 2 * tree.radius[first],
-        "volume": np.bincount(branch, LITRES * np.pi * tree.radius**2 * tree.length),
-        "area": np.bincount(branch, 2 * np.pi * tree.radius * tree.length),
-        "length": np.bincount(branch, tree.length),
-        "angle": np.where(bearer < 0, 0.0, np.degrees(np.arccos(cosine))),
-        "height": tree.start[first, 2] - tree.start[0, 2],
-        "azimuth": np.degrees(np.arctan2(axis[:, 1], axis[:, 0])),
-        "zenith": np.degrees(np.arccos(np.clip(axis[:, 2], -1, 1))),
-    }
-
-
-def _tree_data(tree: Tree, table: Arrays) -> dict[str, float]:
-    data = {"TreeHeight": tree.height}
-    for name in ("Volume", "Length", "Area"):
-        values = table[name.lower()]
-        data |= {
-            f"Total{name}": values.sum(),
-            f"Trunk{name}": values[0],
-            f"Branch{name}": values[1:].sum(),
-        }
-    dbh = np.nan if tree.dbh is None else tree.dbh
-    counts = {"NumberBranches": len(table["order"]) - 1.0, "MaxBranchOrder": table["order"].max()}
-    return data | counts | {"DBHqsm": dbh, "DBHcyl": dbh}
+        return values.ravel().astype(float)
+    return (values if values.shape[-1] == width else values.T).reshape(count, width).astype(float)

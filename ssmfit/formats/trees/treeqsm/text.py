@@ -3,75 +3,68 @@
 import numpy as np
 
 from ssmfit.errors import InputError
-from ssmfit.formats.table import Table
+from ssmfit.formats.table import Table, key_of
 from ssmfit.formats.trees.cylinders import Cylinders, Source
-from ssmfit.formats.trees.treeqsm.rows import row_ids
+from ssmfit.formats.trees.treeqsm.fields import (
+    FEWEST_COLUMNS,
+    cylinders_of,
+    fields_by_position,
+    in_position,
+)
 
-WIDTHS = (12, 14, 15, 17)
+MOST_IN_FRONT = 4
+"""Columns that may stand before the radius, such as row numbers and the tree's name."""
+SAMPLE_ROWS = 500
 
 
 def recognises(source: Source) -> bool:
-    """The sixth to eighth columns are a unit vector."""
-    table = source.table
-    first = _first_column(table)
-    if _width(table) - first not in WIDTHS:
-        return False
-    axis = np.column_stack([table.numbers(first + k, blanks=True) for k in (5, 6, 7)])
-    return bool((np.abs(np.linalg.norm(axis, axis=1) - 1) < 0.02).mean() > 0.5)
+    return _first_column(source.table, _filled(source.table)) is not None
 
 
 def read(source: Source) -> list[Cylinders]:
-    table = source.table
-    first = _first_column(table)
-    width = _width(table) - first
-    if width not in WIDTHS:
-        raise InputError(f"{source.path}: {width} columns, but TreeQSM writes 12, 14, 15 or 17")
-    column = [table.numbers(first + k) for k in range(min(width, 13))]
-    branch, order, position = column[10], None, None
-    if width == 15 and (column[11] != np.round(column[11])).any():  # The struct's own field order.
-        branch, order, position = (table.numbers(first + k) for k in (12, 13, 14))
-    elif width > 12:
-        order, position = column[11], column[12]
-    notes: list[str] = []
-    labels = table.numbers(0) if first else None
-    ids = row_ids(str(source.path), column[8], column[9], branch, position, labels, notes)
-    return [
-        Cylinders(
-            format="PyTLidar text" if (column[8] < 0).any() else "TreeQSM text",
-            ids=ids,
-            parents=column[8],
-            start=np.column_stack(column[2:5]),
-            axis=np.column_stack(column[5:8]),
-            radius=column[0],
-            length=column[1],
-            order=_orders_of_branches(ids, column[8], branch) if order is None else order,
-            place=table.place,
-            notes=notes,
-        )
+    table, filled = source.table, _filled(source.table)
+    first = _first_column(table, filled) or 0
+    if len(filled) - first < FEWEST_COLUMNS:
+        raise InputError(f"{source.path}: {len(filled)} columns, but TreeQSM writes 12 or more")
+    front, own = filled[:first], filled[first:]
+    columns = [
+        table.numbers(k) if n < 12 or _is_whole(table, k) else table.values(k)
+        for n, k in enumerate(own)
     ]
+    fields = fields_by_position(columns)
+    labels = next((table.numbers(k) for k in front if _numbers_rows(table, k)), None)
+    kind = "PyTLidar text" if (fields["parent"] < 0).any() else "TreeQSM text"
+    tree = cylinders_of(str(source.path), fields, kind, labels)
+    tree.place, tree.notes = table.place, table.notes + tree.notes
+    # The header has one name for each three coordinates, so its last names are the last columns'.
+    names = {f"column_{len(own) - n}": name for n, name in enumerate(reversed(table.names))}
+    tree.rest.columns = {names.get(n, n): values for n, values in tree.rest.columns.items()}
+    for k in [k for k in front if not _numbers_rows(table, k)]:
+        name = table.names[k] if table.names and key_of(table.names[k]) else f"front_{k + 1}"
+        tree.rest.columns[name] = table.values(k)
+    return [tree]
 
 
-def _width(table: Table) -> int:
+def _filled(table: Table) -> list[int]:
     """Without the empty columns that a spreadsheet or a closing separator leaves."""
-    width = table.width
-    while width > 1 and not table.text(width - 1).any():
-        width -= 1
-    return width
+    return [k for k in range(table.width) if table.text(k).any()]
 
 
-def _first_column(table: Table) -> int:
-    """1 if the rows have been given numbers, which no column of radii looks like."""
-    labels = table.text(0)[:100]
-    return int(all(label.isdecimal() for label in labels) and len(set(labels)) == len(labels) > 1)
+def _first_column(table: Table, filled: list[int]) -> int | None:
+    sample = [table.leading_numbers(k, SAMPLE_ROWS) for k in filled[: MOST_IN_FRONT + 12]]
+    firsts = range(len(sample) - FEWEST_COLUMNS + 1)
+    return next((k for k in firsts if in_position(np.column_stack(sample[k:]))), None)
 
 
-def _orders_of_branches(ids: np.ndarray, parents: np.ndarray, branch: np.ndarray) -> np.ndarray:
-    """The oldest table has no orders, but a branch's is one more than that of its bearer."""
-    branch_of = dict(zip(ids, branch, strict=True))
-    orders: dict[float, int] = {}
-    for row in np.argsort(ids):
-        bearer = branch_of.get(parents[row])
-        orders.setdefault(
-            branch[row], orders[bearer] + 1 if bearer in orders else int(bool(orders))
-        )
-    return np.array([orders[b] for b in branch])
+def _is_whole(table: Table, column: int) -> bool:
+    """Nearly all cells are whole numbers, so that any other is a fault and not the user's text."""
+    values = table.leading_numbers(column, len(table))
+    return bool(
+        np.mean(values == np.round(values)) > 0.9
+        and not np.isin(table.text(column), ("", "NA")).any()
+    )
+
+
+def _numbers_rows(table: Table, column: int) -> bool:
+    labels = table.text(column)[:100]
+    return all(label.isdecimal() for label in labels) and len(set(labels)) == len(labels) > 1

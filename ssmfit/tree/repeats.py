@@ -1,0 +1,86 @@
+"""Several reconstructions of one scan: trees whose branches lie in the same places."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ssmfit.tree.tree import Tree
+
+TOLERANCE = 0.004
+"""Wood this share of the height apart, and half its radius more, is in the same place."""
+LEAST_SHARED, FROM_ONE_POINT = 0.25, 0.55
+"""Real repeats share half of their branch wood or more, and different trees a few per cent. Grown
+trees, which begin at exactly one point, can share more by a regular pattern alone."""
+POINTS, MOST_POINTS = 300, 50_000
+MOST_TRIED = 3
+
+
+def find_repeats(trees: Sequence[Tree]) -> list[list[int]]:
+    """The numbers of the models of each tree, from 0 and in the order given."""
+    places = np.array([[*_middle(tree), tree.height] for tree in trees])
+    groups: list[list[int]] = []
+    for k, tree in enumerate(trees):
+        apart = np.abs(places[[group[0] for group in groups]] - places[k]).max(axis=1, initial=0)
+        near = [g for g in np.argsort(apart)[:MOST_TRIED] if apart[g] < 0.25 * tree.height]
+        if own := next((groups[g] for g in near if _are_one(trees[groups[g][0]], tree)), None):
+            own.append(k)
+        else:
+            groups.append([k])
+    return groups
+
+
+def most_typical(models: Sequence[Tree]) -> int:
+    """The one nearest to their medians in volume, girth, height and length of wood."""
+    sizes = np.array([[t.volume, t.dbh or 0, t.height, t.length.sum() ** 0.5] for t in models])
+    logs = np.log(sizes + 1e-12)
+    return int(np.abs(logs - np.median(logs, axis=0)).sum(axis=1).round(9).argmin())
+
+
+def describe_repeats(models: Sequence[Tree]) -> str:
+    names, volumes = [model.name for model in models], [model.volume for model in models]
+    named = ", ".join(names if len(names) < 5 else [*names[:2], "...", names[-1]])
+    spread = f", of {min(volumes):.3g} to {max(volumes):.3g} m3" * any(volumes)
+    return f"{named} are {len(names)} models of the same tree{spread}"
+
+
+class _Points(NamedTuple):
+    place: np.ndarray
+    axis: np.ndarray
+    radius: np.ndarray
+
+
+def _along(tree: Tree, weight: np.ndarray, count: int) -> _Points:
+    summed = np.cumsum(weight + 1e-300)
+    marks = (np.arange(count) + 0.5) * summed[-1] / count
+    rows = np.searchsorted(summed, marks)
+    ahead = tree.length[rows] * (1 - (summed[rows] - marks) / (weight[rows] + 1e-300))
+    return _Points(
+        tree.start[rows] + tree.axis[rows] * ahead[:, None], tree.axis[rows], tree.radius[rows]
+    )
+
+
+def _middle(tree: Tree) -> np.ndarray:
+    return np.average(tree.start, axis=0, weights=tree.length + 1e-300)
+
+
+def _are_one(a: Tree, b: Tree) -> bool:
+    least = FROM_ONE_POINT if (a.start[0] == b.start[0]).all() else LEAST_SHARED
+    return (_shared(a, b) + _shared(b, a)) / 2 > least
+
+
+def _shared(a: Tree, b: Tree) -> float:
+    """The share of a's branches, by their surface, that b has too. Any two upright stems overlap,
+    so a stem counts only where there is no branch, and then its girth and height must agree."""
+    from scipy.spatial import KDTree
+
+    bare = not (a.length * a.order).any()
+    ours = _along(a, a.length * (a.radius + 1e-9) * (bare | (a.order > 0)), POINTS)
+    reach = TOLERANCE * max(b.height, 1e-6)
+    theirs = _along(b, b.length, int(min(MOST_POINTS, 2 * b.length.sum() / reach)) + 1)
+    gap, nearest = KDTree(theirs.place).query(ours.place)
+    same = (gap < reach + ours.radius / 2) & ((ours.axis * theirs.axis[nearest]).sum(axis=1) > 0.8)
+    if bare:
+        same &= np.abs(ours.radius - theirs.radius[nearest]) <= 0.05 * ours.radius
+        same &= abs(a.height - b.height) < 0.03 * a.height
+    return float(same.mean())
