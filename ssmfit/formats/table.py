@@ -96,6 +96,11 @@ class Table:
     def text(self, column: int) -> np.ndarray:
         return pc.utf8_trim(self._columns[column], " \t\"'").to_numpy()
 
+    def is_empty(self, column: int) -> bool:
+        cells = self._columns[column]
+        parts = (pc.utf8_lower(pc.utf8_trim(part, " \t\"'")) for part in (cells[:1], cells))
+        return all(pc.all(pc.is_in(part, pa.array(["", "na"]))).as_py() for part in parts)
+
     def numbers(self, column: int, blanks: bool = False) -> np.ndarray:
         """A column's values. With `blanks` an empty cell or NA is NaN, and otherwise an error."""
         cells = self._columns[column]

@@ -129,6 +129,11 @@ def test_a_row_of_totals_is_passed_over_and_said_so(save, lines, last):
         assert_same(ssmfit.read_tree(save("\n".join([*lines, "", last, ""]), "t.csv")), TREE)
 
 
+def test_a_known_column_that_is_empty(save, lines):
+    text = "\n".join([lines[0] + ",age,tree_id", *(line + ",NA," for line in lines[1:])])
+    assert ssmfit.read_tree(save(text, "t.csv")).age is None
+
+
 def test_a_last_row_with_a_gap_is_no_total(save, lines):
     lines[-1] = lines[-1].replace(",", ",,", 1).rpartition(",")[0]
     with pytest.raises(ssmfit.InputError, match=f"line {len(lines)}"):
@@ -146,7 +151,9 @@ def test_quoted_numbers_and_an_empty_column(save, lines, separator, quote, gap):
     assert_same(ssmfit.read_tree(save(text, "t.csv")), TREE)
 
 
-@pytest.mark.parametrize(("head", "more"), [("", ""), ("# x,y,z,radius,parent_id\n", ",3")])
+@pytest.mark.parametrize(
+    ("head", "more"), [("", ""), ("Plot 4\n\n", ""), ("# x,y,z,radius,parent_id\n", ",3")]
+)
 @pytest.mark.parametrize("between", [", ", ","])
 def test_a_raycloud_file_without_a_header(save, head, more, between):
     nodes = ["0,0,0,0.1,-1", "0,0,2,0.1,0", "0,0,4,0.05,1", "1,0,2,0.02,1"]

@@ -1,3 +1,4 @@
+import csv
 import sys
 
 import numpy as np
@@ -135,3 +136,19 @@ def test_without_open3d_the_message_says_what_to_install(cli, save, monkeypatch)
     path = save("".join(f"{k % 3} {k % 7} {k / 50}\n" for k in range(200)), "cloud.xyz")
     message = cli("run", save({"data": {"cloud": path.name}, "model": "auto"}), status=1).err
     assert "[cloud]" in message and "libgl1" in message
+
+
+def test_every_cloud_in_the_manifest_has_its_range_of_heights(open3d, shared):
+    with (shared / "qsm/MANIFEST.tsv").open() as file:
+        rows = [r for r in csv.DictReader(file, delimiter="\t") if r["format"].startswith("point")]
+    assert len(rows) > 10
+    for row in rows:
+        height = np.ptp(read_points(shared / "qsm" / row["file"])[0][:, 2])
+        assert height == pytest.approx(float(row["height_m"] or height), abs=0.011), row["file"]
+
+
+def test_each_point_of_a_las_file_is_a_first_and_only_return(open3d, tmp_path):
+    write_points(np.eye(3), np.zeros(3), tmp_path / "t.laz")
+    cloud = library("laspy").read(tmp_path / "t.laz")
+    assert [*cloud.return_number, *cloud.number_of_returns] == [1] * 6
+    assert cloud.header.number_of_points_by_return[0] == 3

@@ -39,6 +39,8 @@ COLUMNS: dict[str, tuple[str, ...]] = {
 }
 """ssmfit's name for each column, and its other names. Case and punctuation are ignored."""
 
+NATIVE = ("id", "parent", *(f"{end}_{c}" for end in ("start", "end") for c in "xyz"))
+NATIVE += ("radius", "length", "branch_order")
 _PRODUCERS = {
     "aRchi CSV": {"cylid", "radiuscyl"},
     "arbor CSV": {"cylid"},
@@ -97,6 +99,7 @@ def from_table(table: Table, options: Options) -> list[Cylinders]:
     girth = "radius" if "radius" in found else "diameter"
     parents = _parents(table, found["parent"])
     producer = next((n for n in _PRODUCERS if _PRODUCERS[n] <= set(table.keys)), "cylinder table")
+    producer = "native CSV" if tuple(table.names[: len(NATIVE)]) == NATIVE else producer
     ids = table.numbers(found["id"]) if "id" in found else _implied_ids(table, parents, notes)
     whole = Cylinders(
         format=producer,
@@ -126,7 +129,7 @@ def _locate(table: Table, mapping: Mapping[str, str | int]) -> dict[str, int]:
             "row"
         )
     if (
-        any(table.text(k).any() for k in range(len(table.names), table.width))
+        not all(map(table.is_empty, range(len(table.names), table.width)))
         and table.names
         and not mapping
     ):
@@ -151,6 +154,9 @@ def _locate(table: Table, mapping: Mapping[str, str | int]) -> dict[str, int]:
         column = table.find(*(COLUMNS | own_ids)[name])
         if column is not None and column not in found.values():
             found[name] = column
+    for name in ("foliage", "age", "tree_id", "branch_order", "length", "id", "diameter"):
+        if name in found.keys() - mapping.keys() and table.is_empty(found[name]):
+            del found[name]
     for preferred, other in (("diameter", "radius"), ("axis_x", "end_x")):
         if preferred in mapping and other not in mapping:
             found.pop(other, None)
@@ -172,7 +178,7 @@ def _rest(table: Table, found: dict[str, int], ids: np.ndarray) -> Rest:
         columns["source_id"] = ids
     for k, (name, key) in enumerate(zip(table.names, table.keys, strict=True)):
         other = k not in found.values() or k == found.get("tree_id")
-        if other and key not in _IMPLIED and table.text(k).any():
+        if other and key not in _IMPLIED and not table.is_empty(k):
             columns[name + "_" * (name in columns)] = table.values(k)
     return Rest(columns)
 

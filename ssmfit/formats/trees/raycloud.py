@@ -16,8 +16,7 @@ _HEADER = re.compile(
 
 _NODE = ("x", "y", "z", "radius", "parent_id")
 _FIRST_TREE = re.compile(
-    rb"""(?m)^["' ]*[-+.\deE]+(?P<separator>["' ]*[,;\t]["' ]*)"""
-    rb"""([-+.\deE]+["' ]*[,;\t]["' ]*){3}-1(\.0*)?["' ]*[,;\t].*"""
+    rb"""(?m)^[^#\n]{7,150}?(?P<separator>[,;\t])["' ]*-1(\.0*)?["' ]*(?P=separator).*"""
 )
 
 
@@ -33,14 +32,19 @@ def _layout(text: bytes) -> tuple[list[str], list[str], bytes, int] | None:
         )
         return per_tree, per_node, header["separator"].strip(b"\"' "), header.end()
     # Older files have no header. There the first node has no parent, and the second has the first.
-    begin = re.match(rb"""(\s*(["']?#[^\n]*|[,;\t]*)\n)*""", text[:20_000]).end()  # type: ignore[union-attr]
-    if not (line := _FIRST_TREE.match(text, begin)):
+    if not (found := _FIRST_TREE.search(text[:20_000])):
         return None
-    separator = line["separator"].strip(b"\"' ")
-    cells = [cell.strip(b"\"' ") for cell in line[0].rstrip(b" \t,;").split(separator)]
+    begin, separator = found.start(), found["separator"]
+    line = text[begin : begin + 20_000].partition(b"\n")[0]
+    cells = [cell.strip(b"\"' ") for cell in line.rstrip(b" \t,;").split(separator)][:1000]
+    if len(cells) < 2 * len(_NODE) or not re.fullmatch(rb"-1(\.0*)?", cells[4]):
+        return None
     for width in range(len(_NODE), min(30, len(cells) // 2 + 1)):
         parents = cells[width + 4 :: width]
-        if all(re.fullmatch(rb"\d+(\.0*)?", p) and float(p) <= k for k, p in enumerate(parents)):
+        rooted = all(
+            re.fullmatch(rb"\d+(\.0*)?", p) and float(p) <= k for k, p in enumerate(parents)
+        )
+        if rooted and len(parents) > 1:
             more = [f"value_{k + 1}" for k in range(len(_NODE), width)]
             return [], [*_NODE, *more], separator, begin
     return None
