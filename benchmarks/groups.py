@@ -1,13 +1,13 @@
 """Fits beyond single scans.
 
-python benchmarks/groups.py photos | pines | cloud | grown
+python benchmarks/groups.py photos | pines | grown
 """
 
 import sys
 from pathlib import Path
 
 import numpy as np
-from common import DATA, PICTURES, PINES, SIZES, clones, fit, header, row, size_errors
+from common import DATA, PICTURES, PINES, SIZES, clones, fit, header, row
 
 import ssmfit
 from ssmfit.features.outline import SCALARS
@@ -53,17 +53,6 @@ def pines() -> None:
     print(f"{result.model.name}, {seconds:.0f} s")
 
 
-def cloud() -> None:
-    result, seconds = fit({"data": {"cloud": str(DATA / "qsm/rtwig/cloud.txt")}, "model": "auto"})
-    scan = ssmfit.read_tree(DATA / "qsm/rtwig/QSM.mat")
-    header(["fitted to", *SIZES, "seconds"])
-    row(
-        "rtwig/cloud.txt",
-        *(f"{error:+.1%}" for error in size_errors(scan, clones(result.model, 30))),
-        round(seconds),
-    )
-
-
 def grown() -> None:
     truth = {"first_length_min": 1 / 3, "first_length_max": 1, "length_max": 0.8}
     truth |= {"first_angle_min": 10, "first_angle_max": 45, "angle_max": 45}
@@ -79,5 +68,5 @@ def grown() -> None:
 
 if __name__ == "__main__":
     Path(PICTURES).mkdir(parents=True, exist_ok=True)
-    for part in sys.argv[1:] or ["photos", "pines", "cloud", "grown"]:
-        {"photos": photos, "pines": pines, "cloud": cloud, "grown": grown}[part]()
+    for part in sys.argv[1:] or ["photos", "pines", "grown"]:
+        {"photos": photos, "pines": pines, "grown": grown}[part]()

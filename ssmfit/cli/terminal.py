@@ -1,5 +1,6 @@
 """Messages, tables and the progress bar. Results go to standard output, all else to error."""
 
+import logging
 import signal
 import sys
 import threading
@@ -46,12 +47,24 @@ def _cell(value: object) -> str:
     return "-" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
+class _Saying(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
 @contextmanager
 def showing_warnings() -> Iterator[None]:
+    """And the log, which tells how the reading of a large file goes."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", SsmfitWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
-        yield
+        log = logging.getLogger("ssmfit")
+        log.setLevel(logging.INFO)
+        log.addHandler(handler := _Saying())
+        try:
+            yield
+        finally:
+            log.removeHandler(handler)
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from ssmfit.formats.trees import Options, Reading, TreeFile
 from ssmfit.formats.trees.cylinders import METRES
 from ssmfit.report import sheets
 from ssmfit.scene import picture
-from ssmfit.sensing.clouds.cleaning import CloudReading, read_cloud
+from ssmfit.sensing.clouds.reading import CloudReading, read_clouds
 from ssmfit.tree import Tree
 from ssmfit.tree.repeats import describe_repeats, find_repeats
 
@@ -34,6 +34,8 @@ class Inspection:
     segmentation: str = "scene"
     trees: list[Reading] = field(default_factory=list)
     clouds: list[CloudReading] = field(default_factory=list)
+    plots: list[list[CloudReading]] = field(default_factory=list)
+    """The trees of each cloud that has several."""
     photos: list["Photo"] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     """One for each file or tree that could not be read."""
@@ -66,7 +68,11 @@ class Inspection:
                 self.errors.append(str(error))
 
     def _read_cloud(self, path: Path) -> None:
-        self.clouds.append(read_cloud(path, self.options.unit))
+        file = read_clouds(path, self.options.unit)
+        self.clouds += file.chosen(self.numbers, path)
+        if file.warning:
+            warn([file.warning])
+            self.plots.append(file.readings)
 
     def _read_photo(self, path: Path) -> None:
         from ssmfit.sensing.photos.photo import read_photo, write_mask
@@ -113,6 +119,8 @@ class Inspection:
                 "format": r.format,
                 "points": r.points,
                 **figures_of(r.cloud, "cloud"),
+                "stems": len(r.cloud.stems),
+                "sensor": r.cloud.sensor,
             }
             | _warned(r.warning)
             for r in self.clouds
@@ -128,12 +136,13 @@ class Inspection:
         if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg"):
             raise InputError(f"{path}: a picture's name ends in .png, .svg, .pdf or .jpg")
         solids = [r.tree for r in self.trees] + [r.cloud for r in self.clouds]
-        pictures.save(
-            sheets.photo_sheet(self.photos)
-            if len(self.photos) > len(solids)
-            else picture.line_up(solids),
-            path,
-        )
+        if len(self.photos) > len(solids):
+            figure = sheets.photo_sheet(self.photos)
+        elif len(self.plots) == 1 and len(self.plots[0]) == len(solids):
+            figure = sheets.plot_sheet(self.plots[0])
+        else:
+            figure = picture.line_up(solids)
+        pictures.save(figure, path)
 
 
 def _warned(warning: str | None) -> dict[str, list[str]]:

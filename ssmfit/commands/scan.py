@@ -7,7 +7,7 @@ import numpy as np
 
 from ssmfit.commands.convert import read_source
 from ssmfit.errors import InputError
-from ssmfit.formats.clouds import points
+from ssmfit.formats.clouds.writing import write_points
 from ssmfit.formats.trees import Options
 from ssmfit.sensing.clouds import scanning
 
@@ -17,7 +17,7 @@ def write_scan(source: Path, target: Path, positions: Sequence[str], resolution:
     places = [_position(text) for text in positions]
     tree = read_source(source, target, Options(), None, "`ssmfit convert --tree NUMBER` first")
     hits = scanning.scan(tree, places or scanning.usual_positions(tree), resolution)
-    points.write_points(*hits, target)
+    write_points(*hits, target)
 
 
 def _position(text: str) -> np.ndarray:

@@ -20,7 +20,8 @@ from ssmfit.formats.paths import (
 )
 from ssmfit.formats.trees import Options, TreeFile
 from ssmfit.models import Model
-from ssmfit.sensing.clouds.cleaning import read_cloud
+from ssmfit.sensing.clouds.reading import read_clouds
+from ssmfit.sensing.clouds.skeleton import skeleton_of
 from ssmfit.tree import Tree
 from ssmfit.tree.repeats import describe_repeats, find_repeats, most_typical
 
@@ -67,12 +68,14 @@ class Data:
 
 
 def load_data(experiment: Experiment, version: int = FORMAT_VERSION) -> Data:
-    """Of a located experiment. A run of version 1 took all models for different trees."""
+    """Of a located experiment. A run of version 1 knew neither repeats nor skeletons."""
     section = experiment.data
     if section.synthetic is None:
         with under("data"):
             data = load_files(section, lenient=experiment.each)
-        return with_repeats_as_one(data) if version > 1 else data
+        if version == 1:
+            return data
+        return _with_skeletons(data) if section.cloud else with_repeats_as_one(data)
     with under("data", "synthetic"):
         truth, trees = grow_data(section.synthetic, experiment.model, experiment.seed)
     return Data(section, subjects=trees, truth=truth)
@@ -138,13 +141,32 @@ def _load_scans(data: Data, lenient: bool) -> None:
 
 
 def _load_clouds(data: Data, lenient: bool) -> None:
+    section = data.section
     for path in data.files:
         with data.passing_over(path.name, lenient):
             if (kind := kind_of_file(path)) != "cloud" and path.suffix.lower() not in points.TEXT:
                 raise InputError(f"{path}: this is not a point cloud; name it under `{kind}:`")
-            reading = read_cloud(path, data.section.unit)
-            data.subjects.append(reading.cloud)
-            data.warnings += [reading.warning] if reading.warning else []
+            file = read_clouds(path, section.unit)
+            data.warnings += [file.warning] if file.warning else []
+            for reading in file.chosen(section.trees or (), path):
+                cloud = reading.cloud
+                given = section.sensor or cloud.sensor, section.dbh or cloud.diameter
+                data.subjects.append(replace(cloud, sensor=given[0], diameter=given[1]))
+                data.warnings += [reading.warning] if reading.warning else []
+    if section.dbh and len(data.subjects) > 1:
+        raise SettingError(f"one dbh cannot serve {len(data.subjects)} trees; remove it", "dbh")
+    for sensor in sorted({cloud.sensor for cloud in data.subjects} if not section.sensor else ()):
+        names = [cloud.name for cloud in data.subjects if cloud.sensor == sensor]
+        more = f" and {len(names) - 1} more" * bool(names[1:])
+        data.warnings.append(f"{names[0]}{more}: the sensor seems {sensor}; if not, set `sensor`")
+
+
+def _with_skeletons(data: Data) -> Data:
+    """For the clouds that show their wood."""
+    for k, cloud in enumerate(data.subjects):
+        if cloud.sensor == "terrestrial" and (cloud.diameter or cloud.stems):
+            data.subjects[k] = replace(cloud, skeleton=skeleton_of(cloud))
+    return data
 
 
 def _load_photos(data: Data, _: bool) -> None:

@@ -17,6 +17,7 @@ from ssmfit.features import (
     Specimen,
     default_features,
     kind_of,
+    shows_wood,
 )
 from ssmfit.fitting.comparison import Comparison, Metric, measure
 from ssmfit.plugins.code import installed, is_code
@@ -44,7 +45,8 @@ def comparison_for(
     kind = kind_of(subjects)
     features = features or default_features(specimens, kind, with_form)
     for k, feature in enumerate(features):
-        if kind not in ("tree", feature.type.sees):
+        traced = feature.type.sees == "tree" and shows_wood(subjects)
+        if kind not in ("tree", feature.type.sees) and not traced:
             usable = ", ".join(name for name, other in FEATURES.items() if other.sees == kind)
             raise SettingError(
                 f"a {kind} does not show {feature.label}; choose from {usable}", "features", k

@@ -27,7 +27,7 @@ AUTO = "auto"
 SUITABLE = ("self_organizing", "lignum")
 """The models that `auto` tries. The pattern models can score as well, but look less like trees."""
 SUITABLE_FOR_SCANS = ("colonizing", "self_organizing")
-"""Cylinders show the room that a tree had. Version 1 had no model that could use it."""
+"""Cylinders and clouds show the room that a tree had. Version 1 had no model that could use it."""
 
 SIMULATIONS_PER_PARAMETER = 700
 SIMULATIONS = (4000, 16_000)
@@ -118,7 +118,7 @@ def model_names(experiment: Experiment, version: int) -> Sequence[str]:
     name = experiment.model.name.lower()
     if name != AUTO:
         return [name]
-    scans = experiment.data.source in ("qsm", "synthetic")
+    scans = experiment.data.source != "photos"
     return SUITABLE_FOR_SCANS if scans and version > 1 else SUITABLE
 
 

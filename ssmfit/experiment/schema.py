@@ -92,7 +92,7 @@ class HintSection(Section):
 class DataSection(Section):
     qsm: Texts | None = key(None, "Scanned trees: a file, a folder, a pattern or a list")
     photos: Texts | None = key(None, "Photographs of a group of trees, likewise")
-    cloud: Texts | None = key(None, "Point clouds, each of one tree, likewise")
+    cloud: Texts | None = key(None, "Point clouds of trees or plots, likewise")
     synthetic: SyntheticSection | None = key(None, "Trees grown from known parameters")
     trees: Annotated[
         Annotated[list[Count], Field(min_length=1)] | None,
@@ -111,6 +111,11 @@ class DataSection(Section):
     columns: dict[str, int | str] | None = key(
         None, "For any other table: our name for a column, and its name or number"
     )
+
+    sensor: Annotated[Literal["terrestrial", "drone", "airborne"], Lower] | None = key(
+        None, "What took the clouds; default guessed from each"
+    )
+    dbh: Number | None = key(None, "A taped diameter for a cloud's one tree, m", gt=0, le=15)
 
     masks: Text | None = key(
         None, "A folder of your own masks, named like the photos; white is tree"
@@ -143,7 +148,7 @@ class DataSection(Section):
 SOURCES = {
     "qsm": ("trees", "same_tree", "format", "unit", "radius_unit", "columns"),
     "photos": ("masks", "hints", "include", "segmentation", "height"),
-    "cloud": ("unit",),
+    "cloud": ("trees", "unit", "sensor", "dbh"),
     "synthetic": (),
 }
 """Each kind of data, and the keys that go with it."""

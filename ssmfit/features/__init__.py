@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ssmfit.features import form, occupancy, outline, structure
 from ssmfit.features.feature import Feature, FeatureType
-from ssmfit.features.specimen import Protocol, Specimen, kind_of
+from ssmfit.features.specimen import Protocol, Specimen, kind_of, shows_wood
 
 __all__ = [
     "FEATURES",
@@ -16,6 +16,7 @@ __all__ = [
     "Specimen",
     "default_features",
     "kind_of",
+    "shows_wood",
 ]
 
 FEATURES = {
@@ -108,6 +109,12 @@ _FOR_CLOUDS = (
     Feature(occupancy.OCCUPANCY, weight=2),
     Feature(occupancy.CROWN_PROFILE),
 )
+_FOR_SKELETONS = (
+    Feature(structure.SIZE, weight=6, chosen=("height", "dbh", "volume", "crown_radius", "length")),
+    Feature(structure.TAPER, 0),
+    *FORM,
+    *_FORM_OF_RADII,
+)
 FEWEST_POINTS = 5
 
 
@@ -119,7 +126,8 @@ def default_features(data: Sequence[Specimen], kind: str, with_form: bool = Fals
     if kind == "silhouette":
         return list(OUTLINES)
     if kind == "cloud":
-        return [feature for feature in _FOR_CLOUDS if any(len(feature.points(s)) for s in data)]
+        usual = _FOR_SKELETONS if shows_wood([s.subject for s in data]) else _FOR_CLOUDS
+        return [feature for feature in usual if any(len(feature.points(s)) for s in data)]
     thick = all(s.tree.radius.any() for s in data)
     features: tuple[Feature, ...] = _FOR_SCANS if thick else _WITHOUT_RADII
     if with_form:

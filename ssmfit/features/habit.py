@@ -69,7 +69,7 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
     lost = np.cumsum(np.maximum(parting, 0) * (z > STEM_LEVEL))
     stems = (start[:, 2] <= STEM_LEVEL) & (end[:, 2] > STEM_LEVEL) & (share > 0.05)
     return Habit(
-        **_room((start + end) / 2, twig),
+        **room_of((start + end) / 2, twig),
         stem=_bends(z[:trunk], end[path[:trunk]]),
         stems=max(1, int(stems.sum())),
         pruning=z[np.argmax(parting > 1e-9)] if (parting > 1e-9).any() else 0.5,
@@ -113,7 +113,7 @@ def _fork(z: np.ndarray, parting: np.ndarray, share: np.ndarray) -> dict[str, An
     }
 
 
-def _room(points: np.ndarray, weights: np.ndarray) -> dict[str, Any]:
+def room_of(points: np.ndarray, weights: np.ndarray) -> dict[str, Any]:
     """The layers' ellipses have the moments of their twigs."""
     upward = np.argsort(points[:, 2], kind="stable")
     points, summed = points[upward], np.cumsum(weights[upward] + 1e-15)

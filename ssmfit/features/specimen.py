@@ -10,6 +10,7 @@ from ssmfit.compiled import Records
 from ssmfit.features.skeleton import branch_table, cut_pieces, visible_lengths
 from ssmfit.features.surveying import Survey
 from ssmfit.sensing.camera import render
+from ssmfit.sensing.clouds.sensors import density, seen_from_above
 from ssmfit.sensing.degradation import without_top
 from ssmfit.tree.cloud import Cloud
 from ssmfit.tree.silhouette import Silhouette
@@ -44,6 +45,8 @@ class Protocol:
     """A tree's silhouettes are taken from this many sides, unless it is flat."""
     cell: float = 1.0
     """The edge of the cubes in which occupied space is counted, m."""
+    from_above: bool = False
+    """Whether only the upper cubes of each column are seen, as by a sensor that flies."""
 
     @classmethod
     def suiting(cls, subjects: Sequence[Subject]) -> "Protocol":
@@ -53,6 +56,12 @@ class Protocol:
             return cls(foliage=True)
         heights = [s.height for s in subjects if not isinstance(s, Silhouette)]
         cell = _three_figures(max(float(np.median(heights)), 1e-3) / CELLS_PER_HEIGHT)
+        flown = [s for s in subjects if isinstance(s, Cloud) and s.sensor != "terrestrial"]
+        if flown:  # A cube must be wide enough for the sparsest cloud to hit it.
+            sparse = max(2 / density(cloud.points) ** 0.5 for cloud in flown)
+            return cls(cell=_three_figures(max(1.5 * cell, sparse)), from_above=True)
+        if len(trees) < len(subjects) and shows_wood(subjects):
+            return cls(_three_figures(cell * CELLS_PER_HEIGHT / STEPS_PER_HEIGHT), cell=cell)
         if len(trees) < len(subjects):
             return cls(cell=cell)
         radius = np.concatenate([tree.radius for tree in trees])
@@ -80,6 +89,10 @@ def kind_of(subjects: Sequence[Subject]) -> str:
     return "cloud" if any(isinstance(subject, Cloud) for subject in subjects) else "tree"
 
 
+def shows_wood(subjects: Sequence[Subject]) -> bool:
+    return all(isinstance(s, Tree) or (isinstance(s, Cloud) and s.skeleton) for s in subjects)
+
+
 def _three_figures(value: float) -> float:
     return float(f"{value * (1 - 1e-6):.3g}")
 
@@ -93,8 +106,9 @@ class Specimen:
 
     @property
     def tree(self) -> Tree:
-        assert isinstance(self.subject, Tree), "features are checked against the kind of data"
-        return self.subject
+        tree = self.subject.skeleton if isinstance(self.subject, Cloud) else self.subject
+        assert isinstance(tree, Tree), "features are checked against the kind of data"
+        return tree
 
     @property
     def solid(self) -> Tree | Cloud:
@@ -117,7 +131,8 @@ class Specimen:
         shape = index.max(axis=0) - low + 1
         keys = np.sort(np.ravel_multi_index(tuple((index - low).T), shape))
         occupied = np.unravel_index(keys[np.append(True, np.diff(keys) > 0)], shape)
-        return (np.column_stack(occupied) + low + [0, 0, 0.5]) * size
+        cells = (np.column_stack(occupied) + low + [0, 0, 0.5]) * size
+        return seen_from_above(cells) if self.protocol.from_above else cells
 
     @cached_property
     def silhouettes(self) -> list[Silhouette]:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssmfit.features.habit import habit_of
-from ssmfit.features.specimen import Protocol, Specimen, Subject, kind_of
+from ssmfit.features.habit import habit_of, room_of
+from ssmfit.features.specimen import Protocol, Specimen, Subject, kind_of, shows_wood
 from ssmfit.models.target import Target
 from ssmfit.tree.cloud import Cloud
 from ssmfit.tree.tree import Tree, branches, enclosing_radius
@@ -18,8 +18,15 @@ FEWEST_ANGLES = 8
 
 def target_of(subjects: Sequence[Subject]) -> Target:
     """The median of each figure over the subjects."""
+    if kind_of(subjects) == "cloud" and shows_wood(subjects):
+        return target_of([getattr(subject, "skeleton", subject) for subject in subjects])
     medians = np.median([_figures(subject) for subject in subjects], axis=0)
     target = replace(Target(*medians.tolist()), group=len(subjects) > 1, seen_as=kind_of(subjects))
+    if target.seen_as == "cloud" and not target.group:
+        cells = Specimen(subjects[0], Protocol(cell=Protocol.suiting(subjects).cell)).cells
+        # The weights leave out the stem and what grows around it.
+        room = room_of(cells / target.height, np.clip(cells[:, 2] / target.height * 3, 0, 1) ** 4)
+        return replace(target, room=room)
     if target.seen_as != "tree":
         return target
     protocol = Protocol.suiting(subjects)

@@ -13,7 +13,6 @@ _KINDS = {
     rb"\x1f\x8b|BZh\d|\xfd7zXZ|RD[XA]\d\n": "compressed, or an R object; unpack it, or save as CSV",
     rb"\x93NUMPY": "a NumPy array; save it as CSV, with a header",
     rb"QSMF": "arbor's binary format; have arbor write CSV",
-    rb"ASTM-E57": "an E57 point cloud; save the tree as LAS or PLY, as with CloudCompare",
     rb"glTF": f"a GLB {_MESH}",
     rb'\s*\{.*"asset"\s*:.*"(meshes|scenes?|accessors)"': f"a glTF {_MESH}",
     rb"\s*solid\b.*facet normal|(?=.{83}\0)[^\0]{0,60}\b(?i:stl)\b": f"an STL {_MESH}",

@@ -1,7 +1,7 @@
 """What a model is told of the data."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,7 +62,9 @@ class Target:
     seen_as: str = "tree"
     """Or "cloud", or "silhouette", whose sizes are only nominal."""
     habit: Habit | None = None
-    """Of cylinder models only."""
+    """Of data that shows its wood."""
+    room: Mapping[str, np.ndarray] | None = None
+    """Of one cloud that does not: the first five fields of a `Habit`."""
 
     @property
     def photos(self) -> bool:

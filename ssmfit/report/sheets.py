@@ -12,6 +12,7 @@ from ssmfit.tree.silhouette import Silhouette
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ssmfit.sensing.clouds.reading import CloudReading
     from ssmfit.sensing.photos.photo import Photo
 
 COLUMNS = 6
@@ -64,4 +65,22 @@ def fit_sheet(photos: Sequence["Photo"], clones: Sequence[Silhouette]) -> "Figur
             axes.imshow(view.mask, cmap="Greys", vmin=0, vmax=1.15)
             axes.set_title(title, fontsize=8)
             axes.set_axis_off()
+    return figure
+
+
+def plot_sheet(trees: Sequence["CloudReading"]) -> "Figure":
+    """The split of a plot, from above and from the south. A doubtful tree has a question mark."""
+    figure, (above, side) = panels(2, 2, (6.5, 6.0))
+    corner = np.min([tree.origin for tree in trees], axis=0)
+    for k, tree in enumerate(trees):
+        shown = tree.cloud.points[:: 1 + len(tree.cloud.points) * len(trees) // 200_000]
+        (x, y, z), base = (shown + tree.origin - corner).T, tree.origin - corner
+        dots = {"color": f"C{k}", "markersize": 1.5, "markeredgewidth": 0, "rasterized": True}
+        above.plot(x, y, ".", **dots)
+        side.plot(x, z, ".", **dots)
+        number = tree.cloud.name.rpartition("#")[2] + "?" * tree.doubtful
+        paper = {"facecolor": "white", "edgecolor": f"C{k}", "pad": 1.5}
+        above.text(*base[:2], number, fontsize=8, ha="center", va="center", bbox=paper)
+    above.set(aspect="equal", xlabel="east, m", ylabel="north, m")
+    side.set(aspect="equal", xlabel="east, m", ylabel="height, m")
     return figure

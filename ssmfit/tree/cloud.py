@@ -1,10 +1,11 @@
 """`Cloud`: the points of one scanned tree."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ssmfit.tree.tree import BREAST_HEIGHT
+from ssmfit.tree.tree import BREAST_HEIGHT, Tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,8 +13,14 @@ class Cloud:
     points: np.ndarray
     """(n, 3) metres from the centre of the stem's base, z up."""
     diameter: float | None
-    """Of the stem at `girth_height`; None if no stem could be made out."""
+    """Of the stem at `girth_height`; None unless there is one, and it could be made out."""
     name: str = ""
+    sensor: str = "terrestrial"
+    """Or "drone", or "airborne"."""
+    stems: Sequence[float] = ()
+    """The diameter of each that was found."""
+    skeleton: Tree | None = None
+    """The wood that it shows, once that has been traced."""
 
     @property
     def height(self) -> float:

@@ -48,6 +48,7 @@ WRITERS = (*_TABLES, *_SHAPES)
 
 _OTHER_DATA = {
     b"LASF": "a point cloud",
+    b"ASTM-E57": "an E57 point cloud",
     b"ply": "a mesh or a point cloud",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",

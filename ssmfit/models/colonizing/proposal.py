@@ -1,5 +1,6 @@
 """What to fit in the colonizing model when the user does not say."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -39,8 +40,14 @@ def propose(target: Target) -> dict[str, Any]:
         values |= {"size_spread": fit(0, 0.6), "girth_allometry": fit(0.5, 3)}
         values |= {"crown_allometry": fit(0, 3), "twig_allometry": fit(0, 4)}
     if habit is None:
-        return values | _from_outside(target)
-    return values | _read(habit, target) | _to_fit(habit, target) | target.measured_angles()
+        return values | _from_outside(target) | (_room(target.room) if target.room else {})
+    return (
+        values
+        | _room(vars(habit))
+        | _read(habit)
+        | _to_fit(habit, target)
+        | target.measured_angles()
+    )
 
 
 def _varying(target: Target, low: float, high: float) -> dict[str, Any]:
@@ -65,14 +72,14 @@ def _from_outside(target: Target) -> dict[str, Any]:
     } | ({"leaf_size": target.varying(0.005, 0.04)} if target.photos else {})
 
 
-def _read(habit: Habit, target: Target) -> dict[str, Any]:
+def _room(room: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    read = {"heights": room["floors"], "x": room["middles"][:, 0], "y": room["middles"][:, 1]}
+    read |= {name: room[name] for name in ("radii", "roundness", "angles")}
+    return {f"room_{name}": (np.round(value, 3) + 0.0).tolist() for name, value in read.items()}
+
+
+def _read(habit: Habit) -> dict[str, Any]:
     read = {
-        "room_heights": habit.floors,
-        "room_x": habit.middles[:, 0],
-        "room_y": habit.middles[:, 1],
-        "room_radii": habit.radii,
-        "room_roundness": habit.roundness,
-        "room_angles": habit.angles,
         "stem_z": habit.stem[:, 2].clip([0.01, 0.03, 0.05]),
         "stem_x": habit.stem[:, 0],
         "stem_y": habit.stem[:, 1],

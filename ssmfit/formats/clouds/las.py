@@ -1,0 +1,81 @@
+"""LAS and LAZ, with the units and flags that they state."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ssmfit.errors import InputError, SsmfitError
+from ssmfit.formats.clouds.fields import Points, refuse_too_many, tell
+from ssmfit.formats.clouds.libraries import library
+
+CHUNK = 1_000_000
+DEGREES = (
+    "its x and y are longitude and latitude. Project it to metres first, as with "
+    "`pdal translate IN OUT reprojection --filters.reprojection.out_srs=EPSG:CODE`"
+)
+_MODEL, _GEOGRAPHIC, _PLANE_UNIT, _HEIGHT_SYSTEM, _HEIGHT_UNIT = 1024, 2, 3076, 4096, 4099
+_UNITS = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
+"""GeoTIFF's keys, and its codes for the metre, the foot and the US survey foot."""
+
+
+def read(path: Path, _: bytes) -> Points:
+    laspy = library("laspy")
+    try:
+        with laspy.open(path) as file:
+            return _read(path, file)
+    except (SsmfitError, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:  # The decoder's panic is no Exception.
+        raise InputError(f"{path}: the LAS file is damaged or cut short ({error})") from None
+
+
+def _read(path: Path, file: Any) -> Points:
+    header, done = file.header, 0
+    refuse_too_many(path, count := header.point_count)
+    points = Points("LAS", np.empty((count, 3)), metres=_units(path, header))
+    names = ["classification", *header.point_format.extra_dimension_names]
+    withheld, labels = np.zeros(count, bool), []
+    for part in file.chunk_iterator(CHUNK):
+        rows, done = slice(done, done + len(part)), done + len(part)
+        for k, letter in enumerate("xyz"):
+            points.xyz[rows, k] = part[letter]
+        withheld[rows] = part.withheld
+        own = Points("", points.xyz[rows])
+        own.label(names, lambda k, part=part: np.array(part[names[k]]))  # type: ignore[misc]
+        labels.append(own)
+        tell(path, count, f"read {done:,} of {count:,} points")
+    if done < count:
+        raise InputError(f"{path}: cut short: it has {done:,} of its {count:,} points")
+    points.classes = np.concatenate([np.empty(0, np.uint8), *(own.classes for own in labels)])  # type: ignore[list-item]
+    if any(own.trees is not None for own in labels):
+        points.trees = np.concatenate(
+            [np.full(len(own.xyz), -1) if own.trees is None else own.trees for own in labels]
+        )
+    points.drop(withheld, "are marked as withheld")
+    return points
+
+
+def _units(path: Path, header: Any) -> tuple[float, float] | None:
+    """Heights are in the unit of the plane, unless they have one of their own."""
+    directories = header.vlrs.get("GeoKeyDirectoryVlr")
+    keys = {key.id: key.value_offset for found in directories for key in found.geo_keys}
+    if not (keys or any(v.record_id == 2112 for v in [*header.vlrs, *(header.evlrs or ())])):
+        return None
+    pyproj = library("pyproj")
+    try:
+        system = header.parse_crs()
+        code = keys.get(_HEIGHT_SYSTEM, 0)
+        upright = pyproj.CRS.from_epsg(code).axis_info if 1024 <= code < 32767 else []
+    except pyproj.exceptions.CRSError:
+        system, upright = None, []
+    # A projection of the user's own also names the geographic system that it starts from.
+    if keys.get(_MODEL, _GEOGRAPHIC) != _GEOGRAPHIC and system and system.is_geographic:
+        system = None
+    if system.is_geographic if system else keys.get(_MODEL) == _GEOGRAPHIC:
+        raise InputError(f"{path}: {DEGREES}")
+    axes = [*(system.axis_info if system else ()), *upright]
+    stated = {axis.direction == "up": axis.unit_conversion_factor for axis in axes}
+    plane = _UNITS.get(keys.get(_PLANE_UNIT, 0), stated.get(False))
+    height = _UNITS.get(keys.get(_HEIGHT_UNIT, 0), stated.get(True, plane))
+    return None if height is None else (plane or height, height)

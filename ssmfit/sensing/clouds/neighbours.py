@@ -1,0 +1,76 @@
+"""Thinning a cloud, and the graph of its neighbours."""
+
+from typing import Any
+
+import numpy as np
+
+NEIGHBOURS = 10
+
+
+def cells_of(points: np.ndarray, size: float) -> np.ndarray:
+    """A number for the square or cube of each point."""
+    keys = np.zeros(len(points), np.int64)
+    for column in points.T:
+        index = ((column - column.min()) / size).astype(np.int64)
+        keys *= index.max() + 1
+        keys += index
+    return keys
+
+
+def one_a_cell(points: np.ndarray, size: float) -> np.ndarray:
+    """The row of the first point in each."""
+    return np.unique(cells_of(points, size), return_index=True)[1]
+
+
+def lowest_a_cell(points: np.ndarray, size: float) -> np.ndarray:
+    """The lowest point over each square."""
+    upward = points[np.argsort(points[:, 2], kind="stable")]
+    return upward[one_a_cell(upward[:, :2], size)]
+
+
+def nearest(points: np.ndarray, to: np.ndarray, count: int = 1) -> tuple[np.ndarray, np.ndarray]:
+    """For each of `to`: the distances and rows of the nearest `points`."""
+    from scipy.spatial import KDTree
+
+    ranks = np.arange(1, min(count, len(points)) + 1) if count > 1 else 1
+    return KDTree(points, balanced_tree=False).query(to, ranks)
+
+
+def graph_of(points: np.ndarray, longest: float = np.inf) -> Any:
+    """A sparse matrix of the distances from each point to its neighbours."""
+    from scipy.sparse import csr_array
+
+    gaps, rows = nearest(points, points, NEIGHBOURS + 1)
+    near = (gaps <= longest) & (rows != np.arange(len(points))[:, None])
+    links = np.nonzero(near)[0].astype(np.int32), rows[near].astype(np.int32)
+    return csr_array((gaps[near] + 1e-9, links), shape=(len(points),) * 2)
+
+
+def pieces_of(graph: Any) -> np.ndarray:
+    """For each point, the number of the connected piece that it is in."""
+    from scipy.sparse.csgraph import connected_components
+
+    return np.asarray(connected_components(graph, directed=False)[1])
+
+
+def bridged(graph: Any, points: np.ndarray) -> Any:
+    """With each piece joined to its nearest, again and again, until all are one."""
+    from scipy.sparse import csr_array
+
+    rng = np.random.default_rng(0)
+    while (piece := pieces_of(graph)).any():
+        # Pieces are halved at random, so that one search finds a link for many of them.
+        gap, other = np.full(len(points), np.inf), np.zeros(len(points), np.int32)
+        for _ in range(4):
+            side = (rng.permutation(piece.max() + 1) % 2 == 0)[piece]
+            largest = piece == np.bincount(piece).argmax()
+            for own in (side, ~side):
+                asking, rows = np.flatnonzero(own & ~largest), np.flatnonzero(~own)
+                found, at = nearest(points[rows], points[asking])
+                nearer = found < gap[asking]
+                gap[asking[nearer]], other[asking[nearer]] = found[nearer], rows[at[nearer]]
+        ranked = np.lexsort((gap, piece))
+        ends = ranked[np.unique(piece[ranked], return_index=True)[1]].astype(np.int32)
+        ends = ends[np.isfinite(gap[ends])]
+        graph = graph + csr_array((gap[ends] + 1e-9, (ends, other[ends])), shape=graph.shape)
+    return graph

@@ -1,0 +1,181 @@
+"""Point files as the field's programs save them."""
+
+import csv
+import os
+import struct
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ssmfit
+from ssmfit.formats.clouds.libraries import isolated
+from ssmfit.formats.clouds.points import holds_points, read_points
+from ssmfit.formats.clouds.writing import write_points
+
+laspy = pytest.importorskip("laspy")
+POINTS = np.round(np.random.default_rng(0).uniform(0, 9, (300, 3)), 3) + [385_000, 6_700_000, 120]
+
+
+def assert_read(path, points=POINTS):
+    assert holds_points(path)
+    np.testing.assert_allclose(read_points(path).xyz, points, rtol=0, atol=1e-3)
+
+
+def assert_refused_when_halved(path):
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2 // 37 * 37 + 5])
+    with pytest.raises(ssmfit.InputError, match=path.name):
+        read_points(path)
+
+
+@pytest.mark.parametrize("kind", ["las", "laz", "ply", "csv"])
+def test_what_we_write_reads_back(tmp_path, kind):
+    write_points(POINTS, np.zeros(300), path := tmp_path / f"mänty 松.{kind}")
+    assert_read(path)
+    assert_refused_when_halved(path)
+
+
+@pytest.mark.parametrize("kind", ["ply", "pcd"])
+@pytest.mark.parametrize("options", [{}, {"write_ascii": True}, {"compressed": True}])
+def test_what_open3d_writes_is_read(tmp_path, kind, options):
+    open3d = pytest.importorskip("open3d", exc_type=ImportError)
+    points = np.repeat(POINTS - POINTS[0], 3, axis=0)
+    cloud = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(points))
+    open3d.io.write_point_cloud(
+        str(path := tmp_path / f"c.{kind}"), cloud.paint_uniform_color([1, 0, 0]), **options
+    )
+    assert_read(path, points)
+    assert_refused_when_halved(path)
+
+
+def test_e57_has_each_scan_at_its_pose(tmp_path):
+    pye57 = pytest.importorskip("pye57")
+    local = POINTS - POINTS[0]
+    with pye57.E57(str(path := tmp_path / "c.e57"), "w") as file:
+        for shift in (POINTS[0], POINTS[0] + 10):
+            scan = {f"cartesian{c}": local[:, k].copy() for k, c in enumerate("XYZ")}
+            file.write_scan_raw(scan, rotation=np.array([1.0, 0, 0, 0]), translation=shift)
+    assert_read(path, np.vstack([POINTS, POINTS + 10]))
+    assert_refused_when_halved(path)
+
+
+def test_a_library_that_crashes_does_not_take_us_down():
+    with pytest.raises(RuntimeError, match="crashed"):
+        isolated(os._exit, 3)
+
+
+PADDED = b"FIELDS x y _ z _\nSIZE 8 8 1 8 1\nTYPE F F U F U\nCOUNT 1 1 4 1 12\nPOINTS 300\nDATA "
+
+
+def test_a_padded_pcd_and_a_big_endian_ply(save):
+    rows = b"".join(struct.pack("<dd4xd12x", *point) for point in POINTS)
+    assert_read(save(PADDED + b"binary\n" + rows, "c.pcd"))
+    header = "ply\r\nformat binary_big_endian 1.0\r\nelement face 0\r\nelement vertex 300\r\n"
+    header += "".join(f"property float64 {letter}\r\n" for letter in "xyz") + "end_header\r\n"
+    assert_read(save(header.encode() + POINTS.astype(">f8").tobytes(), "c.ply"))
+
+
+@given(st.binary(max_size=200), st.sampled_from([b"binary\n", b"ascii\n", b"binary_compressed\n"]))
+def test_a_damaged_pcd_is_read_or_refused(tmp_path_factory, body, layout):
+    (path := tmp_path_factory.mktemp("t") / "c.pcd").write_bytes(PADDED + layout + body)
+    with pytest.raises(ssmfit.InputError):
+        read_points(path)
+
+
+def test_a_ray_that_hit_nothing_is_no_point(save):
+    names = "".join(f"property double {name}\n" for name in ("x", "y", "z", "time", "alpha"))
+    rows = "".join(f"{x} {y} {z} 0 {k % 2}\n" for k, (x, y, z) in enumerate(POINTS))
+    text = f"ply\nformat ascii 1.0\nelement vertex 300\n{names}end_header\n{rows}"
+    assert_read(save(text, "c.ply"), POINTS[1::2])
+    assert_read(save(text.replace("time", "red"), "c.ply"))
+
+
+@pytest.mark.parametrize(
+    ("head", "form"),
+    [
+        ("//X Y Z Intensity\n300\n", "{x} {y} {z} 7"),
+        ("300\n", "{x} {y} {z} -1200 9 9 9"),
+        ("", "{x} {y} {z} 90 80 70 0 0 1"),
+        ("", "{x} {y} {z} 90 80 70 5 0.6 0 0.8 1 2 3 4"),
+        ("X,Y,Z,roughness_radius_0.1\n", "{x},{y},{z},0.5"),
+        ("PointID,Easting,Northing,Elevation\n", "{k},{x},{y},{z}"),
+        ("", "{k},{x},{y},{z}"),
+        ("z;name;y;x\n", "{z};p{k};{y};{x}"),
+    ],
+)
+def test_text_clouds(save, head, form):
+    rows = (form.format(k=k, x=x, y=y, z=z) for k, (x, y, z) in enumerate(POINTS, 1))
+    assert_read(save(head + "\n".join(rows) + "\n", "c.txt"))
+
+
+def test_a_table_of_cylinders_without_a_header_is_no_cloud(save, tmp_path, sample):
+    ssmfit.write_tree(sample, tmp_path / "t.csv")
+    assert not holds_points(save((tmp_path / "t.csv").read_text().partition("\n")[2], "t.txt"))
+
+
+def las(path, system=None, version="1.4", **fields):
+    header = laspy.LasHeader(version=version, point_format=6 if version == "1.4" else 1)
+    header.offsets, header.scales = POINTS[0], [1e-3] * 3
+    if system:
+        header.add_crs(pytest.importorskip("pyproj").CRS(system))
+    if "treeID" in fields:
+        header.add_extra_dim(laspy.ExtraBytesParams("treeID", fields["treeID"].dtype))
+    cloud = laspy.LasData(header)
+    cloud.x, cloud.y, cloud.z = POINTS.T
+    for name, values in fields.items():
+        cloud[name] = values
+    cloud.write(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("system", "version", "metres"),
+    [
+        (None, "1.4", None),
+        ("EPSG:3067", "1.2", (1, 1)),
+        ("EPSG:2263", "1.2", (0.3048006, 0.3048006)),
+        ("EPSG:2263+5703", "1.4", (0.3048006, 1)),
+        ("EPSG:26918+6360", "1.4", (1, 0.3048006)),
+    ],
+)
+def test_a_las_file_states_its_units(tmp_path, system, version, metres):
+    assert read_points(las(tmp_path / "c.las", system, version)).metres == pytest.approx(metres)
+
+
+@pytest.mark.parametrize("version", ["1.2", "1.4"])
+def test_longitude_and_latitude_are_refused(tmp_path, version):
+    with pytest.raises(ssmfit.InputError, match="longitude and latitude"):
+        read_points(las(tmp_path / "c.las", "EPSG:4326", version))
+
+
+def test_withheld_points_and_noise_are_left_out(tmp_path):
+    k = np.arange(300)
+    path = las(
+        tmp_path / "c.laz", withheld=k < 10, classification=np.select([k == 10, k == 11], [7, 18])
+    )
+    assert_read(path, POINTS[12:])
+
+
+@pytest.mark.parametrize("none", [np.int32(0), np.int32(2**31 - 1), np.finfo(float).max])
+def test_tree_ids_as_lidr_and_treels_write_them(tmp_path, none):
+    ids = np.repeat(np.array([none, 4, 9], type(none)), 100)
+    assert (
+        read_points(las(tmp_path / "c.las", treeID=ids)).trees == np.repeat([-1, 4, 9], 100)
+    ).all()
+
+
+def test_each_point_that_we_write_is_a_first_and_only_return(tmp_path):
+    write_points(np.eye(3), np.zeros(3), tmp_path / "t.laz")
+    cloud = laspy.read(tmp_path / "t.laz")
+    assert [*cloud.return_number, *cloud.number_of_returns] == [1] * 6
+    assert cloud.header.number_of_points_by_return[0] == 3
+
+
+def test_every_cloud_in_the_manifest_has_its_range_of_heights(shared):
+    with (shared / "qsm/MANIFEST.tsv").open() as file:
+        rows = [r for r in csv.DictReader(file, delimiter="\t") if r["format"].startswith("point")]
+    assert len(rows) > 10 and all(holds_points(shared / "qsm" / row["file"]) for row in rows)
+    for row in filter(lambda row: row["height_m"], rows):
+        height = np.ptp(read_points(shared / "qsm" / row["file"]).xyz[:, 2])
+        assert height == pytest.approx(float(row["height_m"]), abs=0.011), row["file"]
