@@ -96,7 +96,8 @@ def oak(_: Path) -> None:
     header(["cloud", "sensor guessed", "its height", "clones' height", "their crown radius"])
     for path in sorted(QSM.glob("pytreedb/*.laz")):
         cloud, label = read_clouds(path).readings[0].cloud, path.stem.rpartition("_")[2]
-        grown = clones(fit({"data": {"cloud": str(path)}, "model": "auto"})[0].model, 30)
+        experiment = {"data": {"cloud": str(path)}, "model": "auto"}
+        grown = clones(fit(experiment | {"scan": {"foliage": label.endswith("on")}})[0].model, 30)
         medians = np.median([(tree.height, tree.crown_radius) for tree in grown], axis=0)
         row(label, cloud.sensor, cloud.height, *map(float, medians))
         pictures.save(picture.line_up([cloud, *grown[:4]]), PICTURES / f"cloud-{label}.png")

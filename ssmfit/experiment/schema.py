@@ -192,7 +192,9 @@ class ScanSection(Section):
     min_radius: Number | None = key(None, "Thinner twigs are ignored in data and model, m", ge=0)
     radius_bias: Number = key(0.0, "What the scan adds to every radius, m", ge=0)
     missing_top: Number = key(0.0, "The share of height that the scan misses", ge=0, lt=0.9)
-    foliage: bool | None = key(None, "Render clones with leaves; set false for winter photos")
+    foliage: bool | None = key(
+        None, "Clones have leaves; false for winter photos, true for a cloud from above in leaf"
+    )
     views: Whole = key(2, "Sides from which each clone is rendered", ge=1, le=36)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ssmfit.compiled import Records
 from ssmfit.features.skeleton import branch_table, cut_pieces, visible_lengths
 from ssmfit.features.surveying import Survey
+from ssmfit.scene.foliage import tufts
 from ssmfit.sensing.camera import render
 from ssmfit.sensing.clouds.sensors import density, seen_from_above
 from ssmfit.sensing.degradation import without_top
@@ -40,7 +41,7 @@ class Protocol:
     missing_top: float = 0.0
     """The share of the tree's height that the scan has missed. Simulations lose the same."""
     foliage: bool = False
-    """Whether silhouettes show leaves."""
+    """Whether silhouettes, and clouds from above, show leaves."""
     views: int = 2
     """A tree's silhouettes are taken from this many sides, unless it is flat."""
     cell: float = 1.0
@@ -126,6 +127,10 @@ class Specimen:
             middles = np.column_stack([np.append(pieces[name], 0.0) for name in "xyz"])
             # A scanner sees the bark, so each piece is a few points on its surface.
             points = (middles + _AROUND * np.append(pieces["radius"], 0.0)[:, None]).reshape(-1, 3)
+            if self.protocol.foliage and self.protocol.from_above:
+                centre, radius, _ = tufts(self.tree)
+                leaves = centre - self.tree.start[0] + _AROUND * radius[:, None]
+                points = np.vstack([points, leaves.reshape(-1, 3)])
         index = np.floor(points / size + [0.5, 0.5, 0]).astype(np.int64)
         low = index.min(axis=0)
         shape = index.max(axis=0) - low + 1

@@ -1,6 +1,7 @@
 """From a file's points to trees, and fits to them."""
 
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -101,6 +102,23 @@ def test_a_plot_is_split_into_its_trees(points, read, with_ground):
         assert found == pytest.approx((10 * size, TREE.dbh * size), 0.05)
 
 
+def test_a_plot_from_the_air_is_split_by_its_tops(read):
+    turn, out = RNG(0).uniform(0, 7, 900), 3 * RNG(1).random(900) ** 0.5
+    crown = np.column_stack([out * np.cos(turn), out * np.sin(turn), 12 - 0.6 * out**2])
+    readings = read(*(crown + [x, 0, 0] for x in (-5.5, 0, 5.5)), ground(0, 10, 5000))
+    assert [r.origin[0] - UTM[0] for r in readings] == pytest.approx([-5.5, 0, 5.5], abs=0.3)
+    assert all(r.doubtful and r.cloud.sensor == "airborne" for r in readings)
+    assert [r.cloud.height for r in readings] == pytest.approx([12] * 3, 0.01)
+
+
+@pytest.mark.parametrize(
+    "cloud", [np.zeros((200, 3)), np.outer(range(200), [0, 0, 0.05]), ground(0.3)]
+)
+def test_what_is_no_tree_gives_no_traceback(read, cloud):
+    with suppress(ssmfit.InputError):
+        assert all(reading.cloud.diameter is None for reading in read(cloud))
+
+
 def test_trees_are_taken_by_their_ids_and_ground_by_its_class(cli, save, points):
     rows = [
         np.c_[points[::4] + [x, 0, 0], np.tile([1, k], (len(points[::4]), 1))]
@@ -126,6 +144,14 @@ def test_trees_are_taken_by_their_ids_and_ground_by_its_class(cli, save, points)
 def test_from_above_the_top_of_each_column_is_seen():
     cells = np.array([[0, 0, z] for z in (0, 1, 5, 6)] + [[0, 1, 3], [1, 1, 2], [1, 1, 4]], float)
     assert seen_from_above(cells)[:, 2].tolist() == [5, 6, 3, 2, 4]
+
+
+def test_leaves_widen_what_is_seen_from_above():
+    bare, leafy = (
+        Specimen(TREE, Protocol(cell=0.2, from_above=True, foliage=on)).cells
+        for on in (False, True)
+    )
+    assert len(leafy) > 1.1 * len(bare)
 
 
 def test_the_skeleton_has_the_volume_and_form_of_its_tree(points, read):

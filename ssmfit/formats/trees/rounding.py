@@ -19,7 +19,7 @@ def steps_of(values: np.ndarray) -> np.ndarray:
         for step in _STEPS if column.any() else ():
             if all(
                 np.abs(part / step - np.round(part / step)).max() < 1e-4
-                for part in (column[:20], column)
+                for part in (column[:: 1 + len(column) // 50], column)
             ):
                 found[k] = step
                 break

@@ -39,7 +39,11 @@ def skeleton_of(cloud: Cloud) -> Tree:
     centre[tips] = nodes[ranked[np.cumsum(counts) - 1]][tips]
     rough = _joined(parent, centre)
     radius, middle, twig = _measured(rough, cloud.points, ring[nearest(nodes, cloud.points)[1]])
-    tree = _joined(parent, np.where(np.isfinite(radius)[:, None], middle, centre))
+    centre, heir = np.where(np.isfinite(radius)[:, None], middle, centre), loads(rough).heir
+    # A ring that holds the foot of a branch lies off its limb, which would zigzag.
+    inner = np.flatnonzero((heir >= 0) & (parent >= 0))
+    centre[inner] = (2 * centre[inner] + centre[parent[inner]] + centre[heir[inner]]) / 4
+    tree = _joined(parent, centre)
     return _without_spurs(
         _thickened(tree, radius, diameter / 2, min(twig, diameter / 4), cloud.height), cloud.height
     )
