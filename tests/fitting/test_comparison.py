@@ -10,6 +10,7 @@ from ssmfit.sensing.degradation import recut
 
 
 @pytest.mark.parametrize("source", ["pine", "sample"])
+@pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
 def test_ds_ignores_place_heading_cuts_rows_and_formats(request, tmp_path, source):
     tree, other = request.getfixturevalue(source), model("lignum", years=12).grow(1)
     forms = {

@@ -109,6 +109,13 @@ def test_text_clouds(save, head, form):
     assert_read(save(head + "\n".join(rows) + "\n", "c.txt"))
 
 
+def test_an_id_does_not_stand_in_for_a_missing_coordinate(save):
+    rows = "".join(f"{k},{x},{y}\n" for k, (x, y, _) in enumerate(POINTS))
+    with pytest.raises(ssmfit.InputError, match="no column for z"):
+        read_points(save("PointID,Easting,Northing\n" + rows, "c.csv"))
+    assert_read(save("X,Y,Zcoord\n" + "".join(f"{x},{y},{z}\n" for x, y, z in POINTS), "c.csv"))
+
+
 def test_a_table_of_cylinders_without_a_header_is_no_cloud(save, tmp_path, sample):
     ssmfit.write_tree(sample, tmp_path / "t.csv")
     assert not holds_points(save((tmp_path / "t.csv").read_text().partition("\n")[2], "t.txt"))

@@ -45,6 +45,10 @@ def read(path: Path, _: bytes) -> Points:
     table = _table(path, read_utf8(path))
     first = int(table.width > 3 and (table.keys[:1] == [""] or _counts_rows(table)))
     columns = _named(table) or [first, first + 1, first + 2]
+    named = [names[0] for names in _NAMES if set(names) & set(table.keys)]
+    if len(named) == 2 and not all(table.keys[k] in _NAMES[k - first] for k in columns[:2]):
+        (absent,) = set("xyz") - set(named)
+        raise InputError(f"{path}: no column for {absent} among {', '.join(table.names)}")
     points = Points("text", np.column_stack([table.numbers(k) for k in columns]))
     points.label(table.names[: table.width], lambda k: table.leading_numbers(k, len(table)))
     units = [unit_of(table.names[k]) for k in columns if k < len(table.names)]
