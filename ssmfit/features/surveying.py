@@ -8,6 +8,7 @@ import numpy as np
 
 from ssmfit.compiled import Records, leaf_kernel
 from ssmfit.tree.loads import Loads, loads, trunk_of
+from ssmfit.tree.sampling import evenly
 from ssmfit.tree.tree import Tree
 from ssmfit.tree.vectors import UP, Vector, angle_between, dot, row, step, unit
 
@@ -57,7 +58,7 @@ class Survey:
         self._wood = Wood(*geometry, self.loads, max(tree.height, 1e-9), total)
 
     def _along(self, weight: np.ndarray, bends: bool = True) -> Records:
-        points, places = np.zeros(self._count, POINT), _evenly(weight, self._count)
+        points, places = np.zeros(self._count, POINT), evenly(weight, self._count)
         _describe_points(self._wood, *places, points)
         if bends:
             _describe_bends(self._wood, *places, points)
@@ -88,7 +89,7 @@ class Survey:
         lesser = (parent >= 0) & (self.loads.heir[parent] != np.arange(len(parent)))
         weight = np.sqrt(self._share * lesser)
         forks = np.zeros(self._count if weight.any() else 0, FORK)
-        _describe_forks(self._wood, _evenly(weight, len(forks))[0], forks)
+        _describe_forks(self._wood, evenly(weight, len(forks))[0], forks)
         return forks
 
     @cached_property
@@ -136,14 +137,6 @@ class Survey:
         last = rows[np.maximum(np.searchsorted(np.maximum.accumulate(lost), losses) - 1, 0)]
         top = tree.start[last, 2] + tree.axis[last, 2] * tree.length[last]
         return (top - tree.start[0, 2]) / self._wood.height
-
-
-def _evenly(weight: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The rows at `count` even steps of the summed weight, and how far through each the step is."""
-    summed = np.cumsum(weight)
-    marks = (np.arange(count) + 0.5) * (summed[-1] / max(count, 1))
-    rows = np.searchsorted(summed, marks)
-    return rows, 1 - (summed[rows] - marks) / np.maximum(weight[rows], 1e-300)
 
 
 @leaf_kernel

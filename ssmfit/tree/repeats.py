@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssmfit.tree.sampling import evenly
 from ssmfit.tree.tree import Tree
 
 TOLERANCE = 0.004
@@ -51,10 +52,8 @@ class _Points(NamedTuple):
 
 
 def _along(tree: Tree, weight: np.ndarray, count: int) -> _Points:
-    summed = np.cumsum(weight + 1e-300)
-    marks = (np.arange(count) + 0.5) * summed[-1] / count
-    rows = np.searchsorted(summed, marks)
-    ahead = tree.length[rows] * (1 - (summed[rows] - marks) / (weight[rows] + 1e-300))
+    rows, through = evenly(weight + 1e-300, count)
+    ahead = tree.length[rows] * through
     return _Points(
         tree.start[rows] + tree.axis[rows] * ahead[:, None], tree.axis[rows], tree.radius[rows]
     )
