@@ -1,6 +1,7 @@
 """The ground under a cloud, if it has any: the file's own, or what a cloth comes to rest on."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,9 +25,14 @@ class Ground:
     marks: np.ndarray
     """(n, 3) points on it."""
 
+    @cached_property
+    def fitted(self) -> tuple[np.ndarray, np.ndarray]:
+        """The plane at each mark, and the scatter about it."""
+        return _planes(self.marks)
+
     def level(self, xy: np.ndarray) -> np.ndarray:
         """By a plane through the nearest marks, so that it holds on a slope."""
-        planes = _planes(self.marks)[0]
+        planes = self.fitted[0]
         own = nearest(self.marks[:, :2], xy)[1]
         offset = np.clip(xy - self.marks[own, :2], -2, 2)
         return planes[own, 0] + (offset * planes[own, 1:]).sum(axis=1)
@@ -36,7 +42,7 @@ def classed_ground(points: np.ndarray, classed: np.ndarray) -> Ground | None:
     """Unless the class is a remnant of some other use, and lies all over the tree."""
     ground = Ground(lowest_a_cell(points[classed], CELL))
     above = points[:, 2] - ground.level(points[:, :2])
-    flat = np.median(_planes(ground.marks)[1]) < 4 * ROUGHNESS
+    flat = np.median(ground.fitted[1]) < 4 * ROUGHNESS
     return ground if flat and np.mean(above < -0.5) < 0.01 else None
 
 

@@ -61,9 +61,9 @@ def bridged(graph: Any, points: np.ndarray) -> Any:
     while (piece := pieces_of(graph)).any():
         # Pieces are halved at random, so that one search finds a link for many of them.
         gap, other = np.full(len(points), np.inf), np.zeros(len(points), np.int32)
+        largest = piece == np.bincount(piece).argmax()
         for _ in range(4):
             side = (rng.permutation(piece.max() + 1) % 2 == 0)[piece]
-            largest = piece == np.bincount(piece).argmax()
             for own in (side, ~side):
                 asking, rows = np.flatnonzero(own & ~largest), np.flatnonzero(~own)
                 found, at = nearest(points[rows], points[asking])
