@@ -4,7 +4,6 @@ import numpy as np
 
 from ssmfit.sensing.clouds.neighbours import one_a_cell
 
-SENSORS = ("terrestrial", "drone", "airborne")
 SPARSE = 250
 """Points over a square metre of crown. An aircraft gives fewer."""
 LOW_SHARE = 0.025

@@ -32,8 +32,6 @@ class Stem:
     """(2,) metres sideways for one up."""
     diameter: float
     """Across its axis."""
-    error: float
-    """The relative standard error of that."""
 
 
 def find_stems(points: np.ndarray, level: float) -> list[Stem]:
@@ -64,12 +62,11 @@ def _stems_in(points: np.ndarray, level: float, rng: np.random.Generator) -> lis
                 -_support(_across(cone, some)[:, :2] @ [1, 1j], _gaps(cone, some), cone[4])
             )
         )
-        found = next(((cone, e) for cone in cones if (e := _is_stem(cone, some, level))), None)
-        if found is None:
+        cone = next((cone for cone in cones if _is_stem(cone, some, level)), None)
+        if cone is None:
             misses += 1
             continue
-        cone, error = found
-        stems.append(Stem(cone[:2], cone[2:4], float(2 * cone[4]), error))
+        stems.append(Stem(cone[:2], cone[2:4], float(2 * cone[4])))
         points = points[_gaps(cone, points) > 2 * _tolerance(cone[4]) + 0.25 * cone[4]]
     return stems
 
@@ -159,13 +156,12 @@ def _refined(cone: np.ndarray, points: np.ndarray) -> np.ndarray:
     return cone
 
 
-def _is_stem(cone: np.ndarray, points: np.ndarray, level: float) -> float | None:
-    """The relative error of its radius, if it is one."""
+def _is_stem(cone: np.ndarray, points: np.ndarray, level: float) -> bool:
     gaps = _gaps(cone, points)
     steps = gaps / _tolerance(cone[4])
     on = np.abs(steps) < 1
     if on.sum() < FEWEST or cone[4] > WIDEST or np.hypot(*cone[2:4]) > STEEPEST:
-        return None
+        return False
     own = points[on]
     slices = np.clip((own[:, 2] / (BAND * level) + 1) / 2 * SLICES, 0, SLICES - 1).astype(int)
     turn = np.angle(_across(cone, own)[:, :2] @ [1, 1j]) / (2 * np.pi) % 1
@@ -175,14 +171,14 @@ def _is_stem(cone: np.ndarray, points: np.ndarray, level: float) -> float | None
     arc = np.diff(np.flatnonzero(np.r_[True, ~seen, ~seen, True])).max() - 1
     slopes = _slopes(cone, own)
     variance = np.linalg.inv(slopes.T @ slopes + STIFFNESS)[4, 4] * np.mean(gaps[on] ** 2)
-    error = max(float(np.sqrt(abs(variance)) / cone[4]), 1e-6)
+    error = np.sqrt(abs(variance)) / cone[4]
     continuous = (np.bincount(slices, minlength=SLICES) > 0.03 * len(own)).sum() >= SLICES - 1
     hollow = (steps < -1.5).sum() < 0.12 * len(own)
     distinct = ((steps > 1) & (steps < 3)).sum() < 0.45 * len(own) and cone[4] > 0.011
     round_enough = arc >= count / 3.5 and error < LARGEST_ERROR
     straight = np.hypot(*cone[6:]) < min(0.45, 0.045 / cone[4]) and cone[5] < 0.2
     sound = continuous and hollow and distinct and round_enough and straight
-    return error if sound and _filled(own[:, 2], turn) > 0.75 else None
+    return bool(sound and _filled(own[:, 2], turn) > 0.75)
 
 
 def _filled(z: np.ndarray, turn: np.ndarray) -> float:
