@@ -3,7 +3,6 @@
 python benchmarks/clouds.py sizes | fits | oak | plot | cost
 """
 
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -11,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from common import DATA, PICTURES, ROOT, SCANS, clones, fit, header, row, size_errors
+from common import DATA, PICTURES, ROOT, SCANS, clones, fit, header, row, size_errors, unpacked
 from form import judged
 from scipy.spatial import KDTree
 
@@ -145,8 +144,7 @@ def plot(scratch: Path) -> None:
 
 def cost(scratch: Path) -> None:
     """Of `ssmfit inspect` on one tree's LAZ file, beside the first release."""
-    subprocess.run(["git", "archive", "-o", scratch / "then.tar", "3cb0480"], cwd=ROOT, check=True)
-    shutil.unpack_archive(scratch / "then.tar", scratch / "then")
+    then = unpacked("3cb0480", scratch)
     tree, rng = ssmfit.read_tree(SCANS["wytham-70"]), np.random.default_rng(0)
     points = scan(tree, usual_positions(tree), 0.03)[0]
     header(["points", "CPU seconds, then / now", "GB, then / now"])
@@ -168,9 +166,7 @@ def cost(scratch: Path) -> None:
             "inspect",
             scratch / "c.laz",
         ]
-        found = [
-            subprocess.check_output(words, cwd=cwd).split() for cwd in (scratch / "then", ROOT)
-        ]
+        found = [subprocess.check_output(words, cwd=cwd).split() for cwd in (then, ROOT)]
         row(f"{count:,}", *("{:.1f} / {:.1f}".format(*pair) for pair in np.array(found, float).T))
 
 

@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -108,6 +109,13 @@ def watched(*words: object, **environment: str) -> tuple[float, int]:
     if process.returncode:
         raise SystemExit(f"failed: {command}")
     return time.perf_counter() - begun, peak // 10**6
+
+
+def unpacked(commit: str, scratch: Path) -> Path:
+    """A folder in `scratch` with the project as it was."""
+    subprocess.run(["git", "archive", "-o", scratch / "then.tar", commit], cwd=ROOT, check=True)
+    shutil.unpack_archive(scratch / "then.tar", scratch / "then")
+    return scratch / "then"
 
 
 def row(*cells: object) -> None:

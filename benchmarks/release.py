@@ -8,7 +8,6 @@ Neither's time includes compiling.
 """
 
 import argparse
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -18,7 +17,7 @@ from typing import Any
 
 import numpy as np
 import yaml
-from common import PINES, ROOT, SCANS, SIZES, clones, header, row, size_errors
+from common import PINES, ROOT, SCANS, SIZES, clones, header, row, size_errors, unpacked
 
 import ssmfit
 
@@ -60,9 +59,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        archive, sources = Path(scratch, "then.tar"), (Path(scratch, "then"), ROOT)
-        subprocess.run(["git", "archive", "-o", archive, given.commit], cwd=ROOT, check=True)
-        shutil.unpack_archive(archive, sources[0])
+        sources = unpacked(given.commit, Path(scratch)), ROOT
         for source in sources:
             measured(source, FITS["pines"], "--set", "optimizer.simulations=400")
         header(["fit", "seconds", "times as fast", "Ds", "size error"])
