@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ssmfit.errors import GrowthError, InputError, SettingError, under, unknown
+from ssmfit.models.members import Member, departed, middle, weights
 from ssmfit.models.target import Target
 from ssmfit.randomness.distributions import Distribution, Fit
 from ssmfit.randomness.parameters import Parameter, Value, flatten
@@ -83,6 +84,10 @@ class Model:
     preset: str | None = None
     scale: float = 1.0
     """Each tree is enlarged by this, as when photos gave a shape and the user a height."""
+    members: Sequence[Member] = ()
+    """Of a group: the values in which its trees differ. `values` are then their mean."""
+    blending: float = 0.0
+    """How far a tree departs from its member, in the members' standard deviations."""
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}>"
@@ -119,6 +124,43 @@ def with_numbers(model: Model, numbers: Mapping[str, float]) -> Model:
         else:
             values[name] = number
     return replace(model, values=values)
+
+
+def of_members(models: Sequence[Model], blending: float = 0.0) -> Model:
+    """The model of a group, from those of its trees."""
+    each, first = [model.parameters for model in models], models[0]
+    differing = [name for name, value in each[0].items() if any(own[name] != value for own in each)]
+    if not differing:
+        return first
+    members = [{name: own[name] for name in differing} for own in each]
+    mean = {name: _six_figures(middle(name, _declared(first, name), members)) for name in differing}
+    return replace(with_numbers(first, mean), members=members, blending=blending)
+
+
+def as_member(model: Model, member: int, blend: np.ndarray | None = None) -> Model:
+    """The model of one tree of a group. A blend whose values do not go together is left out."""
+    flat, weighted = model.parameters, np.zeros(len(model.members)) if blend is None else blend
+    numbers = {
+        name: departed(name, _declared(model, name), flat[name], model.members, member, weighted)
+        for name in model.members[member]
+    }
+    one = replace(with_numbers(model, numbers), members=(), blending=0.0)
+    try:
+        if blend is not None and model.type.check is not None:
+            model.type.check(one.values)
+    except SettingError:
+        return as_member(model, member)
+    return one
+
+
+def _declared(model: Model, flat_name: str) -> Parameter:
+    return model.type.declared[flat_name.partition(".")[0]]
+
+
+def _six_figures(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(map(_six_figures, value))
+    return value if isinstance(value, int) else float(f"{value:.6g}")
 
 
 def crossed_ends(values: Values, low: str, high: str) -> list[tuple[str, str]]:
@@ -161,6 +203,8 @@ def growth_stages(model: Model, seed: int) -> list[Tree]:
 
 
 def _values_for_one_tree(model: Model, rng: np.random.Generator) -> dict[str, Any]:
+    if model.members:
+        model = as_member(model, *weights(len(model.members), model.blending, rng))
     values = dict(model.values)
     for name, value in values.items():
         parameter = model.type.declared[name]

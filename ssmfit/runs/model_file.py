@@ -1,15 +1,19 @@
 """Model files."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ssmfit.errors import SettingError, under, unknown
 from ssmfit.experiment.locating import located_model
 from ssmfit.experiment.model_section import fixed_model
 from ssmfit.experiment.schema import FORMAT_VERSION, ModelFile
 from ssmfit.experiment.validation import validate
 from ssmfit.formats.document import read_document, write_document
 from ssmfit.models import Model
+from ssmfit.models.members import Member
+from ssmfit.models.model import with_numbers
 from ssmfit.randomness.parameters import plain
 
 
@@ -22,7 +26,32 @@ def read_model(path: Path, allow_code: bool = False) -> Model:
         )
     section = validate(document, ModelFile)
     with document.at():
-        return fixed_model(located_model(section, document.path.parent), allow_code)
+        model = fixed_model(located_model(section, document.path.parent), allow_code)
+        members = [_member(model, section.members, k) for k in range(len(section.members))]
+    return replace(model, members=members, blending=section.blending)
+
+
+def _member(model: Model, members: list[dict[str, Any]], k: int) -> Member:
+    """Each value is checked as the parameter itself would be."""
+    flat = model.parameters
+    with under("members", k):
+        for name in sorted(members[k].keys() ^ members[0].keys()):
+            raise SettingError(f"{name} must be given for every member, or for none")
+        for name, value in members[k].items():
+            if name not in flat:
+                raise SettingError(unknown("parameter", name, flat), name)
+            if isinstance(value, dict | str | None) or _length(value) != _length(flat[name]):
+                raise SettingError(f"{name} takes a value like {plain(flat[name])}", name)
+        given = with_numbers(model, members[k]).values
+        try:
+            checked = model.type.configure({name: plain(value) for name, value in given.items()})
+        except SettingError as error:
+            raise SettingError(str(error), ".".join(map(str, error.place[1:]))) from None
+    return {name: checked.parameters[name] for name in members[k]}
+
+
+def _length(value: Any) -> int | None:
+    return len(value) if isinstance(value, list | tuple) else None
 
 
 def model_settings(model: Model, folder: Path) -> dict[str, Any]:
@@ -38,6 +67,8 @@ def model_settings(model: Model, folder: Path) -> dict[str, Any]:
 
 
 def write_model(model: Model, path: Path, comment: str) -> None:
-    write_document(
-        path, {"format_version": FORMAT_VERSION, **model_settings(model, path.parent)}, comment
-    )
+    settings = {"format_version": FORMAT_VERSION, **model_settings(model, path.parent)}
+    if model.members:
+        members = [{name: plain(value) for name, value in own.items()} for own in model.members]
+        settings |= {"blending": model.blending, "members": members}
+    write_document(path, settings, comment)

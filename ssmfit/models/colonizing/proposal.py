@@ -36,9 +36,6 @@ def propose(target: Target) -> dict[str, Any]:
     }
     if target.group:
         values["variation"] = fit(1, 4)
-    if target.group and not target.photos:
-        values |= {"size_spread": fit(0, 0.6), "girth_allometry": fit(0.5, 3)}
-        values |= {"crown_allometry": fit(0, 3), "twig_allometry": fit(0, 4)}
     if habit is None:
         return values | _from_outside(target) | (_room(target.room) if target.room else {})
     return (
