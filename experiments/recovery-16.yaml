@@ -49,6 +49,6 @@ features:
   - {name: whorls, order: 1}
   - {name: whorls, order: 2}
   - {name: crown}
-scan: {step: 0, min_radius: 0}
+scan: {step: 0, min_radius: 0, radius_bias: 0, missing_top: 0, lost_wood: 0, radius_noise: 0}
 optimizer: {simulations: 5000}
 uncertainty: {simulations: 5000}

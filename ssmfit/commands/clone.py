@@ -1,18 +1,27 @@
 """`ssmfit clone` and `load_model`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ssmfit.errors import InputError, unknown
 from ssmfit.formats import pictures
-from ssmfit.formats.files import FilePath, read_utf8
-from ssmfit.formats.table import Table
+from ssmfit.formats.files import FilePath
 from ssmfit.formats.trees import WRITERS, write_tree
 from ssmfit.models.cloning import Nursery
-from ssmfit.models.model import Model, crossed_ranges, growth_stages, with_numbers
+from ssmfit.models.model import (
+    Model,
+    Values,
+    as_member,
+    crossed_ranges,
+    growth_stages,
+    of_members,
+    with_numbers,
+)
 from ssmfit.randomness.parameters import plain
 from ssmfit.runs.model_file import read_model
+from ssmfit.runs.stored import read_posterior
 
 FORMATS = (*WRITERS, "gif")
 
@@ -33,7 +42,14 @@ def nursery_for(
         raise InputError(
             f"--open: the model '{model.name}' of {path} has no surroundings to take away"
         )
-    return Nursery([replace(m, values={**m.values, **freed(m.values)}) for m in models], seed)
+    return Nursery([_opened(m, freed) for m in models], seed)
+
+
+def _opened(model: Model, freed: Callable[[Values], dict[str, Any]]) -> Model:
+    if not model.members:
+        return replace(model, values={**model.values, **freed(model.values)})
+    each = [_opened(as_member(model, k), freed) for k in range(len(model.members))]
+    return of_members(each, model.blending)
 
 
 def write_clones(
@@ -61,10 +77,8 @@ def write_clones(
 
 def _posterior_models(model: Model, model_path: Path) -> list[Model]:
     """The model with each row of the joint sample that lies beside its file."""
-    path = (model_path if model_path.is_dir() else model_path.parent) / "posterior.csv"
-    if not path.exists():
-        raise InputError(f"{path} is not there; fit with `uncertainty: true` to get it")
-    table = Table(path, read_utf8(path), fewest=1)
+    table = read_posterior(model_path if model_path.is_dir() else model_path.parent)
+    path = table.path
     for name in table.names or ["(no header)"]:
         if name not in model.parameters:
             raise InputError(f"{path}: {unknown('parameter', name, model.parameters)}")

@@ -57,7 +57,7 @@ def fit(path: Path, overrides: Sequence[str], setup: Setup) -> Result:
         return _fit_each(document, experiment, version, setup)
     with document.at(), _compiling_meanwhile(experiment, version, setup):
         data = _load(experiment, version)
-        problem = pose(experiment, data.subjects, version)
+        problem = pose(experiment, data.subjects, version, data.repeats)
     with workplace(path, setup) as (folder, workers):
         journal = begin(folder, document, experiment, data, full_settings(problem, folder))
         evaluate = Evaluator(workers, experiment.seed, journal, setup.progress)
@@ -157,14 +157,14 @@ def _evidence(data: Data, problem: Problem, solution: Solution, clones: list[Tre
         clones=clones,
         measurements=solution.clones.measurements,
         comparison=problem.comparison,
-        history=solution.history,
+        history=solution.estimate.history,
     )
 
 
 def _fit_each(document: Document, experiment: Experiment, version: int, setup: Setup) -> Result:
     def poser(subject: Any) -> Problem:
         with document.at():
-            return pose(experiment, [subject], version)
+            return pose(experiment, [subject], version, data.repeats)
 
     with document.at(), _compiling_meanwhile(experiment, version, setup):
         data = _load(experiment, version)
@@ -178,7 +178,9 @@ def _fit_each(document: Document, experiment: Experiment, version: int, setup: S
         }
         warn(f"{name} was not fitted: {why}" for name, why in failed.items())
         summary = {"format_version": FORMAT_VERSION, "seed": experiment.seed, "failed": failed}
-        summary = write_batch(folder, data.title(), outcomes, summary | provenance(data, []))
+        summary = write_batch(
+            folder, data.title(), outcomes, summary | provenance(data, []), data.subjects, workers
+        )
     if not summary["trees"]:
         raise GrowthError("no tree could be fitted")
     return Result(folder, summary)

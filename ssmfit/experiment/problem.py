@@ -1,8 +1,8 @@
 """An experiment made definite: every default chosen to suit the data, and every value checked."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from ssmfit.errors import SettingError, under
 from ssmfit.experiment.measuring import comparison_for, features_of
 from ssmfit.experiment.model_section import model_type
 from ssmfit.experiment.schema import Experiment, ModelSection, OptimizerSection
+from ssmfit.features.faults import Prior, priors, signs_of
+from ssmfit.features.representatives import representatives
 from ssmfit.features.target import target_of
 from ssmfit.fitting.comparison import Comparison
 from ssmfit.fitting.journal import FORMAT_VERSION
@@ -39,6 +41,8 @@ GROUP_GENERATION = 96
 """Trees in a generation. Signed errors are averaged over its candidates, so each needs but few."""
 GROUP_REPLICATES = 8
 """For a search by scores. Fewer trees a candidate show its spread too poorly."""
+LEAST_POSTERIOR = 1500
+"""Simulations for a member of a group."""
 FOREIGN_SIMULATIONS = 1500
 """For a user's own model, which may be slow."""
 PROPOSED_SEGMENTS = 6000
@@ -58,6 +62,12 @@ class Problem:
     """With nothing left for the data to decide."""
     version: int
     """Of the checkpoint. A run goes on with the defaults and the arithmetic that it began with."""
+    faults: Mapping[str, Prior] = field(default_factory=dict)
+    """Those of the scan that are to be estimated."""
+    repeats: Mapping[str, Sequence[Tree]] = field(default_factory=dict)
+    """For a subject that stands for several models of one tree: all of those."""
+    members: Sequence["Problem"] = ()
+    """Given, a group's model is made of a fit to each of these, and not by a search of its own."""
 
     @property
     def posterior_simulations(self) -> int:
@@ -72,10 +82,30 @@ class Problem:
         reusable = bool(residuals and self.posterior_simulations) and replicates == len(
             self.subjects
         )
+        signs = np.mean([signs_of(s) for s in self.subjects], axis=0) if self.faults else None
         return [
-            Objective(SearchSpace(t), self.comparison, replicates, limit, residuals, reusable)
+            Objective(
+                SearchSpace(t, self.faults),
+                self.comparison,
+                replicates,
+                limit,
+                residuals,
+                reusable,
+                signs,
+            )
             for t in self.templates
         ]
+
+    def reconstructions(self, objective: Objective) -> list[np.ndarray]:
+        """The data's summaries, with each of a tree's models in its place in turn."""
+        if not self.repeats:
+            return []
+        each = [
+            [objective.measure(tree) for tree in self.repeats.get(subject.name, [subject])]
+            for subject in self.subjects
+        ]
+        groups = ([own[k % len(own)] for own in each] for k in range(max(map(len, each))))
+        return [np.concatenate(objective.summarise(group)) for group in groups]
 
     def plan(self) -> Plan:
         given = self.optimizer.model_dump(
@@ -87,7 +117,12 @@ class Problem:
         return Plan(**given, generations=self.optimizer.generations or math.inf, seconds=seconds)
 
 
-def pose(experiment: Experiment, subjects: Sequence[Any], version: int = FORMAT_VERSION) -> Problem:
+def pose(
+    experiment: Experiment,
+    subjects: Sequence[Any],
+    version: int = FORMAT_VERSION,
+    repeats: Mapping[str, Sequence[Tree]] | None = None,
+) -> Problem:
     """Raises SettingError, with its place in the experiment, for whatever cannot work."""
     for crown in (s for s in subjects if isinstance(s, Tree) and s.order[0] > 0):
         raise SettingError(f"{crown.name} has no stem, and the models grow whole trees", "data")
@@ -110,7 +145,41 @@ def pose(experiment: Experiment, subjects: Sequence[Any], version: int = FORMAT_
     method = experiment.optimizer.method or (METHOD if by_errors else "ga+cmaes")
     given = experiment.optimizer.model_copy(update={"method": method})
     optimizer = _optimizer(given, dimensions, len(subjects) > 1, budget, limit)
-    return Problem(experiment, subjects, comparison, templates, optimizer, version)
+    own = {s.name: repeats[s.name] for s in subjects if repeats and s.name in repeats}
+    problem = Problem(experiment, subjects, comparison, templates, optimizer, version, repeats=own)
+    if version == 1:
+        return problem
+    if len(subjects) > 1 and proposed[0] and comparison.seen_as != "silhouette":
+        chosen = representatives(subjects, comparison.seen_as, comparison.protocol)
+        each = _shared_out(experiment, len(chosen))
+        return replace(problem, members=[_member(each, s, problem) for s in chosen])
+    if experiment.uncertainty is None or comparison.seen_as != "tree":
+        return problem
+    stated = experiment.scan.model_dump(exclude_none=True)
+    return replace(problem, faults={k: v for k, v in priors(subjects).items() if k not in stated})
+
+
+def _member(experiment: Experiment, subject: Any, group: Problem) -> Problem:
+    """A feature that the user named for the group is left out for a member that lacks it."""
+    if experiment.features is not None:
+        measured = group.comparison.data[[s.name for s in group.subjects].index(subject.name)]
+        shown = [f for f, points in zip(experiment.features, measured, strict=True) if len(points)]
+        experiment = experiment.model_copy(update={"features": shown or None})
+    return pose(experiment, [subject], group.version, group.repeats)
+
+
+def _shared_out(experiment: Experiment, count: int) -> Experiment:
+    """The experiment for one of `count` members. The budgets that the user set are for all."""
+    given, uncertainty = experiment.optimizer, experiment.uncertainty
+    budgets: dict[str, Any] = {"max_time": given.max_time and given.max_time / count}
+    for name in ("simulations", "generations"):
+        budgets[name] = getattr(given, name) and max(1, getattr(given, name) // count)
+    if uncertainty is not None:
+        share = max(uncertainty.simulations // count, min(uncertainty.simulations, LEAST_POSTERIOR))
+        uncertainty = uncertainty.model_copy(update={"simulations": share})
+    return experiment.model_copy(
+        update={"optimizer": given.model_copy(update=budgets), "uncertainty": uncertainty}
+    )
 
 
 def model_names(experiment: Experiment, version: int) -> Sequence[str]:

@@ -75,6 +75,7 @@ class SyntheticSection(Section):
     trees: Whole = key(1, "How many trees", ge=1, le=1000)
     seed: Whole | None = key(None, "Default the experiment's; never the seeds of the fit", ge=0)
     recut: Number = key(0.0, "Cut segments into cylinders of at most this length, m", ge=0)
+    radius_bias: Number | None = key(None, "Added to every radius, m", ge=0)
     radius_noise: Number = key(0.0, "Relative error of each radius", ge=0, le=1)
     min_radius: Number = key(0.0, "Thinner twigs are removed, m", ge=0)
     missing_top: Number = key(0.0, "This share of the height is removed", ge=0, lt=0.9)
@@ -185,13 +186,24 @@ class DistanceSection(Section):
     standardize: bool = key(True, "Scale each coordinate by the data's spread")
 
 
+_SOUGHT = "; default estimated with `uncertainty`, and else 0"
+
+
 class ScanSection(Section):
     step: Number | None = key(
         None, "Arc length between samples, m; 0 keeps each tree's own segments", ge=0
     )
     min_radius: Number | None = key(None, "Thinner twigs are ignored in data and model, m", ge=0)
-    radius_bias: Number = key(0.0, "What the scan adds to every radius, m", ge=0)
-    missing_top: Number = key(0.0, "The share of height that the scan misses", ge=0, lt=0.9)
+    radius_bias: Number | None = key(None, f"What the scan adds to every radius, m{_SOUGHT}", ge=0)
+    missing_top: Number | None = key(
+        None, f"The share of height that it misses{_SOUGHT}", ge=0, lt=0.9
+    )
+    lost_wood: Number | None = key(
+        None, f"The share of length, the thinnest, that it misses{_SOUGHT}", ge=0, lt=1
+    )
+    radius_noise: Number | None = key(
+        None, f"The relative error of each radius{_SOUGHT}", ge=0, le=1
+    )
     foliage: bool | None = key(
         None, "Clones have leaves; false for winter photos, true for a cloud from above in leaf"
     )
@@ -254,6 +266,10 @@ class Experiment(Section):
 
 class ModelFile(ModelSection):
     format_version: Literal[1] = 1
+    members: list[dict[str, Any]] = key([], "Of a group: each tree's own values, by flat name")
+    blending: Number = key(
+        0.0, "How far a clone departs from its member, in their deviations", ge=0, le=3
+    )
 
 
 _KEYS = {

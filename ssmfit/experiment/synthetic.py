@@ -11,7 +11,7 @@ from ssmfit.fitting.space import SearchSpace
 from ssmfit.models import Model
 from ssmfit.models.cloning import Nursery
 from ssmfit.randomness.seeds import derive_seed
-from ssmfit.sensing.degradation import recut, without_top
+from ssmfit.sensing.degradation import recut, with_radius_errors, without_top
 from ssmfit.tree.tree import Tree, pruned
 
 TRUTHS_TRIED = 20
@@ -47,6 +47,4 @@ def _degraded(tree: Tree, section: SyntheticSection, rng: np.random.Generator) -
             raise SettingError("this would cut the tree into millions of cylinders", "recut")
         tree = recut(tree, section.recut)
     tree = without_top(pruned(tree, tree.radius >= section.min_radius), section.missing_top)
-    return replace(
-        tree, radius=tree.radius * np.exp(section.radius_noise * rng.standard_normal(len(tree)))
-    )
+    return with_radius_errors(tree, section.radius_bias or 0, section.radius_noise, rng)

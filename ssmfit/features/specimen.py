@@ -1,7 +1,7 @@
 """One thing to be measured, and the intermediate results that its features share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +9,11 @@ import numpy as np
 from ssmfit.compiled import Records
 from ssmfit.features.skeleton import branch_table, cut_pieces, visible_lengths
 from ssmfit.features.surveying import Survey
+from ssmfit.randomness.seeds import derive_seed
 from ssmfit.scene.foliage import tufts
 from ssmfit.sensing.camera import render
 from ssmfit.sensing.clouds.sensors import density, seen_from_above
-from ssmfit.sensing.degradation import without_top
+from ssmfit.sensing.degradation import with_radius_errors, without_thin_wood, without_top
 from ssmfit.tree.cloud import Cloud
 from ssmfit.tree.silhouette import Silhouette
 from ssmfit.tree.tree import Tree, branches
@@ -40,6 +41,10 @@ class Protocol:
     """What the scan has added to every radius, m. Simulations get the same."""
     missing_top: float = 0.0
     """The share of the tree's height that the scan has missed. Simulations lose the same."""
+    lost_wood: float = 0.0
+    """The share of its length, the thinnest, that the scan has missed."""
+    radius_noise: float = 0.0
+    """The relative error of each cylinder's radius."""
     foliage: bool = False
     """Whether silhouettes, and clouds from above, show leaves."""
     views: int = 2
@@ -77,10 +82,11 @@ class Protocol:
         limit = 0.0 if pattern else _three_figures(radius[upward[thin]])
         return cls(_three_figures(extent / STEPS_PER_HEIGHT), limit, foliage=leafy, cell=cell)
 
-    def as_scanned(self, tree: Tree) -> Tree:
+    def as_scanned(self, tree: Tree, seed: int) -> Tree:
         """A simulated tree with the faults that the scan already has."""
-        tree = without_top(tree, self.missing_top)
-        return replace(tree, radius=tree.radius + self.radius_bias) if self.radius_bias else tree
+        rng = np.random.default_rng(derive_seed(seed, "scan"))
+        tree = without_top(without_thin_wood(tree, self.lost_wood, rng), self.missing_top)
+        return with_radius_errors(tree, self.radius_bias, self.radius_noise, rng)
 
 
 def kind_of(subjects: Sequence[Subject]) -> str:

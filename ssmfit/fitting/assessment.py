@@ -7,11 +7,13 @@ from functools import partial
 import numpy as np
 
 from ssmfit.errors import GrowthError
+from ssmfit.features.figures import figures_of
 from ssmfit.features.traits import Traits, traits_of
 from ssmfit.fitting.comparison import Comparison, Measurement, pool
 from ssmfit.fitting.workers import Workers
 from ssmfit.models.model import Model
 from ssmfit.randomness.seeds import derive_seed
+from ssmfit.tree.tree import metrics
 
 PARTNERS = 10
 """A single tree is compared with this many clones."""
@@ -29,6 +31,7 @@ class Sample:
 
     measurements: list[Measurement]
     metrics: list[dict[str, float | None]]
+    """As scanned; those that begin with "whole_" are without the scan's faults."""
     traits: list[Traits]
     """Of form; none unless the data are cylinders."""
     deaths: list[str]
@@ -40,14 +43,16 @@ class _Grower:
     comparison: Comparison
 
     def __call__(self, seed: int) -> tuple[Measurement, dict[str, float | None], Traits] | str:
-        comparison = self.comparison
+        comparison, protocol = self.comparison, self.comparison.protocol
         try:
             tree = self.model.grow(seed)
-            scanned, traits = comparison.protocol.as_scanned(tree), {}
+            scanned, traits = protocol.as_scanned(tree, seed), {}
             if comparison.seen_as == "tree":
-                traits = traits_of(scanned, comparison.protocol.min_radius)
-            figures = comparison.figures(tree) | {"height_m": scanned.height}
-            return comparison.measure(tree), figures, traits
+                traits = traits_of(scanned, protocol.min_radius)
+            figures = figures_of(scanned, comparison.seen_as, protocol)
+            figures |= {"height_m": scanned.height}
+            figures |= {f"whole_{name}": value for name, value in metrics(tree).items()}
+            return comparison.measure(scanned), figures, traits
         except GrowthError as error:
             return str(error)
 

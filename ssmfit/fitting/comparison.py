@@ -1,7 +1,8 @@
 """Ds: how far some trees lie from the data, feature by feature."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,6 @@ import numpy as np
 from ssmfit.distances import DISTANCES
 from ssmfit.distances.sliced import wasserstein
 from ssmfit.features import Feature, Protocol, Specimen
-from ssmfit.features.figures import figures_of
 from ssmfit.tree import Tree
 
 Measurement = list[np.ndarray]
@@ -63,11 +63,13 @@ class Comparison:
         """The same comparison with other trees in the data's place."""
         return Comparison(data, self.features, self.protocol, self.metric, self.seen_as)
 
-    def measure(self, simulated: Tree) -> Measurement:
-        return measure(Specimen(self.protocol.as_scanned(simulated), self.protocol), self.features)
+    def measure(self, tree: Tree) -> Measurement:
+        return measure(Specimen(tree, self.protocol), self.features)
 
-    def figures(self, simulated: Tree) -> dict[str, float | None]:
-        return figures_of(self.protocol.as_scanned(simulated), self.seen_as, self.protocol)
+    def with_faults(self, faults: Mapping[str, float]) -> "Comparison":
+        changed = copy(self)
+        changed.protocol = replace(self.protocol, **faults)  # type: ignore[arg-type]
+        return changed
 
     def by_feature(self, group: Sequence[Measurement]) -> np.ndarray:
         """Each feature's distance, from 0 to 1, between the data and the pooled group."""

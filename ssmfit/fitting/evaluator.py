@@ -2,7 +2,8 @@
 
 import hashlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -93,6 +94,25 @@ class Evaluator:
         values = np.array([o.values for o in outcomes], np.float32 if self.rounding else float)
         failed, stored = sum(len(m) for _, m in failing), points if self.rounding else None
         return Record(key, values.astype(float), failed, kept, self._clock - before, stored)
+
+    @contextmanager
+    def part(self, number: int, parts: int) -> Iterator["Evaluator"]:
+        """For one of several fits in a run. It has its own seed and counts, added here after."""
+
+        def progress(stage: str, done: int, expected: int, distance: float | None) -> None:
+            self.expected = self.simulations + expected * (parts - number)
+            if self.progress is not None:
+                self.progress(stage, self.simulations + done, self.expected, distance)
+
+        own = Evaluator(
+            self.workers, derive_seed(self.seed, "part", number), self.journal, progress
+        )
+        try:
+            yield own
+        finally:
+            self.simulations += own.simulations
+            self.failed += own.failed
+            self.failures = (self.failures + own.failures)[:MOST_FAILURES_KEPT]
 
     def report(self, stage: str, distance: float | None = None) -> None:
         if self.progress is not None:

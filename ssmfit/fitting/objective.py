@@ -1,5 +1,6 @@
 """The score of one candidate: grow its trees, measure them, and compare them with the data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -7,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ssmfit.errors import GrowthError
+from ssmfit.features.faults import signs_of
 from ssmfit.fitting.comparison import Comparison, Measurement
 from ssmfit.fitting.residuals import Residuals
 from ssmfit.fitting.space import SearchSpace
 from ssmfit.fitting.summaries import summarise
 from ssmfit.models.model import grow_within
 from ssmfit.randomness.seeds import derive_seed
+from ssmfit.tree import Tree
 
 BROKEN = 2.0
 """The worst score: that of a simulation that fails before it has grown anything."""
@@ -37,15 +40,30 @@ class Objective:
     """Given, these are the signed errors, and the score is taken from them."""
     summarised: bool = False
     """Whether the summaries that a posterior needs follow the errors."""
+    signs: np.ndarray | None = None
+    """The data's signs of faults, where those are sought."""
+
+    def measure(self, scanned: Tree) -> Measurement:
+        """Where faults are sought, their signs follow the features."""
+        signs = [signs_of(scanned)[None]] if self.space.priors else []
+        return self.comparison.measure(scanned) + signs
+
+    def summarise(self, group: Sequence[Measurement]) -> list[np.ndarray]:
+        summaries = summarise(group, self.comparison.features)
+        if self.space.priors:
+            summaries.append(np.mean([measured[-1][0] for measured in group], axis=0))
+        return summaries
 
     def simulate(self, point: np.ndarray, seed: int) -> tuple[list[Measurement], list[GrowthError]]:
         """The measurements of the candidate's trees, and the errors of those that failed."""
         model = self.space.model(point)
+        protocol = self.comparison.with_faults(self.space.faults(point)).protocol
         grown, errors = [], []
         for replicate in range(self.replicates):
             try:
-                tree = grow_within(model, derive_seed(seed, replicate), self.max_segments)
-                grown.append(self.comparison.measure(tree))
+                own = derive_seed(seed, replicate)
+                tree = grow_within(model, own, self.max_segments)
+                grown.append(self.measure(protocol.as_scanned(tree, own)))
             except GrowthError as error:
                 errors.append(error)
         return grown, errors
@@ -66,7 +84,7 @@ class Objective:
             distance, signed = self.residuals(grown)
             total += len(grown) * distance
             parts = [signed, np.array([len(errors) / self.replicates])]
-        parts += summarise(grown, self.comparison.features) if self.summarised else []
+        parts += self.summarise(grown) if self.summarised else []
         return Outcome(np.concatenate([[total / self.replicates], *parts]), tuple(map(str, errors)))
 
     def _summed_distance(self, grown: list[Measurement]) -> float:
@@ -83,8 +101,9 @@ class Objective:
 
     @cached_property
     def observed(self) -> list[np.ndarray]:
-        """The data's summaries, for each feature."""
-        return summarise(self.comparison.data, self.comparison.features)
+        """The data's summaries, for each feature and then for the signs of faults."""
+        signs = [] if self.signs is None else [self.signs]
+        return summarise(self.comparison.data, self.comparison.features) + signs
 
     def lost(self, message: str) -> Outcome:
         return self._of_none(BROKEN, (message,) * self.replicates)

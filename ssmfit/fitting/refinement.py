@@ -63,8 +63,10 @@ class Refinement(Search):
             np.append(residuals.exact, False),
             np.append(residuals.exact & (len(self.objective.comparison.data) == 1), False),
         )
-        steps = self.objective.space.steps
-        newton = GaussNewton(self.guesses[0], steps, groups, plan.population, self.evaluate.seed)
+        space, seed = self.objective.space, self.evaluate.seed
+        newton = GaussNewton(
+            self.guesses[0], space.steps, groups, plan.population, seed, len(space.priors)
+        )
         for points, values in self._recent:
             newton.remember(*self._errors(points, values))
         return newton
@@ -89,10 +91,23 @@ class Refinement(Search):
         """The estimate, tried and corrected a few times. That adds up to a third to the work."""
         if (newton := self._newton) is None:
             return super().conclude()
-        newton.round_off(self._whole(newton.estimates()[0]))
+        point = self._whole(newton.estimates()[0])
+        return self._close_in(point, np.zeros_like(point), np.ones_like(point), "closing")
+
+    def within(self, point: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """Sizes that the move into the limits has upset are closed in on again."""
+        start = super().within(point, low, high)
+        return start if self._newton is None else self._close_in(start, low, high, "reclosing")
+
+    def _close_in(
+        self, start: np.ndarray, low: np.ndarray, high: np.ndarray, stage: str
+    ) -> np.ndarray:
+        newton = self._newton
+        assert newton is not None
+        newton.round_off(start, low, high)
         for k in range(max(1, min(CLOSING_ROUNDS, len(self.history) // 3))):
             points = np.tile(newton.centre, (newton.population, 1))
-            points, values = self.evaluate(self.objective, points, "closing", k)
+            points, values = self.evaluate(self.objective, points, stage, k)
             newton.close_in(*self._errors(points, values))
             self._score = float(values[:, 0].mean())
             self.evaluate.report("closing", self._score)

@@ -158,6 +158,10 @@ class Search:
             point = polished(point, trial, (points, values), free, of_size, self._try)
         return self.evaluate.rounded(point)
 
+    def within(self, point: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """An estimate near `point` that keeps to these limits."""
+        return self.evaluate.rounded(np.clip(point, low, high))
+
     def is_about_as_good(self, point: np.ndarray) -> bool:
         """Whether another estimate scores nearly as well as the search's own."""
         return bool(self._try(point)[:, 0].mean() < 1.3 * self._score + 0.01)

@@ -1,9 +1,14 @@
-"""The free parameters of a model as a unit cube, which is all that an optimiser sees."""
+"""A model's free parameters and a scan's unknown faults, as the unit cube that optimisers see."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
+from ssmfit.features.faults import Prior
 from ssmfit.models.model import Model, free_parameters, with_numbers
+from ssmfit.randomness.distributions import Fit
 
+SCAN = "scan."
 GRAIN = 2.0**-14
 """Candidates are rounded to this, which takes away the last bits that differ between processors."""
 
@@ -11,9 +16,12 @@ GRAIN = 2.0**-14
 class SearchSpace:
     """Maps points of [0, 1]^d to models. Whole numbers each get an equal share of their axis."""
 
-    def __init__(self, template: Model) -> None:
-        self.template = template
+    def __init__(self, template: Model, faults: Mapping[str, Prior] | None = None) -> None:
+        self.template, self.priors = template, dict(faults or {})
         self.bounds = free_parameters(template)
+        self.of_model = len(self.bounds)
+        """How many axes are the model's. The scan's faults follow them."""
+        self.bounds |= {SCAN + name: Fit(0.0, prior.high) for name, prior in self.priors.items()}
         self.names = list(self.bounds)
         declared = template.type.declared
         self.whole = np.array([n in declared and declared[n].integer for n in self.names], bool)
@@ -51,7 +59,11 @@ class SearchSpace:
         }
 
     def model(self, point: np.ndarray) -> Model:
-        return with_numbers(self.template, self.numbers(point))
+        return with_numbers(self.template, dict(list(self.numbers(point).items())[: self.of_model]))
+
+    def faults(self, point: np.ndarray) -> dict[str, float]:
+        values = self.values(point)[self.of_model :].tolist()
+        return dict(zip(self.priors, values, strict=True))
 
 
 def mirrored(points: np.ndarray) -> np.ndarray:

@@ -19,7 +19,12 @@ FIGURES = {
     "crown_aspect": ("crown aspect", 0.10),
 }
 """Each figure's label, and the relative error within which it counts as matched."""
-METRIC_COLUMNS = ("", "data", "clones", "error")
+_FAULTS = {
+    "radius_bias": ("radii too thick by", 1000, " mm"),
+    "missing_top": ("a missing top of", 100, "% of the height"),
+    "lost_wood": ("lost thin wood of", 100, "% of the length"),
+    "radius_noise": ("noise in radii of", 100, "%"),
+}
 
 
 def errors(summary: Summary) -> dict[str, tuple[float, float | None, float | None]]:
@@ -32,30 +37,47 @@ def errors(summary: Summary) -> dict[str, tuple[float, float | None, float | Non
     return rows
 
 
-def metric_rows(summary: Summary) -> list[tuple[str, str, str, str]]:
-    def shown(value: float | None, side: Summary | None, group: bool) -> str:
-        spread = f" +- {side['std']:.2g}" if group and side and side["std"] is not None else ""
-        return "-" if value is None else f"{value:.3g}{spread}"
+def metric_table(summary: Summary) -> tuple[list[str], list[list[str]]]:
+    """Where the scan has faults, clones are compared as it would show them, and given whole too."""
+
+    def shown(side: Summary | None, group: bool) -> str:
+        if side is None:
+            return "-"
+        spread = f" +- {side['std']:.2g}" if group and side["std"] is not None else ""
+        return f"{side['mean' if group else 'median']:.3g}{spread}"
 
     rows = []
-    for name, (data, clones, error) in errors(summary).items():
+    for name, (*_, error) in errors(summary).items():
         sides = summary["metrics"][name]
-        group = sides["data"]["std"] is not None
-        cells = shown(data, sides["data"], group), shown(clones, sides["clones"], group)
-        rows.append((FIGURES[name][0], *cells, "-" if error is None else f"{error:+.1%}"))
-    return rows
+        data, clones, *whole = (shown(s, sides["data"]["std"] is not None) for s in sides.values())
+        rows.append(
+            [FIGURES[name][0], data, clones, "-" if error is None else f"{error:+.1%}", *whole]
+        )
+    if any("without_faults" in sides for sides in summary["metrics"].values()):
+        return ["", "data", "clones as scanned", "error", "clones as written"], rows
+    return ["", "data", "clones", "error"], rows
 
 
 def missed(summary: Summary) -> list[str]:
-    """The figures in which the clones are off by more than is allowed."""
+    """The figures in which the clones are off by more than is allowed, and than their number
+    explains: the mean of a hundred from a group of mixed sizes is itself uncertain."""
     found = []
     for name, (data, clones, error) in errors(summary).items():
         label, allowed = FIGURES[name][0].split(",")[0], FIGURES[name][1]
+        sides, fresh = summary["metrics"][name], summary.get("fresh_clones")
+        if error is not None and fresh and sides["data"]["std"] and sides["clones"]["std"]:
+            allowed = max(allowed, 2.5 * sides["clones"]["std"] / data / fresh["grown"] ** 0.5)
         if error is not None and abs(error) > allowed:
             found.append(f"{label} ({error:+.0%})")
         elif (data == 0 and clones) or (data and clones is None):
             found.append(label)
     return found
+
+
+def badness(summary: Summary) -> tuple[int, float]:
+    """For ranking fits: their misses and misfits, and then Ds."""
+    form = summary.get("form", {}).get("misfit", False)
+    return len(missed(summary)) + bool(summary["misfit"]) + form, summary["distance"]
 
 
 def verdict(summary: Summary) -> list[str]:
@@ -79,6 +101,12 @@ def verdict(summary: Summary) -> list[str]:
             "In no feature does the data lie clearly farther from the clones than they do from "
             "each other."
         )
+    if "members" in summary:
+        lines.append(
+            f"Each clone takes after one of {len(summary['members'])} trees that were fitted "
+            "singly, and is blended with the others."
+        )
+    lines += _on_scan(summary) if "scan_faults" in summary else []
     lines += _on_repeats(summary.get("repeats", {}))
     if "ranking" in summary:
         scores = [f"{name} ({score:.3f})" for name, score in summary["ranking"].items()]
@@ -102,6 +130,29 @@ def _on_form(summary: Summary) -> str:
     return f"They have its form ({figures}){but}."
 
 
+def _on_scan(summary: Summary) -> list[str]:
+    likely, possible = [], []
+    for name, fault in summary["scan_faults"].items():
+        words, factor, unit = _FAULTS[name]
+        value, low, high = (f"{factor * v:.2g}" for v in (fault["estimate"], *fault["interval"]))
+        if fault["interval"][0] > 0:
+            likely.append(f"{words} {value}{unit} ({low} to {high})")
+        elif fault["interval"][1] > 0:
+            possible.append(f"{words} {value}{unit} (0 to {high})")
+    said = [
+        f"The scan shows faults: {'; '.join(likely)}."
+        if likely
+        else "The scan shows no fault for certain."
+    ]
+    said += [f"It may have: {'; '.join(possible)}."] * bool(possible)
+    said.append("The intervals allow for that, and the clones are written without the faults")
+    volume = summary["metrics"].get("volume_m3", {})
+    if volume.get("without_faults"):
+        whole, scanned = (volume[side]["median"] for side in ("without_faults", "clones"))
+        said[-1] += f": {whole:.3g} m3, or {scanned:.3g} m3 as scanned"
+    return [" ".join(said) + "."]
+
+
 def _on_repeats(repeats: Summary) -> list[str]:
     """The noise is the root mean square, over the trees, of the models' relative deviations."""
     noise = []
@@ -122,11 +173,6 @@ def _on_uncertainty(summary: Summary) -> list[str]:
         lines.append("The intervals are conditional on a model that does not fit.")
     if summary["unconstrained"]:
         lines.append(f"The data does not constrain {_listed(summary['unconstrained'])}.")
-    if apart := [name for name in summary["parameters"] if _outside_interval(summary, name)]:
-        lines.append(
-            f"The estimate lies outside its interval for {_listed(apart)}: other values make "
-            "trees as like the data, so do not read much into either."
-        )
     if summary["trade_offs"]:
         strongest = sorted(summary["trade_offs"], key=lambda pair: -abs(pair["correlation"]))[:6]
         pairs = [
@@ -138,17 +184,11 @@ def _on_uncertainty(summary: Summary) -> list[str]:
 
 def parameter_notes(summary: Summary, name: str) -> str:
     notes = ["on a bound"] * (name in summary["at_bound"])
-    notes += ["outside its interval"] * _outside_interval(summary, name)
     if name in summary.get("unconstrained", ()):
         notes.append("unconstrained")
     elif informing := summary.get("informed_by", {}).get(name):
         notes.append(f"informed by {', '.join(informing)}")
     return "; ".join(notes)
-
-
-def _outside_interval(summary: Summary, name: str) -> bool:
-    low, high = summary.get("intervals", summary["bounds"])[name]
-    return not low <= summary["parameters"][name] <= high
 
 
 def tolerances(summary: Summary) -> str:

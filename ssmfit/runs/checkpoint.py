@@ -7,6 +7,7 @@ from typing import Any
 from ssmfit.errors import InputError
 from ssmfit.experiment.data import Data
 from ssmfit.experiment.schema import FORMAT_VERSION, Experiment
+from ssmfit.features.faults import FAULTS
 from ssmfit.fitting.journal import FileJournal, read_header
 from ssmfit.formats.document import Document, write_document
 from ssmfit.formats.paths import checksum
@@ -59,6 +60,10 @@ def _check_same_run(folder: Path, header: dict[str, Any]) -> None:
             raise InputError(
                 f"cannot resume {folder}: the file {name} {fate}; choose another --out"
             )
+    for form in ("given", "filled") if before["format_version"] == 1 else ():
+        for scan in (before.get(form, {}).get("scan", {}), header[form].get("scan", {})):
+            # Version 1 took a fault that was not stated for 0, and so goes on.
+            scan.update({name: None for name in FAULTS if not scan.get(name)})
     given, filled = (_changes(before.get(form, {}), header[form]) for form in ("given", "filled"))
     shrunk = [change for name, change in filled.items() if name in BUDGETS]
     if shrunk or (given and filled):

@@ -60,12 +60,11 @@ def write_fit(
     """
     comment = f"Fitted by ssmfit with seed {summary['seed']}; Ds {summary['distance']:.3f}."
     write_model(solution.model, folder / "model.yaml", comment)
-    write_rows(folder / "history.csv", Generation._fields, solution.history)
-    if solution.posterior is not None:
-        draws = (
-            list(solution.space.numbers(point).values()) for point in solution.posterior.points
-        )
-        write_rows(folder / "posterior.csv", solution.space.names, draws)
+    space, posterior = solution.estimate.space, solution.estimate.posterior
+    write_rows(folder / "history.csv", Generation._fields, solution.estimate.history)
+    if posterior is not None:
+        draws = (list(space.numbers(point).values()) for point in posterior.points)
+        write_rows(folder / "posterior.csv", space.names, draws)
     first = []
     for k, clone in enumerate(Nursery([solution.model], summary["seed"]).grow(max(clones, shown))):
         if k < clones:

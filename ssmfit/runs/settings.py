@@ -6,6 +6,7 @@ from typing import Any
 
 from ssmfit.experiment.problem import AUTO, Problem
 from ssmfit.experiment.schema import DataSection, Experiment, ScanSection
+from ssmfit.features.faults import FAULTS
 from ssmfit.fitting.comparison import Comparison
 from ssmfit.formats.paths import relative
 from ssmfit.plugins.code import Code, is_code
@@ -14,12 +15,16 @@ from ssmfit.runs.model_file import model_settings
 
 
 def full_settings(problem: Problem, folder: Path) -> dict[str, Any]:
-    """All but the data, with every default filled in."""
+    """All but the data, with every default filled in; but a group's members each have their own."""
+    if problem.members:
+        return given_settings(problem.experiment, folder)
     several, posterior = len(problem.templates) > 1, problem.posterior_simulations
+    compared = comparison_settings(problem.comparison, folder)
+    compared["scan"] |= {name: getattr(problem.experiment.scan, name) for name in FAULTS}
     return problem.experiment.model_dump(exclude={"data"}) | {
         "model": {"name": AUTO} if several else model_settings(problem.templates[0], folder),
         "uncertainty": {"simulations": posterior} if posterior else False,
-        **comparison_settings(problem.comparison, folder),
+        **compared,
         "optimizer": problem.optimizer.model_dump(exclude_none=True),
     }
 

@@ -10,6 +10,7 @@ from ssmfit.experiment.data import Data
 from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.schema import FORMAT_VERSION
 from ssmfit.experiment.solving import Solution
+from ssmfit.features.faults import FAULTS
 from ssmfit.features.figures import figures_of
 from ssmfit.features.traits import judge, traits_of
 from ssmfit.fitting.assessment import FEWEST
@@ -24,7 +25,7 @@ MANY_DEATHS = 0.2
 
 def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
     """Only what the seed decides: no times, paths or counts of workers."""
-    space, clones = solution.space, solution.clones
+    found, space, clones = solution.estimate, solution.estimate.space, solution.clones
     grown = len(clones.deaths) + len(clones.metrics)
     warnings = list(solution.model.type.warnings(solution.model.values))
     if len(clones.deaths) > MANY_DEATHS * grown:
@@ -32,8 +33,8 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
             f"{len(clones.deaths)} of {grown} trees of the fitted model die, as when "
             f"{clones.deaths[0]}"
         )
-    at_bound = np.abs(solution.point - 0.5) > 0.5 - NEAR_BOUND
-    values = space.values(solution.point)
+    at_bound = np.abs(found.point - 0.5) > 0.5 - NEAR_BOUND
+    values = space.values(found.point)
     at_bound |= (values == space.low) | (values == space.high)
     comparison = problem.comparison
     data = [
@@ -47,7 +48,7 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
         "distance": problem.comparison.total(np.array([f.distance for f in solution.features])),
         "simulations": solution.simulations,
         "failed_simulations": solution.failed,
-        "parameters": space.numbers(solution.point),
+        "parameters": space.numbers(found.point),
         "bounds": {name: [fit.low, fit.high] for name, fit in space.bounds.items()},
         "at_bound": [name for name, near in zip(space.names, at_bound, strict=True) if near],
         "features": {
@@ -74,11 +75,26 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
             )
             for when, sample in (("before", solution.unfitted), ("after", clones))
         }
-    if solution.ranking:
-        summary["ranking"] = solution.ranking
-    if solution.posterior is not None:
-        summary |= diagnose(solution.posterior, space)
-        summary["intervals_conditional"] = bool(misfit) or solution.posterior.foreign
+    if found.ranking:
+        summary["ranking"] = found.ranking
+    if found.posterior is not None:
+        summary |= diagnose(found.posterior, space, found.point)
+        summary["intervals_conditional"] = bool(misfit) or found.posterior.foreign
+    if problem.members:
+        summary["members"] = [member.subjects[0].name for member in problem.members]
+    if found.faults:
+        summary["scan_faults"] = {
+            name: {
+                "estimate": value,
+                "interval": np.quantile(found.fault_draws[name], [0.05, 0.95]).tolist(),
+                "probability": float(np.mean(found.fault_draws[name] > 0)),
+            }
+            for name, value in found.faults.items()
+        }
+    if found.faults or any(getattr(comparison.protocol, name) for name in FAULTS):
+        for name, sides in summary["metrics"].items():
+            if (whole := f"whole_{name}") in clones.metrics[0] and comparison.seen_as == "tree":
+                sides["without_faults"] = _describe([row[whole] for row in clones.metrics])
     return summary
 
 

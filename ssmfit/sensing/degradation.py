@@ -1,5 +1,7 @@
 """What scanning does to a tree."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ssmfit.tree.tree import Tree, pruned
@@ -11,6 +13,26 @@ def without_top(tree: Tree, share: float) -> Tree:
         return tree
     ceiling = tree.start[0, 2] + (1 - share) * tree.height
     return pruned(tree, (tree.start[:, 2] + tree.end[:, 2]) / 2 <= ceiling)
+
+
+def without_thin_wood(tree: Tree, share: float, rng: np.random.Generator) -> Tree:
+    """The tree without the thinnest `share` of its length, and all that this carries."""
+    if not share:
+        return tree
+    # Wood of one radius, as in a pattern, goes at random.
+    upward = np.argsort(tree.radius * (1 + 1e-6 * rng.random(len(tree))))
+    keep = np.empty(len(tree), bool)
+    keep[upward] = np.cumsum(tree.length[upward]) > share * tree.length.sum()
+    keep[0] = True
+    return pruned(tree, keep)
+
+
+def with_radius_errors(tree: Tree, bias: float, noise: float, rng: np.random.Generator) -> Tree:
+    """r becomes (r + bias) exp(noise z), with a standard normal z for each cylinder."""
+    if not (bias or noise):
+        return tree
+    errors = np.exp(noise * rng.standard_normal(len(tree))) if noise else 1.0
+    return replace(tree, radius=(tree.radius + bias) * errors)
 
 
 def recut(tree: Tree, longest: float) -> Tree:

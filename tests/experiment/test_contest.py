@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ssmfit.experiment.contest import MARGINS, contest
+from ssmfit.experiment.solving.contest import MARGINS, contest
 from ssmfit.fitting.refinement import METHOD
 from ssmfit.fitting.search import Plan
 

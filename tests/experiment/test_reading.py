@@ -91,7 +91,7 @@ def test_the_shipped_files_are_valid(path):
             "recovery-16": 16,
         }
         assert (
-            len(problem.objectives()[0].space) == expected[path.stem]
+            problem.objectives()[0].space.of_model == expected[path.stem]
             if path.stem in expected
             else problem.templates
         )

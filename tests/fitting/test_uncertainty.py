@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from made_up import quick_experiment
+from made_up import quick_experiment, result
 from scipy import stats
 
 import ssmfit
 from ssmfit.fitting.uncertainty import likelihood
+from ssmfit.fitting.uncertainty.sampling import sample_in_cube
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -15,7 +16,7 @@ def test_the_posterior_equals_the_closed_form():
     points = rng.normal([0.55, 0.05, 0.5], [0.06, 0.06, 0.3], (6000, 3))
     simulated = np.repeat(points[:, :2], 20, axis=1) + rng.normal(0, 0.2, (6000, 40))
     scaled = likelihood.standardise(simulated, np.repeat([0.6, 0.0], 20))
-    draws = likelihood.sample_in_cube(*likelihood.gaussian_likelihood(points, scaled), 4000, rng)
+    draws = sample_in_cube(*likelihood.gaussian_likelihood(points, scaled), 4000, rng)
     std = 0.2 / 20**0.5
     for column, law in zip(
         draws.T, (stats.norm(0.6, std), stats.halfnorm(0, std), stats.uniform()), strict=True
@@ -37,7 +38,7 @@ def test_looks_that_the_model_gets_wrong_do_not_pull_the_posterior_away():
         (likelihood.blurred(points, scaled, scaled.unit, rng), True),
         (scaled, False),
     ):
-        draws = likelihood.sample_in_cube(*likelihood.gaussian_likelihood(points, used), 2000, rng)
+        draws = sample_in_cube(*likelihood.gaussian_likelihood(points, used), 2000, rng)
         low, high = np.quantile(draws, [0.05, 0.95])
         assert (low < 0.5 < high) == holds and high - low < 0.05
 
@@ -108,3 +109,50 @@ def test_the_search_spares_the_posterior_its_first_round(save, tmp_path):
         return '"posterior0/' in (tmp_path / method / "checkpoint.jsonl").read_text()
 
     assert first_round("ga+cmaes") and not first_round("ga+gauss_newton")
+
+
+def test_a_fault_that_may_be_absent_has_the_posterior_that_quadrature_gives():
+    """A parameter and a fault that trade off: their sum is seen well, and the fault poorly."""
+    looks, seen = np.array([[1, 1], [0, 0.2]]) / 0.02, np.array([0.6, 0.02]) / 0.02
+    grid = (np.arange(500) + 0.5) / 500
+    x = np.stack(np.meshgrid(grid, np.append(0, grid), indexing="ij"), axis=-1)
+    prior = stats.halfnorm(0, 0.3).pdf(grid)
+    mass = np.exp(-((x @ looks.T - seen) ** 2).sum(-1) / 2) * np.append(
+        0.4, 0.6 * prior / prior.sum()
+    )
+    mass /= mass.sum()
+    rng = np.random.default_rng(0)
+    draws = sample_in_cube(looks.T @ looks, seen @ looks, 8000, rng, np.array([0.3]), 0.4)
+    assert np.mean(draws[:, 1] == 0) == pytest.approx(mass[:, 0].sum(), abs=0.02)
+    assert draws.mean(axis=0) == pytest.approx(np.einsum("ij,ijk", mass, x), abs=0.005)
+
+
+def test_the_scatter_of_repeats_adds_its_variance():
+    rng = np.random.default_rng(0)
+    points = rng.normal(0.5, 0.1, (4000, 1))
+    simulated = points + rng.normal(0, 0.03, (4000, 1))
+    for scatter, std in ((None, 0.03), (np.array([[0.04]]), 0.05)):
+        scaled = likelihood.standardise(simulated, np.array([0.5]), scatter)
+        precision = likelihood.gaussian_likelihood(points, scaled)[0]
+        assert precision.item() ** -0.5 == pytest.approx(std, rel=0.05)
+
+
+def test_an_undeclared_fault_is_found_and_one_wrongly_declared_away_misleads(cli, save):
+    experiment = quick_experiment(uncertainty={"simulations": 1000}, clones=1)
+    experiment["data"]["synthetic"]["radius_bias"] = 0.02
+    experiment["model"]["parameters"]["trunk_radius"] = {"fit": [0.01, 0.05]}
+    experiment["data"]["synthetic"]["parameters"]["trunk_radius"] = 0.025
+    out = " ".join(cli("run", save(experiment), "--out", "r", "--jobs", 1).out.split())
+    found = result("r")
+    assert found["scan_faults"]["radius_bias"]["estimate"] == pytest.approx(0.02, rel=0.15)
+    assert found["parameters"]["trunk_radius"] == pytest.approx(0.025, abs=0.001)
+    assert all(
+        low <= found["parameters"][k] <= high for k, (low, high) in found["intervals"].items()
+    )
+    volume = {side: own["median"] for side, own in found["metrics"]["volume_m3"].items()}
+    written = ssmfit.read_tree("r/clones/clone_000.csv").volume
+    assert abs(written - volume["without_faults"]) < abs(written - volume["clones"])
+    assert "radii too thick by" in out and "m3 as scanned" in out
+    control = ssmfit.run(save(experiment | {"scan": {"radius_bias": 0}}), out="c", jobs=1)
+    assert "radius_bias" not in control.summary["scan_faults"]
+    assert control.parameters["trunk_radius"] > 0.027

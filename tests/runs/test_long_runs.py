@@ -189,4 +189,4 @@ def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):
     while solution is None:
         added, solution = batch._take_turn(problem, journal)
         journal, turns = journal + added, turns + 1
-    assert turns > 1 and solution.space.numbers(solution.point) == alone[1]["parameters"]
+    assert turns > 1 and solution.model.parameters.items() >= alone[1]["parameters"].items()

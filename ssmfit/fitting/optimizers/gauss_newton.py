@@ -65,15 +65,28 @@ class GaussNewton:
     """Asks for points of the unit cube, and is told their errors, which may be NaN.
 
     `steps` is the width of one step along each axis of whole numbers, and 0 along the others.
+    The last `faults` axes rest near 0, and not in the middle, where the errors leave them free.
     """
 
     name = "gauss_newton"
 
     def __init__(
-        self, centre: np.ndarray, steps: np.ndarray, groups: Groups, population: int, seed: int
+        self,
+        centre: np.ndarray,
+        steps: np.ndarray,
+        groups: Groups,
+        population: int,
+        seed: int,
+        faults: int = 0,
     ) -> None:
         self.centre, self.population = centre, population
         self._steps, self._groups, self._seed = steps, groups, seed
+        is_fault = np.arange(len(centre)) >= len(centre) - faults
+        self._rest, self._centring = (
+            np.where(is_fault, 0.0, 0.5),
+            np.where(is_fault, 2, 1) * CENTRING,
+        )
+        self._box = np.zeros(len(centre)), np.ones(len(centre))
         self._precision = np.eye(len(centre)) / WIDEST[0] ** 2
         self._plateaus = self._since = 0
         self._rounds: list[tuple[np.ndarray, np.ndarray]] = []
@@ -134,9 +147,10 @@ class GaussNewton:
         if self._since >= 2 * PATIENCE and sum(now) > (1 - LEAST_GAIN) * sum(before):
             self._plateaus, self._since = self._plateaus + 1, 0
 
-    def round_off(self, point: np.ndarray) -> None:
-        """Begin the closing rounds at `point`, whose whole numbers then stay as they are."""
+    def round_off(self, point: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
+        """Begin closing rounds at `point`, within these limits. Whole numbers stay as they are."""
         self.centre = self._safe = point
+        self._box, self._closing = (low, high), []
 
     def close_in(self, points: np.ndarray, errors: np.ndarray) -> None:
         """Correct for what a wide ensemble hides: its mean tree is not the tree of its mean."""
@@ -201,17 +215,18 @@ class GaussNewton:
     ) -> np.ndarray:
         """Move the centre along the `free` axes. Gives the curvature of L."""
         heat, slopes, start = TEMPERATURE * self._loss(errors), self._slopes, self.centre
-        centring = CENTRING * heat / WIDEST[0] ** 2
-        holding = DAMPING * heat * self._precision + centring * np.eye(len(start))
+        centring = self._centring * heat / WIDEST[0] ** 2
+        holding = DAMPING * heat * self._precision + np.diag(centring)
         step = np.zeros(len(start))
         for _ in range(3):
             weights = self._groups.weights / self._norms(errors + step @ slopes)
             weighted = slopes * np.repeat(weights, self._groups.sizes)
             curvature = weighted @ slopes.T
             gradient = weighted @ (pull * errors) + np.min(pull) * (
-                centring * (start - 0.5) + self._scatter
+                centring * (start - self._rest) + self._scatter
             )
-            step = _least_within(curvature + holding, gradient, -start * free, (1 - start) * free)
+            low, high = ((end - start) * free for end in self._box)
+            step = _least_within(curvature + holding, gradient, low, high)
         length = float(step @ self._precision @ step / len(step)) ** 0.5
         self.centre = start + step / max(1.0, length / LONGEST_STEP)
         return curvature

@@ -15,9 +15,11 @@ INFORMATIVE = 0.15
 """A share of variance explained."""
 
 
-def diagnose(posterior: Posterior, space: SearchSpace) -> dict[str, Any]:
+def diagnose(posterior: Posterior, space: SearchSpace, estimate: np.ndarray) -> dict[str, Any]:
+    """An interval reaches to the estimate, which rounding or an older run can leave outside."""
     names = space.names
     ends = np.quantile(posterior.points, [0.05, 0.95], axis=0)
+    ends = np.array([np.minimum(ends[0], estimate), np.maximum(ends[1], estimate)])
     low, high = (space.numbers(end) for end in ends)
     correlation = np.atleast_2d(np.corrcoef(posterior.points.T))
     varies = np.array([low[name] != high[name] for name in names])

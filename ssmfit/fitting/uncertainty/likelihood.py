@@ -14,7 +14,6 @@ PENALTIES = np.logspace(-4, 1.5, 12)
 """For each simulation; leave-one-out error chooses among them."""
 WINSOR = 5.0
 """Summaries are clipped at this many standard deviations."""
-SWEEPS = 60
 CAUTION = 2.0
 """The discrepancies of summaries are not independent, as the noise that stands for them is."""
 
@@ -27,9 +26,13 @@ class Scaled(NamedTuple):
     """Which summaries these are: the data has them, and they vary."""
     unit: np.ndarray
     """What each was divided by."""
+    scatter: np.ndarray
+    """Rows whose products sum to the covariance that the data has by its reconstruction."""
 
 
-def standardise(simulated: np.ndarray, observed: np.ndarray) -> Scaled:
+def standardise(
+    simulated: np.ndarray, observed: np.ndarray, scatter: np.ndarray | None = None
+) -> Scaled:
     usable = np.isfinite(observed) & (np.isfinite(simulated).mean(axis=0) > 0.5)
     s = simulated[:, usable]
     s = np.where(np.isfinite(s), s, np.nanmedian(s, axis=0))
@@ -39,7 +42,8 @@ def standardise(simulated: np.ndarray, observed: np.ndarray) -> Scaled:
     z = np.clip((s[:, varies] - mean) / std, -WINSOR, WINSOR)
     centre = z.mean(axis=0)
     kept = np.flatnonzero(usable)[varies]
-    return Scaled(z - centre, (observed[kept] - mean) / std - centre, kept, std)
+    scatter = np.zeros((0, len(kept))) if scatter is None else scatter[:, kept] / std
+    return Scaled(z - centre, (observed[kept] - mean) / std - centre, kept, std, scatter)
 
 
 def ridge(s: np.ndarray, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -93,7 +97,7 @@ def blurred(
     missed = discrepancies(points, scaled)
     typical = np.median(np.abs(missed * scaled.unit / spread)) * spread / scaled.unit
     noise = CAUTION * np.hypot(missed, typical) * rng.standard_normal(scaled.simulated.shape)
-    return standardise(scaled.simulated + noise, scaled.observed)
+    return standardise(scaled.simulated + noise, scaled.observed, scaled.scatter)
 
 
 def gaussian_likelihood(points: np.ndarray, scaled: Scaled) -> tuple[np.ndarray, np.ndarray]:
@@ -108,36 +112,12 @@ def gaussian_likelihood(points: np.ndarray, scaled: Scaled) -> tuple[np.ndarray,
     noise = residual.T @ residual / max(1, len(t) - 2 * len(centre) - 2) + 1e-6 * np.eye(
         len(centre)
     )
+    scatter = scaled.scatter @ coefficients / t_scale
+    noise += scatter.T @ scatter
     observed = (np.clip(scaled.observed, -WINSOR, WINSOR) @ coefficients - t_mean) / t_scale
     weighted = np.linalg.solve(noise, slope.T).T
     precision = weighted @ slope.T
     return precision, precision @ centre + weighted @ observed
-
-
-def sample_in_cube(
-    precision: np.ndarray, shift: np.ndarray, count: int, rng: np.random.Generator
-) -> np.ndarray:
-    """Draws from exp(-x'Px / 2 + h'x) on the unit cube, by parallel chains of Gibbs sampling."""
-    from scipy.special import log_ndtr, ndtri_exp
-
-    size = len(shift)
-    # The chains start from the posterior under a normal prior with the cube's mean and variance.
-    covariance = np.linalg.inv(precision + 12 * np.eye(size))
-    x = rng.multivariate_normal(covariance @ (shift + 6), covariance, count, method="cholesky")
-    x = np.clip(x, 0, 1).T.copy()
-    for _ in range(SWEEPS):
-        for k in range(size):
-            own = precision[k, k] + 1e-4
-            mean, std = (shift[k] - precision[k] @ x + precision[k, k] * x[k]) / own, own**-0.5
-            # Mirrored so that the interval lies in the lower tail, where logarithms keep digits.
-            sign = np.where(mean < 0.5, -1.0, 1.0)
-            ends = np.sort([sign * -mean / std, sign * (1 - mean) / std], axis=0)
-            u = 1 - rng.random(count)
-            level = log_ndtr(ends[1]) + np.log(
-                u + (1 - u) * np.exp(log_ndtr(ends[0]) - log_ndtr(ends[1]))
-            )
-            x[k] = np.clip(mean + sign * std * ndtri_exp(level), 0, 1)
-    return x.T
 
 
 def explained(points: np.ndarray, summaries: np.ndarray) -> np.ndarray:

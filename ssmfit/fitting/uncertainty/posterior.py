@@ -1,15 +1,17 @@
-"""Rounds of simulation that close in on the posterior, under a flat prior within the bounds."""
+"""Rounds of simulation that close in on the posterior, within the bounds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ssmfit.errors import GrowthError
+from ssmfit.features.faults import ABSENT
 from ssmfit.fitting.evaluator import Evaluator
 from ssmfit.fitting.objective import Objective, Outcome
 from ssmfit.fitting.space import SearchSpace, mirrored
-from ssmfit.fitting.summaries import summarise
 from ssmfit.fitting.uncertainty import likelihood
+from ssmfit.fitting.uncertainty.sampling import sample_in_cube
 from ssmfit.randomness.seeds import derive_seed
 
 ROUNDS = (0.2, 0.2, 0.25, 0.35)
@@ -17,6 +19,8 @@ ROUNDS = (0.2, 0.2, 0.25, 0.35)
 FIRST_SPREAD = 0.12
 WIDENING = 2.0
 """A round simulates from the last posterior, made this many times as wide."""
+FAULT_JITTER = 0.04
+"""A fault that seems absent is still tried at this share of its range."""
 DRAWS = 2000
 BATCH = 128
 MOST_REPLICATES = 30
@@ -51,7 +55,7 @@ class Summariser:
         grown, errors = self.objective.simulate(point, seed)
         values = np.full(self.length, np.nan)
         if grown:
-            values = np.concatenate(summarise(grown, self.objective.comparison.features))
+            values = np.concatenate(self.objective.summarise(grown))
         return Outcome(values, tuple(map(str, errors)))
 
     def lost(self, message: str) -> Outcome:
@@ -65,11 +69,13 @@ def infer(
     seconds: float,
     evaluate: Evaluator,
     earlier: tuple[np.ndarray, np.ndarray] | None = None,
+    repeats: Sequence[np.ndarray] = (),
 ) -> Posterior:
     """`start` is the optimiser's estimate. A round stops short once its share of time is spent.
 
     `earlier` are points near it with their summaries. If there are enough they are the first round,
     which is valid because the likelihood does not depend on where simulations were placed.
+    `repeats` are the summaries of several reconstructions, whose scatter adds to the noise.
     """
     comparison, space = objective.comparison, objective.space
     by_feature = objective.observed
@@ -77,6 +83,10 @@ def infer(
     replicates = min(len(comparison.data), MOST_REPLICATES)
     task = Summariser(replace(objective, replicates=replicates), len(observed))
     rng = np.random.default_rng(derive_seed(evaluate.seed, "posterior"))
+    scatter = np.zeros((0, len(observed)))
+    if len(repeats) > 1:
+        scatter = np.nan_to_num(repeats - np.mean(repeats, axis=0)) / (len(repeats) - 1) ** 0.5
+    scales = np.array([prior.scale for prior in space.priors.values()])
     fewest = 5 * (len(space) + 2)
 
     proposal = start + FIRST_SPREAD * rng.standard_normal((DRAWS, len(space)))
@@ -99,11 +109,12 @@ def infer(
             raise GrowthError(
                 "too few trees near the fitted model live to estimate its uncertainty"
             )
-        scaled = likelihood.standardise(summaries, observed)
+        scaled = likelihood.standardise(summaries, observed, scatter)
         spread[scaled.kept] = np.maximum(spread[scaled.kept], scaled.unit)
         foreign = foreign or likelihood.is_foreign(scaled)
         used = likelihood.blurred(points, scaled, spread[scaled.kept], rng) if foreign else scaled
-        draws = likelihood.sample_in_cube(*likelihood.gaussian_likelihood(points, used), DRAWS, rng)
+        precision, shift = likelihood.gaussian_likelihood(points, used)
+        draws = sample_in_cube(precision, shift, DRAWS, rng, scales, ABSENT)
         proposal = draws.mean(axis=0) + WIDENING * (draws - draws.mean(axis=0))
 
     owner = np.repeat(np.arange(len(by_feature)), [len(part) for part in by_feature])[scaled.kept]
@@ -119,9 +130,12 @@ def _spread_out(
 ) -> np.ndarray:
     """Points to simulate. A whole number still tries its neighbours, so that its slope is seen."""
     jitter = np.maximum(0.2 * proposal.std(axis=0), 0.3 * space.steps) + 1e-4
+    jitter[space.of_model :] += FAULT_JITTER
     points = proposal[rng.integers(len(proposal), size=count)] + jitter * rng.standard_normal(
         (count, len(space))
     )
+    faults = points[:, space.of_model :]
+    faults[faults < 0] = 0.0
     return space.point(space.values(mirrored(points)))
 
 

@@ -1,0 +1,80 @@
+"""One fit, from a problem to a model and the evidence on it. No file is touched here."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ssmfit.errors import GrowthError
+from ssmfit.experiment.problem import Problem
+from ssmfit.experiment.solving.estimation import Estimate, OnStop, estimate
+from ssmfit.experiment.solving.group import estimate_group
+from ssmfit.fitting.assessment import FeatureFit, Sample, assess, grow_sample
+from ssmfit.fitting.evaluator import Evaluator
+from ssmfit.fitting.space import SearchSpace
+from ssmfit.models import Model
+
+FRESH_CLONES = 40
+FRESH_CLONES_FOR_GROUPS = 100
+
+
+@dataclass(frozen=True)
+class Solution:
+    estimate: Estimate
+    clones: Sample
+    features: list[FeatureFit]
+    simulations: int
+    failed: int
+    failures: list[dict[str, Any]]
+    model: Model
+    unfitted: Sample | None
+    """For photos: clones of the model as it is before fitting."""
+
+
+def solve(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None = None) -> Solution:
+    evaluate.rounding = problem.version > 1
+    found = (estimate_group if problem.members else estimate)(problem, evaluate, on_stop)
+    model, unfitted = found.model, None
+    problem = replace(problem, comparison=problem.comparison.with_faults(found.faults))
+    try:
+        evaluate.report("checking")
+        clones = _fresh_clones(problem, model, evaluate)
+        if problem.comparison.seen_as == "silhouette":
+            before = _before_fitting(problem, found.space)
+            unfitted = grow_sample(
+                before, problem.comparison, len(clones.metrics), evaluate.seed, evaluate.workers
+            )
+        if (height := problem.experiment.data.height) is not None:
+            grown = np.mean([figures["height_m"] or 0 for figures in clones.metrics])
+            model = replace(model, scale=float(f"{model.scale * height / grown:.6g}"))
+        features = assess(problem.comparison, clones.measurements, evaluate.seed, evaluate.workers)
+    except KeyboardInterrupt:
+        if on_stop is not None:
+            on_stop(model)
+        raise
+    counts = evaluate.simulations, evaluate.failed, evaluate.failures
+    return Solution(found, clones, features, *counts, model, unfitted)
+
+
+def _before_fitting(problem: Problem, space: SearchSpace) -> Model:
+    """The model's own defaults for what is fitted; a user's model has only its bounds."""
+    kind, section = space.template.type, problem.experiment.model
+    if kind.foreign:
+        return space.model(np.full(len(space), 0.5))
+    fitted = {name.partition(".")[0] for name in space.names}
+    defaults = kind.configure({}, section.preset).values
+    kept = {name: space.template.values[name] for name in section.parameters.keys() - fitted}
+    return replace(space.template, values={**defaults, **kept}, members=())
+
+
+def _fresh_clones(problem: Problem, model: Model, evaluate: Evaluator) -> Sample:
+    count = FRESH_CLONES if len(problem.subjects) == 1 else FRESH_CLONES_FOR_GROUPS
+    if model.type.foreign:  # It may take minutes a tree.
+        count = min(count, max(6, evaluate.simulations // 10))
+    clones = grow_sample(model, problem.comparison, count, evaluate.seed, evaluate.workers)
+    if not clones.measurements:
+        raise GrowthError(
+            f"no tree of the best model found lives ({clones.deaths[0]}); "
+            "widen the bounds, or give the search a larger budget"
+        )
+    return clones

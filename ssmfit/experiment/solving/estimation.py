@@ -1,0 +1,107 @@
+"""The parameters that suit one problem, their posterior, and the faults of its scan."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ssmfit.errors import GrowthError
+from ssmfit.experiment.problem import Problem
+from ssmfit.experiment.solving.contest import contest, expected_simulations
+from ssmfit.fitting.evaluator import Evaluator
+from ssmfit.fitting.objective import Objective
+from ssmfit.fitting.refinement import METHOD, Refinement
+from ssmfit.fitting.search import Generation, Search
+from ssmfit.fitting.space import SearchSpace
+from ssmfit.fitting.uncertainty import Posterior, infer
+from ssmfit.models import Model
+
+NARROW = 0.25
+"""A posterior is narrow if half of its intervals span less than this share of their bounds."""
+OnStop = Callable[[Model], None]
+"""Is given the best model so far if the fit is interrupted."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    space: SearchSpace
+    """Of the model's parameters alone, as the point and the posterior are."""
+    point: np.ndarray
+    history: list[Generation]
+    ranking: dict[str, float]
+    """The score of each model after its trial, best first; empty if there was one model."""
+    posterior: Posterior | None
+    faults: dict[str, float] = field(default_factory=dict)
+    fault_draws: dict[str, np.ndarray] = field(default_factory=dict)
+    """The posterior of each fault of the scan that was sought."""
+
+    @property
+    def model(self) -> Model:
+        return self.space.model(self.point)
+
+
+def estimate(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None) -> Estimate:
+    plan = problem.plan()
+    kind = Refinement if plan.method == METHOD else Search
+    searches = [kind(objective, evaluate) for objective in problem.objectives()]
+    evaluate.expected = expected_simulations(plan, searches) + problem.posterior_simulations
+    try:
+        for search in searches:
+            _compile_before_workers_do(search.objective, evaluate)
+        search, ranking = contest(searches, plan)
+        search.advance(plan)
+        point, space = search.conclude(), search.objective.space
+        if not problem.posterior_simulations:
+            return Estimate(space, point, search.history, ranking, None)
+        posterior = infer(
+            search.objective,
+            point,
+            problem.posterior_simulations,
+            plan.seconds,
+            evaluate,
+            search.summarised(),
+            problem.reconstructions(search.objective),
+        )
+        point = _agreeing(point, posterior, search, problem.version)
+    except KeyboardInterrupt:
+        best = min(searches, key=lambda search: search.level)
+        if on_stop is not None and best.guesses is not None:
+            on_stop(best.objective.space.model(best.guesses[0]))
+        raise
+    own = slice(space.of_model)
+    explained = {label: shares[own] for label, shares in posterior.explained.items()}
+    return Estimate(
+        SearchSpace(space.template),
+        point[own],
+        search.history,
+        ranking,
+        replace(posterior, points=posterior.points[:, own], explained=explained),
+        space.faults(point),
+        dict(zip(space.priors, space.values(posterior.points).T[own.stop :], strict=True)),
+    )
+
+
+def _agreeing(point: np.ndarray, posterior: Posterior, search: Search, version: int) -> np.ndarray:
+    """A narrow posterior's median is the better estimate, as long as its trees are like the data.
+
+    A wide one follows a curved ridge of good fits, and its median lies off that ridge. Then the
+    search's estimate is brought within the intervals, with the faults at their medians.
+    """
+    low, median, high = np.quantile(posterior.points, [0.05, 0.5, 0.95], axis=0)
+    median, own = search.evaluate.rounded(median), search.objective.space.of_model
+    narrow = np.mean((high - low)[:own] < NARROW) >= 0.5
+    if narrow and search.is_about_as_good(median):
+        return median
+    if version == 1:
+        return point
+    low[own:] = high[own:] = median[own:]
+    point = search.within(point, low, high)
+    return median if narrow and search.is_about_as_good(median) else point
+
+
+def _compile_before_workers_do(objective: Objective, evaluate: Evaluator) -> None:
+    objective.comparison.by_feature(objective.comparison.data)
+    if evaluate.workers.count > 1 and not objective.space.template.type.foreign:
+        with suppress(GrowthError):
+            objective(np.full(len(objective.space), 0.5), 0)

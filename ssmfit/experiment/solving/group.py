@@ -1,0 +1,141 @@
+"""A group's model, from a fit to each of its members."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ssmfit.errors import GrowthError
+from ssmfit.experiment.problem import Problem
+from ssmfit.experiment.solving.estimation import Estimate, OnStop, estimate
+from ssmfit.features import Protocol
+from ssmfit.features.representatives import describe, importance
+from ssmfit.fitting.evaluator import Evaluator
+from ssmfit.fitting.search import Generation
+from ssmfit.fitting.space import SearchSpace
+from ssmfit.fitting.uncertainty import Posterior
+from ssmfit.models.members import weights
+from ssmfit.models.model import Model, as_member, of_members, with_numbers
+from ssmfit.randomness.distributions import Fit
+from ssmfit.randomness.seeds import derive_seed
+
+BLENDINGS = (0.25, 0.6, 1.0)
+"""In units of one over the root of the number of members."""
+TRIAL_CLONES = 120
+
+
+def estimate_group(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None) -> Estimate:
+    """The first member, the most typical, chooses the kind of model for all."""
+    fits: list[Estimate] = []
+    history: list[Generation] = []
+
+    def stop(model: Model) -> None:
+        if on_stop is not None:
+            on_stop(of_members([fit.model for fit in fits] or [model]))
+
+    for k, member in enumerate(problem.members):
+        name = fits[0].model.name if fits else None
+        member = replace(member, templates=[t for t in member.templates if name in (t.name, None)])
+        before = evaluate.simulations
+        with evaluate.part(k, len(problem.members)) as part:
+            fits.append(estimate(member, part, stop))
+        history += [
+            row._replace(
+                generation=len(history) + row.generation, simulations=before + row.simulations
+            )
+            for row in fits[-1].history
+        ]
+    try:
+        model = _blended(of_members([fit.model for fit in fits]), problem, evaluate)
+    except KeyboardInterrupt:
+        stop(fits[0].model)
+        raise
+    bounds = _widest([fit.space for fit in fits])
+    space = SearchSpace(with_numbers(model, bounds))  # type: ignore[arg-type]
+    point = space.point(np.array([model.parameters[name] for name in space.names], float))
+    rng = np.random.default_rng(derive_seed(evaluate.seed, "group"))
+    posterior = _of_mean(fits, space, point, rng) if problem.posterior_simulations else None
+    sought = [name for name in fits[0].faults if all(name in fit.faults for fit in fits)]
+    return Estimate(
+        space,
+        point,
+        history,
+        fits[0].ranking,
+        posterior,
+        {name: float(np.mean([fit.faults[name] for fit in fits])) for name in sought},
+        {name: np.concatenate([fit.fault_draws[name] for fit in fits]) for name in sought},
+    )
+
+
+def _blended(model: Model, problem: Problem, evaluate: Evaluator) -> Model:
+    """With the blending whose clones spread most like the trees.
+
+    Clones of n members have (n - 1) / n of the variance that the members estimate for their kind.
+    A blending of 1 / sqrt(n) makes that up if traits are linear in parameters, but volume is not.
+    """
+    if not (count := len(model.members)):
+        return model
+    seen_as, protocol = problem.comparison.seen_as, problem.comparison.protocol
+    wanted = _spreads([describe(subject, seen_as, protocol) for subject in problem.subjects])
+    seeds = [(k % count, derive_seed(evaluate.seed, "blend", k)) for k in range(TRIAL_CLONES)]
+
+    def miss(trial: Model) -> float:
+        rows = evaluate.workers.map(partial(_described, trial, seen_as, protocol), seeds)
+        ratios = _spreads([row for row in rows if row is not None] or [wanted] * 2) / wanted
+        return round(
+            float(importance(len(wanted), seen_as) @ np.log1p((3 * np.log(ratios)) ** 2)), 6
+        )
+
+    return min((replace(model, blending=round(b / count**0.5, 3)) for b in BLENDINGS), key=miss)
+
+
+def _spreads(rows: Sequence[np.ndarray]) -> np.ndarray:
+    return np.ma.masked_invalid(rows).std(axis=0, ddof=1).filled(0) + 1e-9
+
+
+def _described(
+    model: Model, seen_as: str, protocol: Protocol, member: int, seed: int
+) -> np.ndarray | None:
+    blend = weights(len(model.members), model.blending, np.random.default_rng(seed))[1]
+    try:
+        tree = as_member(model, member, blend).grow(derive_seed(seed, "tree"))
+    except GrowthError:
+        return None
+    return describe(protocol.as_scanned(tree, seed), seen_as, protocol)
+
+
+def _widest(spaces: Sequence[SearchSpace]) -> dict[str, Fit]:
+    """For what was fitted to every member: bounds that hold all of theirs."""
+    shared = [name for name in spaces[0].names if all(name in space.names for space in spaces)]
+    each = {name: [space.bounds[name] for space in spaces] for name in shared}
+    return {
+        name: replace(own[0], low=min(b.low for b in own), high=max(b.high for b in own))
+        for name, own in each.items()
+    }
+
+
+def _of_mean(
+    fits: Sequence[Estimate], space: SearchSpace, mean: np.ndarray, rng: np.random.Generator
+) -> Posterior:
+    """Student's law for the mean of a small sample, plus the error of one member's fit.
+
+    That error is not averaged away, since the members share their model and their bounds.
+    """
+
+    def placed(fit: Estimate, points: np.ndarray) -> np.ndarray:
+        return space.point(fit.space.values(points)[..., columns(fit)])
+
+    def columns(fit: Estimate) -> list[int]:
+        return [fit.space.names.index(name) for name in space.names]
+
+    posteriors = [(fit, fit.posterior) for fit in fits if fit.posterior is not None]
+    points = np.array([placed(fit, fit.point) for fit in fits])
+    errors = np.array([placed(fit, own.points) for fit, own in posteriors]) - points[:, None]
+    count, draws = errors.shape[:2]
+    student = rng.standard_normal((draws, count)) / np.sqrt(rng.chisquare(count - 1, (draws, 1)))
+    sampling = student @ (points - points.mean(axis=0)) / count**0.5
+    drawn = mean + sampling + errors[np.arange(draws) % count, np.arange(draws)]
+    first, own = posteriors[0]
+    explained = {label: shares[columns(first)] for label, shares in own.explained.items()}
+    return Posterior(drawn.clip(0, 1), any(own.foreign for _, own in posteriors), explained)

@@ -1,0 +1,63 @@
+"""The faults that a QSM may have: how likely each is, and the figures that give them away."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ssmfit.tree import Tree
+
+FAULTS = ("radius_bias", "missing_top", "lost_wood", "radius_noise")
+"""Fields of `Protocol`, and keys under `scan`."""
+ABSENT = 0.35
+"""The prior chance that a scan is free of a fault."""
+
+
+class Prior(NamedTuple):
+    """Where the fault is present it is half-normal, and cut off at `high`."""
+
+    high: float
+    scale: float
+    """As a share of `high`."""
+
+
+def priors(trees: Sequence[Tree]) -> dict[str, Prior]:
+    """A QSM's twigs are often twice too thick, but no more was added than the thinnest have."""
+    thin = float(np.median([_by_length(tree, np.array([0.1]))[0] for tree in trees]))
+    found = {"missing_top": Prior(0.25, 0.25)}
+    if thin > 0:
+        found["radius_bias"] = Prior(float(f"{thin:.3g}"), 2.0)
+        found |= {"lost_wood": Prior(0.8, 0.45), "radius_noise": Prior(0.4, 0.4)}
+    return found
+
+
+def signs_of(tree: Tree) -> np.ndarray:
+    """Radii that swell outward or never get thin, and a top that is blunt and crowded."""
+    radius = np.log(tree.radius + 1e-6)
+    chained = (tree.parent >= 0) & (tree.order == tree.order[tree.parent])
+    step = radius - radius[tree.parent]
+    swelling = np.append(np.maximum(step[chained], 0), 0.0)
+    jerk = np.append((step - step[tree.parent])[chained & chained[tree.parent]], 0.0)
+    tips = np.ones(len(tree) + 1, bool)
+    tips[tree.parent] = False
+    ends = np.sort(radius[tips[:-1]])
+    depth = (tree.end[:, 2].max() - tree.end[:, 2]) / max(tree.height, 1e-9)
+    return np.array(
+        [
+            swelling.mean(),
+            np.sqrt(np.mean(swelling**2)),
+            np.abs(jerk).mean(),
+            *np.log(_by_length(tree, np.array([0.01, 0.05, 0.2, 0.5])) + 1e-6),
+            *ends[(np.array([0.1, 0.5, 0.9]) * len(ends)).astype(int)],
+            len(ends) / len(tree),
+            *(np.average(depth < share, weights=tree.length + 1e-12) for share in (0.04, 0.12)),
+            *(radius[depth < share].max() - radius[0] for share in (0.04, 0.12)),
+            radius[tree.order == tree.order[0]].min() - radius[0],
+        ]
+    )
+
+
+def _by_length(tree: Tree, levels: np.ndarray) -> np.ndarray:
+    upward = np.argsort(tree.radius)
+    summed = np.cumsum(tree.length[upward])
+    return tree.radius[upward[np.searchsorted(summed, levels * summed[-1])]]
