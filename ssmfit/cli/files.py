@@ -7,13 +7,11 @@ from typing import Annotated
 import typer
 
 from ssmfit.cli.app import (
-    AllowCode,
     Column,
     Foliage,
     Format,
     Json,
     RadiusUnit,
-    Seed,
     Unit,
     reading_options,
 )
@@ -63,51 +61,6 @@ def inspect(
             found.plot(plot)
     if found.errors:
         raise InputError("\nerror: ".join(found.errors))
-
-
-def compare(
-    a: Annotated[
-        str, typer.Argument(metavar="A", help="A file, folder, pattern, list a,b,c or model file.")
-    ],
-    b: Annotated[str, typer.Argument(metavar="B", help="Likewise.")],
-    as_json: Json = False,
-    number: Annotated[
-        int, typer.Option("-n", min=1, help="Trees to grow from a model file.")
-    ] = 100,
-    seed: Seed = 1,
-    allow_code: AllowCode = False,
-) -> None:
-    """Measure and test the difference between two trees or groups."""
-    from ssmfit.commands.compare import compare_named
-
-    with announcing_compilation():
-        result = compare_named(a, b, number, seed, allow_code)
-    if as_json:
-        print(json.dumps(result, indent=2))
-        return
-    show(f"A: {a} ({result['a']['trees']})\nB: {b} ({result['b']['trees']})\n")
-    show_table(
-        ["feature", "Ds", "weight", "p"],
-        [(k, *row.values()) for k, row in result["features"].items()],
-    )
-    if result["tests"]:
-        keys = [
-            "mean_a",
-            "mean_b",
-            "p_variances",
-            "test",
-            "p_two_sided",
-            "p_less",
-            "p_greater",
-            "effect_size",
-            "conclusion",
-        ]
-        show()
-        show_table(
-            ["measure", *keys],
-            [(name, *(row[k] for k in keys)) for name, row in result["tests"].items()],
-        )
-    show(f"\nDs {result['distance']:.3f}. {result['conclusion']}")
 
 
 def convert(

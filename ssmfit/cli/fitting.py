@@ -59,7 +59,7 @@ def _show_verdict(summary: dict[str, Any]) -> None:
         for tree, why in summary["failed"].items():
             show(f"Not fitted: {tree}: {why}")
         return
-    show_table(verdict.METRIC_COLUMNS, verdict.metric_rows(summary))
+    show_table(*verdict.metric_table(summary))
     if "intervals" in summary:
         show()
         rows = [

@@ -1,4 +1,4 @@
-"""`ssmfit compare` and `distance`: two groups of trees or photos, and whether they differ."""
+"""`ssmfit compare` and `distance`: whether two groups of trees or photos, or two fits, differ."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,18 +15,25 @@ from ssmfit.distances.significance import (
     permutation_p,
     permuted_distances,
 )
-from ssmfit.errors import InputError, warn
+from ssmfit.errors import InputError, unknown, warn
 from ssmfit.experiment.data import load_files, section_for
 from ssmfit.experiment.measuring import comparison_for
 from ssmfit.features import OUTLINES, Protocol, Specimen, default_features, kind_of
 from ssmfit.features.outline import SCALARS
 from ssmfit.fitting.comparison import Comparison, Metric, measure
+from ssmfit.formats import pictures
 from ssmfit.formats.files import read_utf8
+from ssmfit.formats.ownership import keep_others
 from ssmfit.models.cloning import Nursery
 from ssmfit.randomness.seeds import derive_seed
+from ssmfit.report.contrasts import contrast_figure
+from ssmfit.runs.contrasts import between_labels, between_runs
 from ssmfit.runs.model_file import read_model
+from ssmfit.runs.stored import is_run
 from ssmfit.tree import Tree
 from ssmfit.tree.tree import metrics
+
+PLOTS = ("png", "svg", "pdf")
 
 
 def distance(data: Tree | Sequence[Tree], other: Tree | Sequence[Tree]) -> float:
@@ -57,6 +64,39 @@ def load_group(name: str, count: int, seed: int, allow_code: bool) -> list[Any]:
     data = load_files(section_for(names, base))
     warn(data.warnings)
     return data.subjects
+
+
+def contrasts_of(
+    a: str, b: str | None, labels: Path | None, by: str | None, plot: Path | None
+) -> list[dict[str, Any]]:
+    """The differences in parameters, if A and B are runs, or A is a batch with `labels`.
+
+    Runs whose parameters cannot be compared still have trees that can. So that is an error only
+    where a plot of the parameters is asked for.
+    """
+    if (b is None) == (labels is None) or (by and labels is None):
+        raise InputError("give A and B, or else the folder of one batch and --labels")
+    if plot is not None:
+        if (kind := plot.suffix.lower()[1:]) not in PLOTS:
+            raise InputError(f"{plot}: {unknown('file ending', kind, PLOTS)}")
+        keep_others(plot)
+    if labels is not None:
+        contrasts = between_labels(Path(a), labels, by)
+    elif plot is None and not (is_run(Path(a)) and is_run(Path(str(b)))):
+        return []
+    else:
+        try:
+            contrasts = [between_runs(Path(a), Path(str(b)))]
+        except InputError as error:
+            if plot is not None or not all(
+                Path(str(name), "model.yaml").is_file() for name in (a, b)
+            ):
+                raise
+            warn([f"the parameters cannot be compared: {error}"])
+            return []
+    if plot is not None:
+        pictures.save(contrast_figure(contrasts), plot)
+    return contrasts
 
 
 def compare_named(a: str, b: str, count: int, seed: int, allow_code: bool) -> dict[str, Any]:

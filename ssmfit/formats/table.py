@@ -25,6 +25,7 @@ _IDLE_LINE = re.compile(rb'\n[ \t,;|"]*[\n#]')
 _TOTAL = re.compile(
     r"(?i)\W*(grand |sub)?(totals?|sums?|summe|gesamt|mean|average|yhteensä|summa)\b"
 )
+_UNITS = ("m", "cm", "mm")
 _UNIT = re.compile(r"[\s_.(\[]+(mm|cm|m)[\s.)\]]*$", re.IGNORECASE)
 
 
@@ -41,18 +42,32 @@ def unit_of(name: str) -> str | None:
 class Table:
     """Rows of cells under an optional header. Cells become numbers when a column is asked for."""
 
-    def __init__(self, path: Path, text: bytes, fewest: int = 3) -> None:
-        """A line with fewer than `fewest` numbers is not taken for the first row."""
+    def __init__(
+        self, path: Path, text: bytes, fewest: int = 3, headed: Sequence[str] = ()
+    ) -> None:
+        """A line with fewer than `fewest` numbers is not taken for the first row.
+
+        A table that people type may have few numbers, or none. It is found by its header, which
+        has some of the names in `headed`, and its rows may end early.
+        """
         self.path = path
+        self._separator: str | None
         sample = _sample(text)
-        self._separator, rows = _split_sample(sample, fewest)
+        self._ragged, header = bool(headed), None
+        if headed:
+            self._separator, rows, header = _by_header(path, sample, headed)
+        else:
+            self._separator, rows = _split_sample(sample, fewest)
         self.notes: list[str] = []
         """On what was passed over."""
         if self._separator is None:
             raise InputError(
                 f"{path}: found no rows of numbers, so this is no table that ssmfit reads"
             )
-        header, first, width = _layout(rows, fewest)
+        if header is None:
+            header, first, width = _layout(rows, fewest)
+        else:
+            first, width = header + 1, len(_trimmed(rows[header]))
         if width > MAX_COLUMNS:
             raise InputError(f"{path}: {width:,} columns is past the limit of {MAX_COLUMNS:,}")
         self.names = [] if header is None else _trimmed(rows[header])
@@ -209,6 +224,7 @@ class Table:
             if _is_idle(raw) or _is_comment(raw.decode()):
                 continue
             cells = _split(raw.decode(), str(self._separator))
+            cells += [""] * (width - len(cells)) * (self._ragged and self._separator != " ")
             if len(cells) < width or any(cells[width:]):
                 last = not source.read().strip()
                 cause = (
@@ -291,6 +307,36 @@ def _split_sample(
         if score > best[0] * (1.5 if separator == " " else 1):
             best = score, separator, rows
     return best[1:]
+
+
+def _by_header(
+    path: Path, sample: list[tuple[int, int, str]], names: Sequence[str]
+) -> tuple[str, list[list[str]], int]:
+    """The separator, the rows, and the first of them that has the most of these names."""
+    wanted, best = set(map(key_of, names)), (0, 0, ",")
+    for separator in _SEPARATORS:
+        for k, (*_, line) in enumerate(sample):
+            cells = _split(line, separator)
+            score = len(wanted & set(map(key_of, cells))) * (len(cells) > 1)
+            if score > best[0] * (2 if separator == " " else 1):
+                best = score, k, separator
+    score, header, separator = best
+    if not score:
+        raise InputError(f"{path}: found no header with columns such as {', '.join(names[:4])}")
+    rows = [_split(line, separator) for *_, line in sample]
+    if all(
+        not cell.strip("()[]") or cell.strip("()[]") in _UNITS
+        for cell in rows[min(header + 1, len(rows) - 1)]
+    ):
+        units = rows.pop(header + 1)
+        rows[header] = [
+            f"{name} {unit}".strip()
+            for name, unit in zip(rows[header], units + [""] * MAX_COLUMNS, strict=False)
+        ]
+        del sample[header + 1]
+    if header + 1 == len(rows):
+        raise InputError(f"{path}: there are no rows below the header")
+    return separator, rows, header
 
 
 def _layout(rows: list[list[str]], fewest: int) -> tuple[int | None, int, int]:

@@ -92,9 +92,11 @@ def convergence_figure(history: Sequence[Generation], floor: float | None) -> "F
     )
     if floor:
         axes.axhline(floor, color="grey", linestyle=":", label="clone to clone")
+    label: str | None = "the GA hands over"
     for before, row in pairwise(history):
-        if row.stage != before.stage:
-            axes.axvline(before.simulations, color="grey", linewidth=0.5, label="the GA hands over")
+        if before.stage == "ga" != row.stage:
+            axes.axvline(before.simulations, color="grey", linewidth=0.5, label=label)
+            label = None
     axes.set(xlabel="simulations", ylabel="score", ylim=(0, None))
     axes.legend(fontsize=8, frameon=False)
     return figure

@@ -77,7 +77,7 @@ def write_report(
         verdict=verdict.verdict(summary),
         floor=floor,
         photos=bool(evidence.photos),
-        metrics=verdict.metric_rows(summary),
+        metrics=verdict.metric_table(summary),
         tolerances=verdict.tolerances(summary),
         parameters=[
             (name, value, declared[name.partition(".")[0]], verdict.parameter_notes(summary, name))
@@ -98,7 +98,9 @@ def write_batch_report(
     summary: Mapping[str, Any],
     header: Sequence[str],
     rows: Sequence[Sequence[Any]],
+    drawn: Mapping[str, bytes],
 ) -> None:
+    """`drawn` has a PNG of each tree beside a clone, the worst fits first."""
     pairs: dict[str, list[tuple[float, float]]] = {}
     for fit in summary["trees"].values():
         for name, (data, clones, _) in verdict.errors(fit).items():
@@ -111,6 +113,15 @@ def write_batch_report(
         summary=summary,
         matched=sum(not verdict.missed(fit) for fit in summary["trees"].values()),
         image=pairs and _saved(_drawn(partial(figures.batch_figure, pairs)), folder, "sizes"),
+        beside=[
+            (
+                name,
+                base64.b64encode(png).decode(),
+                summary["trees"][name],
+                verdict.missed(summary["trees"][name]),
+            )
+            for name, png in drawn.items()
+        ],
         header=header,
         rows=rows[:MOST_ROWS],
     )

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ssmfit.report.figures import panels
-from ssmfit.scene.picture import label
+from ssmfit.scene.picture import label, line_up
+from ssmfit.sensing.camera import render
+from ssmfit.tree import Tree
 from ssmfit.tree.silhouette import Silhouette
 
 if TYPE_CHECKING:
@@ -65,6 +67,23 @@ def fit_sheet(photos: Sequence["Photo"], clones: Sequence[Silhouette]) -> "Figur
             axes.imshow(view.mask, cmap="Greys", vmin=0, vmax=1.15)
             axes.set_title(title, fontsize=8)
             axes.set_axis_off()
+    return figure
+
+
+def pair_figure(subject: Any, clone: Tree) -> "Figure":
+    """A small picture of a tree, a cloud or a silhouette beside a clone."""
+    if isinstance(subject, Silhouette):
+        figure, grid = panels(2, 2, (1.3, 2.2), (0.05, 0.05, 0.05))
+        for axes, view in zip(grid, (subject, render(clone)), strict=True):
+            axes.imshow(view.mask, cmap="Greys", vmin=0, vmax=1.15)
+            axes.set_axis_off()
+        return figure
+    figure = line_up([subject, clone], highlighted=1)
+    figure.set_layout_engine("none")
+    figure.set_size_inches(2.6, 2.2)
+    figure.subplots_adjust(0.12, 0.03, 0.99, 0.97)
+    figure.axes[0].set(xticks=[], ylabel="", anchor="S")
+    figure.axes[0].tick_params(labelsize=7)
     return figure
 
 

@@ -1,17 +1,26 @@
 """What a batch of separate fits leaves in its folder."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ssmfit.fitting.workers import Workers
+from ssmfit.formats import pictures
 from ssmfit.formats.files import write_rows
+from ssmfit.formats.trees import Options, TreeFile
+from ssmfit.models.cloning import Nursery
 from ssmfit.report.page import write_batch_report
-from ssmfit.report.verdict import FIGURES, errors
+from ssmfit.report.sheets import pair_figure
+from ssmfit.report.verdict import FIGURES, badness, errors
+from ssmfit.runs.model_file import read_model
 from ssmfit.runs.outputs import write_summary
 
+MOST_PAIRS = 120
+"""The report shows this many of the worst fits."""
 _KEPT = {
     *("model", "distance", "simulations", "failed_simulations", "parameters"),
-    *("intervals", "intervals_conditional", "misfit", "metrics"),
+    *("intervals", "intervals_conditional", "misfit", "metrics", "scan_faults", "form"),
 }
 """The entries of each tree's result.json that the batch's own repeats."""
 
@@ -37,7 +46,12 @@ def batch_table(summary: dict[str, Any]) -> tuple[list[str], list[list[Any]]]:
 
 
 def write_batch(
-    folder: Path, title: str, outcomes: dict[str, Any], summary: dict[str, Any]
+    folder: Path,
+    title: str,
+    outcomes: dict[str, Any],
+    summary: dict[str, Any],
+    subjects: Sequence[Any],
+    workers: Workers,
 ) -> dict[str, Any]:
     """trees.csv, the report and result.json of a batch. Gives the last of these."""
     folders = folder_names(list(outcomes))
@@ -54,9 +68,27 @@ def write_batch(
     rows += [{"tree": name, "error": why} for name, why in summary["failed"].items()]
     header = list(dict.fromkeys(key for row in rows for key in row))
     write_rows(folder / "trees.csv", header, [[row.get(key) for key in header] for row in rows])
-    write_batch_report(folder, title, summary, *batch_table(summary))
+    named, worst = (
+        {s.name: s for s in subjects},
+        sorted(fits, key=lambda n: badness(fits[n]), reverse=True),
+    )
+    pairs = [
+        (named[name], folder / fits[name]["folder"], summary["seed"]) for name in worst[:MOST_PAIRS]
+    ]
+    drawn = dict(zip(worst, workers.map(_beside_a_clone, pairs), strict=False))
+    write_batch_report(folder, title, summary, *batch_table(summary), drawn)
     write_summary(folder, summary)
     return summary
+
+
+def _beside_a_clone(subject: Any, folder: Path, seed: int) -> bytes:
+    """A stored clone serves where there is one, as a user's own model may be slow."""
+    stored = folder / "clones/clone_000.csv"
+    if stored.is_file():
+        clone = TreeFile(stored, Options()).reading(1).tree
+    else:
+        clone = next(Nursery([read_model(folder, allow_code=True)], seed).grow(1)).tree
+    return pictures.encoded(pair_figure(subject, clone), "png")
 
 
 def _full_row(tree: str, fit: dict[str, Any]) -> dict[str, Any]:
@@ -66,6 +98,7 @@ def _full_row(tree: str, fit: dict[str, Any]) -> dict[str, Any]:
         row["intervals_conditional"] = fit["intervals_conditional"]
     for figure, (data, clones, _) in errors(fit).items():
         row |= {figure: data, f"clones_{figure}": clones}
+    row |= {f"scan.{name}": own["estimate"] for name, own in fit.get("scan_faults", {}).items()}
     for name, value in fit["parameters"].items():
         row[name] = value
         if "intervals" in fit:
