@@ -1,6 +1,6 @@
 """Recovery of known parameters.
 
-python benchmarks/recovery.py reference | anywhere | methods | coverage
+python benchmarks/recovery.py reference | anywhere | sixteen | methods
 """
 
 import csv
@@ -80,10 +80,10 @@ def methods() -> None:
         on_reference(name, OURS, equal | {"distance.name": name}, slid=True)
 
 
-def drawn(repeats: int, *changes: str) -> None:
+def drawn(experiment: Path, repeats: int, *changes: str) -> None:
     """Truths drawn from the bounds."""
     with tempfile.TemporaryDirectory() as scratch:
-        folder, table = recover(OURS, changes, Setup(Path(scratch, "run")), repeats)
+        folder, table = recover(experiment, changes, Setup(Path(scratch, "run")), repeats)
         rows = list(csv.DictReader((folder / "repeats.csv").read_text().splitlines()))
     header(["parameter", "error, %", "coverage, %", "width over bounds"])
     for name, *_, error, coverage in table:
@@ -109,15 +109,14 @@ def drawn(repeats: int, *changes: str) -> None:
 
 
 def anywhere() -> None:
-    drawn(8, "data.synthetic={within: 0.8}")
+    drawn(OURS, 8, "data.synthetic={within: 0.8}")
 
 
-def coverage() -> None:
-    drawn(105, "data.synthetic={}", "optimizer.simulations=384", "uncertainty.simulations=1500")
+def sixteen() -> None:
+    drawn(ROOT / "experiments/recovery-16.yaml", 5, "data.synthetic={within: 0.8}")
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["reference", "anywhere", "methods", "coverage"]:
-        {"reference": reference, "anywhere": anywhere, "methods": methods, "coverage": coverage}[
-            part
-        ]()
+    parts = {part.__name__: part for part in (reference, anywhere, sixteen, methods)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
