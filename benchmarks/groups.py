@@ -11,8 +11,8 @@ from common import DATA, PICTURES, SCANS, SIZES, clones, fit, header, row
 from form import wood_of, yardstick
 
 import ssmfit
-from ssmfit.features.faults import FAULTS
 from ssmfit.features.outline import SCALARS
+from ssmfit.features.starting.faults import FAULTS
 from ssmfit.runs.model_file import write_model
 from ssmfit.sensing.camera import render
 

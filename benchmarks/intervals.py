@@ -20,7 +20,7 @@ import ssmfit
 from ssmfit.distances.differences import LEVEL
 from ssmfit.experiment.schema import ModelSection, SyntheticSection
 from ssmfit.experiment.synthetic import grow_data
-from ssmfit.features.faults import FAULTS
+from ssmfit.features.starting.faults import FAULTS
 from ssmfit.runs.contrasts import between_runs
 from ssmfit.sensing.degradation import without_top
 from ssmfit.tree.tree import pruned

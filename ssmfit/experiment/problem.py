@@ -11,9 +11,9 @@ from ssmfit.errors import SettingError, under
 from ssmfit.experiment.measuring import comparison_for, features_of
 from ssmfit.experiment.model_section import model_type
 from ssmfit.experiment.schema import Experiment, ModelSection, OptimizerSection
-from ssmfit.features.faults import Prior, priors, signs_of
-from ssmfit.features.representatives import representatives
-from ssmfit.features.target import target_of
+from ssmfit.features.starting.faults import Prior, priors, signs_of
+from ssmfit.features.starting.representatives import representatives
+from ssmfit.features.starting.target import target_of
 from ssmfit.fitting.comparison import Comparison
 from ssmfit.fitting.journal import FORMAT_VERSION
 from ssmfit.fitting.objective import Objective

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssmfit.errors import GrowthError
-from ssmfit.features.faults import signs_of
+from ssmfit.features.starting.faults import signs_of
 from ssmfit.fitting.comparison import Comparison, Measurement
 from ssmfit.fitting.residuals import Residuals
 from ssmfit.fitting.space import SearchSpace

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ssmfit.features.faults import Prior
+from ssmfit.features.starting.faults import Prior
 from ssmfit.models.model import Model, free_parameters, with_numbers
 from ssmfit.randomness.distributions import Fit
 

@@ -7,7 +7,7 @@ from typing import Any
 from ssmfit.errors import InputError
 from ssmfit.experiment.data import Data
 from ssmfit.experiment.schema import FORMAT_VERSION, Experiment
-from ssmfit.features.faults import FAULTS
+from ssmfit.features.starting.faults import FAULTS
 from ssmfit.fitting.journal import FileJournal, read_header
 from ssmfit.formats.document import Document, write_document
 from ssmfit.formats.paths import checksum

@@ -6,7 +6,7 @@ from typing import Any
 
 from ssmfit.experiment.problem import AUTO, Problem
 from ssmfit.experiment.schema import DataSection, Experiment, ScanSection
-from ssmfit.features.faults import FAULTS
+from ssmfit.features.starting.faults import FAULTS
 from ssmfit.fitting.comparison import Comparison
 from ssmfit.formats.paths import relative
 from ssmfit.plugins.code import Code, is_code

@@ -10,8 +10,8 @@ from ssmfit.experiment.data import Data
 from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.schema import FORMAT_VERSION
 from ssmfit.experiment.solving import Solution
-from ssmfit.features.faults import FAULTS
 from ssmfit.features.figures import figures_of
+from ssmfit.features.starting.faults import FAULTS
 from ssmfit.features.traits import judge, traits_of
 from ssmfit.fitting.assessment import FEWEST
 from ssmfit.fitting.uncertainty.diagnosis import diagnose

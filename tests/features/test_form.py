@@ -8,7 +8,7 @@ from made_up import model, moved, trees
 
 from ssmfit import Tree
 from ssmfit.features import FEATURES, Feature, Protocol, Specimen, default_features, form
-from ssmfit.features.habit import habit_of
+from ssmfit.features.starting.habit import habit_of
 from ssmfit.features.surveying import Survey
 from ssmfit.tree.loads import loads
 

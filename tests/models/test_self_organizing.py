@@ -3,7 +3,7 @@ import pytest
 from made_up import model
 from scipy import stats
 
-from ssmfit.features.target import target_of
+from ssmfit.features.starting.target import target_of
 from ssmfit.models import MODELS
 from ssmfit.tree.tree import branches
 

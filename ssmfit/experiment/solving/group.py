@@ -10,7 +10,7 @@ from ssmfit.errors import GrowthError
 from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.solving.estimation import Estimate, OnStop, estimate
 from ssmfit.features import Protocol
-from ssmfit.features.representatives import describe, importance
+from ssmfit.features.starting.representatives import describe, importance
 from ssmfit.fitting.evaluator import Evaluator
 from ssmfit.fitting.search import Generation
 from ssmfit.fitting.space import SearchSpace

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ssmfit.errors import GrowthError
-from ssmfit.features.faults import ABSENT
+from ssmfit.features.starting.faults import ABSENT
 from ssmfit.fitting.evaluator import Evaluator
 from ssmfit.fitting.objective import Objective, Outcome
 from ssmfit.fitting.space import SearchSpace, mirrored

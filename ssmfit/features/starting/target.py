@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssmfit.features.habit import habit_of, room_of
 from ssmfit.features.specimen import Protocol, Specimen, Subject, kind_of, shows_wood
+from ssmfit.features.starting.habit import habit_of, room_of
 from ssmfit.models.target import Target
 from ssmfit.tree.cloud import Cloud
 from ssmfit.tree.tree import Tree, branches, enclosing_radius

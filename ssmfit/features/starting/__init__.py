@@ -1,0 +1,1 @@
+"""What a fit reads from the data before it starts."""
