@@ -81,7 +81,7 @@ def pair_figure(subject: Any, clone: Tree) -> "Figure":
     figure = line_up([subject, clone], highlighted=1)
     figure.set_layout_engine("none")
     figure.set_size_inches(2.6, 2.2)
-    figure.subplots_adjust(0.12, 0.03, 0.99, 0.97)
+    figure.axes[0].set_position((0.12, 0.03, 0.87, 0.94))
     figure.axes[0].set(xticks=[], ylabel="", anchor="S")
     figure.axes[0].tick_params(labelsize=7)
     return figure

@@ -15,6 +15,7 @@ from ssmfit.report.sheets import pair_figure
 from ssmfit.report.verdict import FIGURES, badness, errors
 from ssmfit.runs.model_file import read_model
 from ssmfit.runs.outputs import write_summary
+from ssmfit.tree import Tree
 
 MOST_PAIRS = 120
 """The report shows this many of the worst fits."""
@@ -73,21 +74,24 @@ def write_batch(
         sorted(fits, key=lambda n: badness(fits[n]), reverse=True),
     )
     pairs = [
-        (named[name], folder / fits[name]["folder"], summary["seed"]) for name in worst[:MOST_PAIRS]
+        (named[name], _a_clone(folder / fits[name]["folder"], summary["seed"]))
+        for name in worst[:MOST_PAIRS]
     ]
-    drawn = dict(zip(worst, workers.map(_beside_a_clone, pairs), strict=False))
+    drawn = dict(zip(worst, workers.map(_side_by_side, pairs), strict=False))
     write_batch_report(folder, title, summary, *batch_table(summary), drawn)
     write_summary(folder, summary)
     return summary
 
 
-def _beside_a_clone(subject: Any, folder: Path, seed: int) -> bytes:
+def _a_clone(folder: Path, seed: int) -> Tree:
     """A stored clone serves where there is one, as a user's own model may be slow."""
     stored = folder / "clones/clone_000.csv"
     if stored.is_file():
-        clone = TreeFile(stored, Options()).reading(1).tree
-    else:
-        clone = next(Nursery([read_model(folder, allow_code=True)], seed).grow(1)).tree
+        return TreeFile(stored, Options()).reading(1).tree
+    return next(Nursery([read_model(folder, allow_code=True)], seed).grow(1)).tree
+
+
+def _side_by_side(subject: Any, clone: Tree) -> bytes:
     return pictures.encoded(pair_figure(subject, clone), "png")
 
 
