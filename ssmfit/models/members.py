@@ -42,7 +42,9 @@ def departed(
         return _unwarped(name, declared, _warped(name, declared, moved))
     moved = _warped(name, declared, value) + own[member] - own.mean(axis=0) + blend @ own
     if own.ndim > 1 and (np.diff(own) >= 0).all():  # A list that rises in all keeps rising.
-        moved = np.maximum.accumulate(moved)
+        least = np.append(0, np.cumsum(np.diff(own).min(axis=0))) / 2
+        highest = _warped(name, declared, _limits(name, declared)[1]) - least[-1]
+        moved = np.minimum(np.maximum.accumulate(moved - least), highest) + least
     return _unwarped(name, declared, moved)
 
 

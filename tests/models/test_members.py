@@ -50,3 +50,12 @@ def test_members_are_stored_and_checked(cli, tmp_path):
         path.write_text(text.replace(old, new))
         with pytest.raises(ssmfit.InputError, match=f"line .*{words}"):
             ssmfit.load_model(path)
+
+
+def test_a_blended_stem_keeps_rising():
+    """Two of its points at one height would send it off sideways."""
+    lines = ([0.07, 0.26, 0.79], [0.18, 0.66, 0.68], [0.22, 0.28, 0.67])
+    kind = of_members([model("colonizing", stem_z=z, twigs=20) for z in lines], 0.6)
+    rng = np.random.default_rng(0)
+    rises = [np.diff(as_member(kind, *weights(3, 0.6, rng)).values["stem_z"]) for _ in range(200)]
+    assert np.min(rises) > 0.002
