@@ -43,8 +43,8 @@ NOISE = 0.003
 
 
 def scanned(tree: ssmfit.Tree, path: Path, sides: int = 3, resolution: float = 0.05) -> Path:
-    points, order = scan(tree, usual_positions(tree)[:sides], resolution)
-    write_points(points + np.random.default_rng(0).normal(0, NOISE, points.shape), order, path)
+    points, _ = scan(tree, usual_positions(tree)[:sides], resolution)
+    write_points(points + np.random.default_rng(0).normal(0, NOISE, points.shape), {}, path)
     return path
 
 
@@ -128,14 +128,14 @@ def plot(scratch: Path) -> None:
     points, truth = scan(whole, list(tripods), 0.15)
     ground = on_ground(rng.uniform([-5, -5], [33, 26], (100_000, 2)))
     cloud = np.vstack([points, ground])
-    write_points(cloud + rng.normal(0, NOISE, cloud.shape), np.zeros(len(cloud)), scratch / "p.laz")
+    write_points(cloud + rng.normal(0, NOISE, cloud.shape), {}, scratch / "p.laz")
     readings = read_clouds(scratch / "p.laz").readings
     pictures.save(plot_sheet(readings), PICTURES / "plot.png")
-    own = [r.cloud.points + r.origin for r in readings]
+    own = [r.cloud.points + r.cloud.origin for r in readings]
     label = np.repeat(np.arange(len(own)), [len(p) for p in own])[
         KDTree(np.vstack(own)).query(points)[1]
     ]
-    gaps, match = KDTree([r.origin[:2] for r in readings]).query(places)
+    gaps, match = KDTree([r.cloud.origin[:2] for r in readings]).query(places)
     shares = np.array([np.mean(label[truth == k] == match[k]) for k in range(20)]) * (gaps < 0.5)
     header(["trees read", "found, of 20", "with 90% of their points", "mean share", "doubtful"])
     counts = (gaps < 0.5).sum(), (shares >= 0.9).sum()
@@ -155,7 +155,7 @@ def cost(scratch: Path) -> None:
     )
     for count in (10**6, 10**7):
         cloud = points[rng.integers(len(points), size=count)] + rng.normal(0, NOISE, (count, 3))
-        write_points(cloud, np.zeros(count), scratch / "c.laz")
+        write_points(cloud, {}, scratch / "c.laz")
         words = [
             sys.executable,
             "-c",

@@ -1,6 +1,6 @@
 """The application, and the options that several commands share."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -8,6 +8,7 @@ from ssmfit.errors import InputError
 from ssmfit.version import __version__
 
 if TYPE_CHECKING:
+    from ssmfit.formats.scenes import Look
     from ssmfit.formats.trees import Options
 
 app = typer.Typer(
@@ -31,6 +32,20 @@ def _top(
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same trees.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 Foliage = Annotated[bool, typer.Option("--foliage", help="Show leaves in meshes and pictures.")]
+LeafArea = Annotated[
+    float | None,
+    typer.Option(metavar="M2", help="Leaves of this area, on one side. Default: by the stem."),
+]
+LeafShape = Annotated[
+    str | None, typer.Option(help="oval, round, lance, diamond, triangle or needle.")
+]
+LeafSize = Annotated[float | None, typer.Option(metavar="M", help="A leaf's length.")]
+LeafAngles = Annotated[
+    str | None,
+    typer.Option(help="spherical, planophile, erectophile, plagiophile, extremophile or uniform."),
+]
+Up = Annotated[str | None, typer.Option(help="The upward axis of an OBJ or a PLY: z, or y.")]
+PlotSeed = Annotated[int | None, typer.Option(min=0, help="In place of the stand file's.")]
 AllowCode = Annotated[
     bool,
     typer.Option("--allow-code", help="Let the model file run the function or program it names."),
@@ -61,3 +76,10 @@ def reading_options(
             raise InputError(f"--column {pair}: write it as OURS=THEIRS, such as radius=r")
         columns[ours] = int(theirs) if theirs.isdecimal() else theirs
     return Options(format and format.lower(), unit, radius_unit, columns)
+
+
+def look_of(foliage: bool, up: str | None, *leaves: Any) -> "Look":
+    from ssmfit.formats.scenes import Look
+    from ssmfit.scene.leaves import Leaves
+
+    return Look.of(foliage, Leaves(*leaves), up)

@@ -7,12 +7,20 @@ from typing import Annotated
 import typer
 
 from ssmfit.cli.app import (
+    AllowCode,
     Column,
     Foliage,
     Format,
     Json,
+    LeafAngles,
+    LeafArea,
+    LeafShape,
+    LeafSize,
+    PlotSeed,
     RadiusUnit,
     Unit,
+    Up,
+    look_of,
     reading_options,
 )
 from ssmfit.cli.terminal import announcing_compilation, say, show, show_table
@@ -71,6 +79,11 @@ def convert(
     ],
     tree: Annotated[int | None, typer.Option(help="Take this tree of a file, from 1.")] = None,
     foliage: Foliage = False,
+    leaf_area: LeafArea = None,
+    leaf_shape: LeafShape = None,
+    leaf_size: LeafSize = None,
+    leaf_angles: LeafAngles = None,
+    up: Up = None,
     format: Format = None,
     unit: Unit = None,
     radius_unit: RadiusUnit = None,
@@ -81,28 +94,40 @@ def convert(
 
     with announcing_compilation():
         options = reading_options(format, unit, radius_unit, column)
-        write_converted(source, target, options, tree, foliage)
+        look = look_of(foliage, up, leaf_area, leaf_shape, leaf_size, leaf_angles)
+        write_converted(source, target, options, tree, look)
     show(target)
 
 
 def scan(
-    tree: Annotated[Path, typer.Argument(metavar="TREE", help="A tree file, such as a clone.")],
+    tree: Annotated[
+        Path,
+        typer.Argument(metavar="TREE", help="A tree file, or a plot as `stand` takes it."),
+    ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in las, laz, ply, csv or txt.")],
     position: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="X,Y,Z", help="A scanner, from the stem's base. Default: three around it."
+            metavar="X,Y,Z",
+            help="A scanner: from a tree's base, or at a plot's x and y and above its ground.",
         ),
     ] = None,
     resolution: Annotated[
-        float, typer.Option(min=1e-4, max=10, help="Degrees between rays.")
-    ] = 0.05,
+        float | None,
+        typer.Option(min=1e-4, max=10, help="Degrees between rays. Default: 0.05; a plot's 0.2."),
+    ] = None,
+    air: Annotated[
+        float | None,
+        typer.Option(metavar="DENSITY", min=0.01, help="From the air, with so many pulses a m²."),
+    ] = None,
+    seed: PlotSeed = None,
+    allow_code: AllowCode = False,
 ) -> None:
-    """Scan a tree virtually, into a point cloud labelled by branch order."""
-    from ssmfit.commands.scan import write_scan
+    """Scan a tree or a plot virtually, into a labelled point cloud."""
+    from ssmfit.commands.scan import Survey, write_scan
 
     with announcing_compilation():
-        write_scan(tree, out, position or [], resolution)
+        write_scan(tree, out, Survey(position or [], resolution, air), seed, allow_code)
     show(out)
 
 

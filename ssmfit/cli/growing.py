@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from ssmfit.cli.app import AllowCode, Foliage, Seed
+from ssmfit.cli.app import (
+    AllowCode,
+    Foliage,
+    LeafAngles,
+    LeafArea,
+    LeafShape,
+    LeafSize,
+    PlotSeed,
+    Seed,
+    Up,
+    look_of,
+)
 from ssmfit.cli.terminal import announcing_compilation, say, show, show_table
 
 
@@ -18,6 +29,11 @@ def clone(
         str, typer.Option(help="csv, mat, mtg, ply, obj, glb, png, svg or gif.")
     ] = "csv",
     foliage: Foliage = False,
+    leaf_area: LeafArea = None,
+    leaf_shape: LeafShape = None,
+    leaf_size: LeafSize = None,
+    leaf_angles: LeafAngles = None,
+    up: Up = None,
     posterior: Annotated[
         bool,
         typer.Option(
@@ -35,7 +51,8 @@ def clone(
 
     with announcing_compilation():
         nursery = nursery_for(model, seed, posterior, allow_code, in_the_open)
-        for path in write_clones(nursery, number, out, format, foliage):
+        look = look_of(foliage, up, leaf_area, leaf_shape, leaf_size, leaf_angles)
+        for path in write_clones(nursery, number, out, format, look):
             show(path)
     if dead := nursery.deaths.total():
         cause = nursery.deaths.most_common(1)[0][0]
@@ -43,15 +60,23 @@ def clone(
 
 
 def stand(
-    stand: Annotated[Path, typer.Argument(metavar="STAND.yaml", show_default=False)],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in png, svg, glb or csv.")],
+    stand: Annotated[
+        Path, typer.Argument(metavar="STAND.yaml", help="A stand file, or the folder of a batch.")
+    ],
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="Ends in png, svg, glb or csv; or a folder.")
+    ],
+    format: Annotated[
+        str | None, typer.Option(help="helios or mitsuba: write a folder for that program.")
+    ] = None,
+    seed: PlotSeed = None,
     allow_code: AllowCode = False,
 ) -> None:
-    """Place many plants of one model, varied by the cloud model."""
+    """Grow a plot's twin, with each tree at its place; or plant rows of one model."""
     from ssmfit.commands.stand import write_stand
 
     with announcing_compilation():
-        write_stand(stand, out, allow_code)
+        write_stand(stand, out, format, seed, allow_code)
     show(out)
 
 

@@ -1,22 +1,20 @@
 """`ssmfit clone` and `load_model`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ssmfit.errors import InputError, unknown
 from ssmfit.formats import pictures
 from ssmfit.formats.files import FilePath
+from ssmfit.formats.scenes import Look
 from ssmfit.formats.trees import WRITERS, write_tree
 from ssmfit.models.cloning import Nursery
 from ssmfit.models.model import (
     Model,
-    Values,
-    as_member,
     crossed_ranges,
     growth_stages,
-    of_members,
+    opened,
     with_numbers,
 )
 from ssmfit.randomness.parameters import plain
@@ -38,22 +36,15 @@ def nursery_for(
     models = _posterior_models(model, path) if posterior else [model]
     if not in_the_open:
         return Nursery(models, seed)
-    if (freed := model.type.in_the_open) is None:
+    if model.type.in_the_open is None:
         raise InputError(
             f"--open: the model '{model.name}' of {path} has no surroundings to take away"
         )
-    return Nursery([_opened(m, freed) for m in models], seed)
-
-
-def _opened(model: Model, freed: Callable[[Values], dict[str, Any]]) -> Model:
-    if not model.members:
-        return replace(model, values={**model.values, **freed(model.values)})
-    each = [_opened(as_member(model, k), freed) for k in range(len(model.members))]
-    return of_members(each, model.blending)
+    return Nursery(list(map(opened, models)), seed)
 
 
 def write_clones(
-    nursery: Nursery, number: int, folder: Path, kind: str, foliage: bool
+    nursery: Nursery, number: int, folder: Path, kind: str, look: Look
 ) -> Iterator[Path]:
     """Grow and write the clones, giving each one's path."""
     kind = kind.lower().removeprefix(".")
@@ -64,14 +55,15 @@ def write_clones(
             f"--out {folder}: this names a folder for the trees; for the kind of file, "
             f"add --format {ending}"
         )
+    look.check(kind)
     if earlier := sorted(folder.glob(f"clone_[0-9]*.{kind}")):
         raise InputError(f"{folder} already holds {earlier[0].name}; choose another --out")
     for tree, model, seed in nursery.grow(number):
         path = folder / f"{tree.name}.{kind}"
         if kind == "gif":
-            pictures.write_growth(growth_stages(model, seed), path, foliage)
+            pictures.write_growth(growth_stages(model, seed), path, look.leaves is not None)
         else:
-            write_tree(tree, path, foliage)
+            write_tree(tree, path, look.suiting(model))
         yield path
 
 

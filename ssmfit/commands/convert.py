@@ -8,8 +8,10 @@ from ssmfit.errors import InputError, warn
 from ssmfit.formats import trees
 from ssmfit.formats.files import FilePath
 from ssmfit.formats.ownership import keep_others
+from ssmfit.formats.scenes import Look
 from ssmfit.formats.trees import Options, Reading, TreeFile
 from ssmfit.formats.trees.cylinders import Rest
+from ssmfit.scene.leaves import Leaves
 from ssmfit.tree import Tree
 
 _RESTS: WeakKeyDictionary[Tree, Rest] = WeakKeyDictionary()
@@ -53,22 +55,37 @@ def _taken(reading: Reading) -> Tree:
     return reading.tree
 
 
-def write_tree(tree: Tree, path: FilePath, *, foliage: bool = False) -> None:
+def write_tree(
+    tree: Tree,
+    path: FilePath,
+    *,
+    foliage: bool = False,
+    leaf_area: float | None = None,
+    leaf_shape: str | None = None,
+    leaf_size: float | None = None,
+    leaf_angles: str | None = None,
+    up: str | None = None,
+) -> None:
     """Write a tree as csv, mat, mtg, ply, obj, glb, png or svg, by the file's ending.
 
     Any file of that name is replaced. A tree that was read brings along what else its file held.
+    The other options are those of `ssmfit convert`: any of the leaves' gives a mesh leaves.
     """
     if not isinstance(tree, Tree):
         raise InputError(f"write_tree takes one Tree, not {type(tree).__name__}")
-    trees.write_tree(tree, Path(path), foliage, _RESTS.get(tree))
+    leaves = Leaves(leaf_area, leaf_shape, leaf_size, leaf_angles)
+    _write(tree, Path(path), Look.of(foliage, leaves, up))
 
 
 def write_converted(
-    source: Path, target: Path, options: Options, number: int | None, foliage: bool
+    source: Path, target: Path, options: Options, number: int | None, look: Look
 ) -> None:
-    write_tree(
-        read_source(source, target, options, number, "--tree NUMBER"), target, foliage=foliage
-    )
+    _write(read_source(source, target, options, number, "--tree NUMBER"), target, look)
+
+
+def _write(tree: Tree, path: Path, look: Look) -> None:
+    look.check(path.suffix.lower().removeprefix("."))
+    trees.write_tree(tree, path, look, _RESTS.get(tree))
 
 
 def read_source(

@@ -24,6 +24,7 @@ _OURS = re.compile(
             rb"id,parent,start_x,start_y,start_z,end_x,end_y,end_z,radius,length,branch_order"
             rb"(,[^\r\n]*)?\n1,0,",
             rb"x,y,z,branch_order\n((-?\d+\.\d{4},){3}\d+\n){1,3}",
+            rb"x,y,z,branch_order,classification,treeID\n(-?\d+\.\d{4},){3}\d+,[245],\d+\n",
             rb"plant,x_m,y_m,lean_deg,hue_deg,height_m,",
             rb'\{\n "\$defs": \{\n  "DataSection"',
             rb"MATLAB 5\.0 MAT-file, " + _MARK,

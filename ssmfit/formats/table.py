@@ -68,6 +68,7 @@ class Table:
             header, first, width = _layout(rows, fewest)
         else:
             first, width = header + 1, len(_trimmed(rows[header]))
+            width += all(len(row) == width + 1 and row[-1] for row in rows[first:])
         if width > MAX_COLUMNS:
             raise InputError(f"{path}: {width:,} columns is past the limit of {MAX_COLUMNS:,}")
         self.names = [] if header is None else _trimmed(rows[header])

@@ -153,6 +153,20 @@ def as_member(model: Model, member: int, blend: np.ndarray | None = None) -> Mod
     return one
 
 
+def opened(model: Model) -> Model:
+    """The model without the surroundings that it was fitted with, if it has any."""
+    if model.type.in_the_open is None:
+        return model
+    if not model.members:
+        return replace(model, values={**model.values, **model.type.in_the_open(model.values)})
+    each = [opened(as_member(model, k)) for k in range(len(model.members))]
+    return of_members(each, model.blending)
+
+
+def has_needles(model: Model) -> bool:
+    return model.name == "lignum" or model.preset == "conifer"
+
+
 def _declared(model: Model, flat_name: str) -> Parameter:
     return model.type.declared[flat_name.partition(".")[0]]
 

@@ -30,6 +30,29 @@ class Columns(NamedTuple):
     slabs: int
 
 
+def shadow_by_cell(points: np.ndarray, depth: int = 6) -> np.ndarray:
+    """The shadow at (n, 3) points, in units of a voxel, as a share of that under full voxels."""
+    cells, of_point = occupied(points)
+    return shadow_among(cells, depth)[of_point]
+
+
+def occupied(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The voxels that hold points, and which of them holds each."""
+    cells = np.floor(points).astype(np.int64)
+    near = cells - cells.min(axis=0)
+    keys = np.ravel_multi_index(tuple(near.T), near.max(axis=0) + 1)
+    _, first, of_point = np.unique(keys, return_index=True, return_inverse=True)
+    return cells[first], of_point
+
+
+def shadow_among(cells: np.ndarray, depth: int) -> np.ndarray:
+    """Each casts from its own layer and from the one above, and so also on those beside it."""
+    both = np.ascontiguousarray(np.vstack([cells, cells + [0, 0, 1]]).T, np.int32)
+    full = 2 * sum((1 - d / depth) * (2 * d + 1) ** 2 for d in range(1, depth))
+    receives = np.arange(2 * len(cells)) < len(cells)
+    return shadow_at(both, receives, depth, np.inf)[: len(cells)] / full
+
+
 @kernel
 def shadow_at(voxels: np.ndarray, receives: np.ndarray, depth: int, darkest: float) -> np.ndarray:
     """The shadow at each of n points that cast it on one another; 0 where `receives` is false.

@@ -90,10 +90,10 @@ def pair_figure(subject: Any, clone: Tree) -> "Figure":
 def plot_sheet(trees: Sequence["CloudReading"]) -> "Figure":
     """The split of a plot, from above and from the south. A doubtful tree has a question mark."""
     figure, (above, side) = panels(2, 2, (6.5, 6.0))
-    corner = np.min([tree.origin for tree in trees], axis=0)
+    corner = np.min([tree.cloud.origin for tree in trees], axis=0)
     for k, tree in enumerate(trees):
         shown = tree.cloud.points[:: 1 + len(tree.cloud.points) * len(trees) // 200_000]
-        (x, y, z), base = (shown + tree.origin - corner).T, tree.origin - corner
+        (x, y, z), base = (shown + tree.cloud.origin - corner).T, tree.cloud.origin - corner
         dots = {"color": f"C{k}", "markersize": 1.5, "markeredgewidth": 0, "rasterized": True}
         above.plot(x, y, ".", **dots)
         side.plot(x, z, ".", **dots)

@@ -16,6 +16,7 @@ from ssmfit.report.verdict import FIGURES, badness, errors
 from ssmfit.runs.model_file import read_model
 from ssmfit.runs.outputs import write_summary
 from ssmfit.tree import Tree
+from ssmfit.tree.silhouette import Silhouette
 
 MOST_PAIRS = 120
 """The report shows this many of the worst fits."""
@@ -61,6 +62,10 @@ def write_batch(
         for name, fit in outcomes.items()
         if isinstance(fit, dict)
     }
+    named = {subject.name: subject for subject in subjects}
+    for name, fit in fits.items():
+        if not isinstance(own := named[name], Silhouette):
+            fit["base"] = list(map(float, own.start[0] if isinstance(own, Tree) else own.origin))
     totals = {
         key: sum(fit[key] for fit in fits.values()) for key in ("simulations", "failed_simulations")
     }
@@ -69,10 +74,7 @@ def write_batch(
     rows += [{"tree": name, "error": why} for name, why in summary["failed"].items()]
     header = list(dict.fromkeys(key for row in rows for key in row))
     write_rows(folder / "trees.csv", header, [[row.get(key) for key in header] for row in rows])
-    named, worst = (
-        {s.name: s for s in subjects},
-        sorted(fits, key=lambda n: badness(fits[n]), reverse=True),
-    )
+    worst = sorted(fits, key=lambda name: badness(fits[name]), reverse=True)
     pairs = [
         (named[name], _a_clone(folder / fits[name]["folder"], summary["seed"]))
         for name in worst[:MOST_PAIRS]

@@ -1,4 +1,4 @@
-"""Where to draw leaves, so that meshes, pictures and silhouettes agree."""
+"""Foliage as balls, so that pictures and silhouettes agree."""
 
 from typing import NamedTuple
 

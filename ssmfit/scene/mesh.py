@@ -1,51 +1,56 @@
-"""Wood and leaves as triangles."""
+"""Triangles, and what they are made of."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ssmfit.scene.foliage import tufts
-from ssmfit.tree import Tree
+Colour = tuple[float, ...]
+"""sRGB, from 0 to 1."""
 
-SIDES = 8
-LEAVES_PER_TUFT = 4
 BARK = (0.40, 0.29, 0.20)
 LEAF = (0.27, 0.50, 0.22)
+CLASSES = {"ground": 2, "wood": 4, "leaf": 5}
+"""Of the LAS specification, which has only heights of vegetation to tell wood from leaves by."""
+
+
+class Material(NamedTuple):
+    name: str
+    """A key of `CLASSES`."""
+    colour: Colour
+    needles: bool = False
+
+    @property
+    def linear(self) -> list[float]:
+        """The share of light that it reflects."""
+        return np.round(np.power(self.colour, 2.2), 4).tolist()
 
 
 class Mesh(NamedTuple):
+    material: Material
     vertices: np.ndarray
+    normals: np.ndarray
+    uv: np.ndarray
+    """(n, 2) each vertex's place in the material's pattern, which repeats."""
     faces: np.ndarray
-    """(m, 3) anticlockwise from outside. Those of one segment lie together."""
-    colour: tuple[float, ...]
+    """(m, 3) anticlockwise from outside, or from above."""
+    segment: np.ndarray
+    """(m,) the row of the tree that each face belongs to."""
 
 
-def wood(tree: Tree) -> Mesh:
-    """A closed prism for each segment, of the cylinder's volume."""
-    helper = np.where(np.abs(tree.axis[:, 2:]) < 0.9, [0.0, 0, 1], [1.0, 0, 0])
-    u = np.cross(tree.axis, helper)
-    u /= np.linalg.norm(u, axis=1, keepdims=True)
-    angle = 2 * np.pi * np.arange(SIDES)[:, None] / SIDES
-    radius = tree.radius * np.sqrt(2 * np.pi / (SIDES * np.sin(2 * np.pi / SIDES)))
-    ring = np.cos(angle) * u[:, None] + np.sin(angle) * np.cross(tree.axis, u)[:, None]
-    ring *= radius[:, None, None]
-    vertices = np.concatenate([tree.start[:, None] + ring, tree.end[:, None] + ring], axis=1)
-    k, fan = np.arange(SIDES), np.arange(1, SIDES - 1)
-    after = (k + 1) % SIDES
-    parts = [(k, after, after + SIDES), (k, after + SIDES, k + SIDES)]
-    parts += [(0 * fan, fan + 1, fan), (0 * fan + SIDES, fan + SIDES, fan + SIDES + 1)]
-    faces = np.concatenate([np.column_stack(part) for part in parts])
-    faces = faces + 2 * SIDES * np.arange(len(tree))[:, None, None]
-    return Mesh(vertices.reshape(-1, 3), faces.reshape(-1, 3), BARK)
+class Part(NamedTuple):
+    """A tree, or the ground."""
+
+    name: str
+    meshes: list[Mesh]
 
 
-def leaves(tree: Tree, colour: tuple[float, ...] = LEAF) -> Mesh:
-    """A few two-sided triangles for each tuft, turned at random but always alike."""
-    centre, radius, _ = tufts(tree)
-    rng = np.random.default_rng(0)
-    shape = (len(radius), LEAVES_PER_TUFT, 3, 3)
-    corners = rng.standard_normal(shape)
-    corners *= 1.3 * radius[:, None, None, None] / np.linalg.norm(corners, axis=3, keepdims=True)
-    faces = np.arange(np.prod(shape[:3])).reshape(-1, 3)
-    vertices = (centre[:, None, None] + corners).reshape(-1, 3)
-    return Mesh(vertices, np.concatenate([faces, faces[:, ::-1]]), colour)
+def normalised(vectors: np.ndarray) -> np.ndarray:
+    """What has no direction points up."""
+    norm = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))[:, None]
+    return np.where(norm > 1e-12, vectors / np.maximum(norm, 1e-12), [0.0, 0.0, 1.0])
+
+
+def fan(corners: int) -> np.ndarray:
+    """The triangles of a convex polygon."""
+    k = np.arange(1, corners - 1)
+    return np.column_stack([0 * k, k, k + 1])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ssmfit.scene.foliage import tufts
-from ssmfit.scene.mesh import BARK, LEAF
+from ssmfit.scene.mesh import BARK, LEAF, Colour
 from ssmfit.tree import Tree
 from ssmfit.tree.cloud import Cloud
 
@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from matplotlib.path import Path
-
-Colour = tuple[float, ...]
 
 MOST_DRAWN = 60_000
 """Of a larger tree the thickest segments are drawn."""

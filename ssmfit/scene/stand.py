@@ -1,11 +1,22 @@
 """Plants in their places."""
 
 import colorsys
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
+from ssmfit.scene.leaves import USUAL_TRIANGLES, Leaves, leaf_mesh
+from ssmfit.scene.mesh import Colour, Part
+from ssmfit.scene.terrain import Terrain
+from ssmfit.scene.tubes import wood
 from ssmfit.tree.tree import Tree, scaled
+
+LEAF_TRIANGLES = 8_000_000
+"""Leaves of no stated size are enlarged to keep a whole stand within this."""
+HUE_STEP = 4
+"""Degrees. Plants so near in hue share a material."""
 
 
 @dataclass(frozen=True)
@@ -15,10 +26,52 @@ class Plant:
     height: float
     lean: float
     hue: float
+    leaves: Leaves = field(default_factory=Leaves)
+    name: str = ""
+    species: str = ""
+    light: np.ndarray | float = 1.0
+    """What its neighbours leave to each segment."""
 
     @property
-    def colour(self) -> tuple[float, ...]:
-        return colorsys.hsv_to_rgb(self.hue / 360 % 1, 0.58, 0.52)
+    def colour(self) -> Colour:
+        hue = HUE_STEP * round(self.hue / HUE_STEP)
+        return colorsys.hsv_to_rgb(
+            hue / 360 % 1, 0.58, 0.36 if self.leaves.shape == "needle" else 0.46
+        )
+
+
+@dataclass(frozen=True)
+class Stand:
+    plants: Sequence[Plant]
+
+    @cached_property
+    def terrain(self) -> Terrain:
+        return Terrain(np.array([plant.tree.start[0] for plant in self.plants]), self.height / 3)
+
+    @cached_property
+    def height(self) -> float:
+        return max(1e-3, *(plant.height for plant in self.plants))
+
+    def parts(self) -> Iterator[Part]:
+        """The ground and then each plant, one at a time, since all together may not fit."""
+        yield Part("ground", [self.terrain.mesh()])
+        triangles = min(USUAL_TRIANGLES, LEAF_TRIANGLES // len(self.plants))
+        for k, plant in enumerate(self.plants, 1):
+            tree = replace(plant.tree)  # What is cached on a copy goes with it.
+            leaves = leaf_mesh(tree, plant.leaves, plant.colour, plant.light, triangles)
+            yield Part(plant.name or f"tree_{k}", [wood(tree), leaves])
+
+    def tripods(self) -> np.ndarray:
+        """Five places on the ground, in the middle and around it, each clear of the stems."""
+        from scipy.spatial import KDTree
+
+        box = self.terrain.box
+        spread = np.ptp(box, axis=0) * np.array([[0, 0], [1, 1], [1, -1], [-1, -1], [-1, 1]]) / 4
+        nudges = self.height / 20 * np.mgrid[-2:3, -2:3].reshape(2, -1).T
+        tried = (box.mean(axis=0) + spread)[:, None] + nudges
+        clear = KDTree(self.terrain.bases[:, :2]).query(tried)[0]
+        xy = tried[np.arange(len(tried)), clear.argmax(axis=1)]
+        return np.column_stack([xy, self.terrain.level(xy)])
 
 
 def placed(

@@ -21,6 +21,8 @@ class Cloud:
     """The diameter of each that was found."""
     skeleton: Tree | None = None
     """The wood that it shows, once that has been traced."""
+    origin: Sequence[float] = (0.0, 0.0, 0.0)
+    """The stem's base in the file's coordinates, in metres."""
 
     @property
     def height(self) -> float:

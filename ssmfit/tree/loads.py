@@ -79,3 +79,25 @@ def _descend(heir: np.ndarray, i: int, rows: np.ndarray) -> int:
     while i >= 0:
         rows[count], i, count = i, heir[i], count + 1
     return count
+
+
+def to_the_tips(tree: Tree) -> np.ndarray:
+    """The longest path from each segment's end to a tip that it bears, m."""
+    found = np.zeros(len(tree))
+    _reach(tree.parent, tree.length, found)
+    return found
+
+
+@leaf_kernel
+def _reach(parent: np.ndarray, length: np.ndarray, found: np.ndarray) -> None:
+    for i in range(len(parent) - 1, 0, -1):
+        if parent[i] >= 0:
+            found[parent[i]] = max(found[parent[i]], found[i] + length[i])
+
+
+@leaf_kernel
+def sum_down(parent: np.ndarray, values: np.ndarray) -> None:
+    """Add to each value, in place, those of all that its segment bears."""
+    for i in range(len(parent) - 1, 0, -1):
+        if parent[i] >= 0:
+            values[parent[i]] += values[i]

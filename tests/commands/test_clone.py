@@ -10,7 +10,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
 @pytest.mark.parametrize("kind", ["csv", "mat", "mtg", "ply", "obj", "glb", "png", "svg"])
 def test_clone_writes_each_format_and_nothing_else(cli, save, tmp_path, kind):
     cli("clone", save({"name": "grown"}), "--out", "c", "-n", 1, "--format", kind, "--foliage")
-    (path,) = (tmp_path / "c").iterdir()
+    (path,) = (path for path in (tmp_path / "c").iterdir() if path.suffix != ".mtl")
     assert path.name == f"clone_000.{kind}" and path.stat().st_size > 10_000
 
 

@@ -74,7 +74,9 @@ def test_the_shipped_files_are_valid(path):
     if "rows" in content:
         from ssmfit.commands.stand import plant_stand
 
-        assert len(plant_stand(path)) == content["rows"] * content["columns"]
+        assert len(plant_stand(path).plants) == content["rows"] * content["columns"]
+    elif "inventory" in content:
+        assert (path.parent / content["inventory"]).exists()  # The manual's examples grow it.
     elif "data" not in content:
         from ssmfit.models.cloning import Nursery
 

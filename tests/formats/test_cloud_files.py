@@ -31,7 +31,7 @@ def assert_refused_when_halved(path):
 
 @pytest.mark.parametrize("kind", ["las", "laz", "ply", "csv"])
 def test_what_we_write_reads_back(tmp_path, kind):
-    write_points(POINTS, np.zeros(300), path := tmp_path / f"mänty 松.{kind}")
+    write_points(POINTS, {}, path := tmp_path / f"mänty 松.{kind}")
     assert_read(path)
     assert_refused_when_halved(path)
 
@@ -173,7 +173,7 @@ def test_tree_ids_as_lidr_and_treels_write_them(tmp_path, none):
 
 
 def test_each_point_that_we_write_is_a_first_and_only_return(tmp_path):
-    write_points(np.eye(3), np.zeros(3), tmp_path / "t.laz")
+    write_points(np.eye(3), {}, tmp_path / "t.laz")
     cloud = laspy.read(tmp_path / "t.laz")
     assert [*cloud.return_number, *cloud.number_of_returns] == [1] * 6
     assert cloud.header.number_of_points_by_return[0] == 3

@@ -35,7 +35,7 @@ def points():
 def read(tmp_path):
     def call(*parts):
         cloud = np.vstack(parts) + UTM
-        write_points(cloud, np.zeros(len(cloud)), tmp_path / "c.las")
+        write_points(cloud, {}, tmp_path / "c.las")
         return read_clouds(tmp_path / "c.las").readings
 
     return call
@@ -84,7 +84,7 @@ def test_a_thin_top_and_sparse_points_are_kept(points, read):
 @pytest.mark.parametrize(("slope", "reach"), [(0, 8), (0.5, 8), (0.1, 1.2)])
 def test_heights_are_measured_from_the_ground(points, read, slope, reach):
     (reading,) = read(points[points[:, 2] > slope * points[:, 0]], ground(slope, reach))
-    assert "ground" in reading.warning and reading.origin - UTM == pytest.approx(0, abs=0.08)
+    assert "ground" in reading.warning and reading.cloud.origin - UTM == pytest.approx(0, abs=0.08)
     assert (reading.cloud.height, reading.cloud.diameter) == pytest.approx((10, TREE.dbh), 0.03)
     assert np.hypot(*reading.cloud.points[reading.cloud.points[:, 2] < 1, :2].T).max() < 0.3
     assert read(points)[0].warning is None
@@ -96,7 +96,7 @@ def test_a_plot_is_split_into_its_trees(points, read, with_ground):
     sizes = (1, 0.7, 1.1)
     parts = [size * points[::2] + place for size, place in zip(sizes, places, strict=True)]
     readings = read(*parts, *[ground(0.2, 10)] * with_ground)
-    assert np.array([r.origin for r in readings]) - UTM == pytest.approx(places, abs=0.1)
+    assert np.array([r.cloud.origin for r in readings]) - UTM == pytest.approx(places, abs=0.1)
     for reading, size in zip(readings, sizes, strict=True):
         found = reading.cloud.height, reading.cloud.diameter
         assert found == pytest.approx((10 * size, TREE.dbh * size), 0.05)
@@ -106,7 +106,7 @@ def test_a_plot_from_the_air_is_split_by_its_tops(read):
     turn, out = RNG(0).uniform(0, 7, 900), 3 * RNG(1).random(900) ** 0.5
     crown = np.column_stack([out * np.cos(turn), out * np.sin(turn), 12 - 0.6 * out**2])
     readings = read(*(crown + [x, 0, 0] for x in (-5.5, 0, 5.5)), ground(0, 10, 5000))
-    assert [r.origin[0] - UTM[0] for r in readings] == pytest.approx([-5.5, 0, 5.5], abs=0.3)
+    assert [r.cloud.origin[0] - UTM[0] for r in readings] == pytest.approx([-5.5, 0, 5.5], abs=0.3)
     assert all(r.doubtful and r.cloud.sensor == "airborne" for r in readings)
     assert [r.cloud.height for r in readings] == pytest.approx([12] * 3, 0.01)
 

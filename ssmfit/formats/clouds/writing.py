@@ -1,5 +1,6 @@
 """Labelled points as LAS, LAZ, PLY or text."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -9,49 +10,61 @@ from ssmfit.formats.clouds.libraries import library
 from ssmfit.formats.files import replacing
 from ssmfit.formats.ownership import MARK
 
+Labels = Mapping[str, np.ndarray]
+"""Of unsigned bytes or 32-bit integers."""
 
-def write_points(points: np.ndarray, branch_order: np.ndarray, path: Path) -> None:
-    kind = path.suffix.lower()
-    writers = {
-        ".las": _write_las,
-        ".laz": _write_las,
-        ".ply": _write_ply,
-        ".csv": _write_text,
-        ".txt": _write_text,
-    }
-    if kind not in writers:
-        raise InputError(f"{path}: {unknown('file ending', kind, writers)}")
+
+def check_ending(path: Path) -> None:
+    if path.suffix.lower() not in _WRITERS:
+        raise InputError(f"{path}: {unknown('file ending', path.suffix.lower(), _WRITERS)}")
+
+
+def write_points(points: np.ndarray, labels: Labels, path: Path) -> None:
+    check_ending(path)
     with replacing(path) as partial:
-        writers[kind](points, np.minimum(branch_order, 255).astype(np.uint8), partial)
+        _WRITERS[path.suffix.lower()](points, labels, partial)
 
 
-def _write_las(points: np.ndarray, order: np.ndarray, path: Path) -> None:
+def _write_las(points: np.ndarray, labels: Labels, path: Path) -> None:
     laspy = library("laspy")
     header = laspy.LasHeader(point_format=0, version="1.4")
-    header.add_extra_dim(laspy.ExtraBytesParams("branch_order", np.uint8))
+    for name, values in labels.items():
+        if name != "classification":
+            header.add_extra_dim(laspy.ExtraBytesParams(name, values.dtype))
     header.offsets, header.scales = np.floor(points.min(axis=0)), [1e-4] * 3
     header.generating_software = MARK
     data = laspy.LasData(header)
     data.x, data.y, data.z = points.T
-    data.branch_order = order
+    for name, values in labels.items():
+        data[name] = values
     data.return_number = data.number_of_returns = np.ones(len(points), np.uint8)
     data.write(path)
 
 
-def _write_ply(points: np.ndarray, order: np.ndarray, path: Path) -> None:
-    rows = np.empty(len(points), [("place", "<f8", 3), ("branch_order", "u1")])
-    rows["place"], rows["branch_order"] = points, order
+def _write_ply(points: np.ndarray, labels: Labels, path: Path) -> None:
+    columns = dict(zip("xyz", points.T, strict=True)) | dict(labels)
+    rows = np.rec.fromarrays(list(columns.values()), names=list(columns))  # type: ignore[call-overload]
+    kinds = {8: "double", 4: "int", 1: "uchar"}
     header = ["ply", "format binary_little_endian 1.0", f"comment {MARK}"]
-    header += [f"element vertex {len(rows)}", *(f"property double {letter}" for letter in "xyz")]
-    header += ["property uchar branch_order", "end_header", ""]
-    path.write_bytes("\n".join(header).encode() + rows.tobytes())
+    header += [f"element vertex {len(rows)}"]
+    header += [f"property {kinds[values.itemsize]} {name}" for name, values in columns.items()]
+    path.write_bytes("\n".join([*header, "end_header", ""]).encode() + rows.tobytes())
 
 
-def _write_text(points: np.ndarray, order: np.ndarray, path: Path) -> None:
+def _write_text(points: np.ndarray, labels: Labels, path: Path) -> None:
     np.savetxt(
         path,
-        np.column_stack([points, order]),
-        "%.4f,%.4f,%.4f,%d",
-        header="x,y,z,branch_order",
+        np.column_stack([points, *labels.values()]),
+        "%.4f,%.4f,%.4f" + ",%d" * len(labels),
+        header=",".join(["x,y,z", *labels]),
         comments="",
     )
+
+
+_WRITERS = {
+    ".las": _write_las,
+    ".laz": _write_las,
+    ".ply": _write_ply,
+    ".csv": _write_text,
+    ".txt": _write_text,
+}

@@ -1,4 +1,4 @@
-"""Tree files. A format is one module, and one line in `READERS`, `_TABLES` or `_SHAPES`."""
+"""Tree files. A format is one module, and one line in `READERS`, `_TABLES` or `MESHES`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,8 +8,8 @@ from ssmfit.errors import InputError, unknown, warn
 from ssmfit.formats import pictures
 from ssmfit.formats.files import replacing
 from ssmfit.formats.foreign import refuse_foreign
+from ssmfit.formats.scenes import MESHES, Look, write_mesh
 from ssmfit.formats.trees import (
-    mesh,
     mtg,
     named_columns,
     raycloud,
@@ -40,11 +40,7 @@ _TABLES: dict[str, Callable[[Tree, Path, Rest], list[str]]] = {
     "mtg": mtg.write,
 }
 """Each passes on the rest of the source as far as it can, and names what it cannot."""
-_SHAPES: dict[str, Callable[[Tree, Path, bool], None]] = {
-    **dict.fromkeys(("ply", "obj", "glb"), mesh.write),
-    **dict.fromkeys(("png", "svg"), pictures.write),
-}
-WRITERS = (*_TABLES, *_SHAPES)
+WRITERS = (*_TABLES, *MESHES, "png", "svg")
 
 _OTHER_DATA = {
     b"LASF": "a point cloud",
@@ -113,20 +109,23 @@ class TreeFile:
         return self.reading(self.numbers[0] if number is None else number)
 
 
-def write_tree(tree: Tree, path: Path, foliage: bool = False, rest: Rest | None = None) -> None:
-    """Write in the format that the file's ending names. Meshes and pictures can show foliage.
+def write_tree(tree: Tree, path: Path, look: Look | None = None, rest: Rest | None = None) -> None:
+    """Write in the format that the file's ending names.
 
     `rest` is what the tree's own file held beside it. Whatever of that is not kept is warned of.
     """
-    kind, rest = path.suffix.lower().removeprefix("."), rest or Rest()
+    kind, look, rest = path.suffix.lower().removeprefix("."), look or Look(), rest or Rest()
     if kind not in WRITERS:
         raise InputError(f"{path}: {unknown('file ending', kind, WRITERS)}")
-    with replacing(path) as target:
-        if kind in _TABLES:
+    lost = []
+    if kind in _TABLES:
+        with replacing(path) as target:
             apart = replace(rest, columns=named_columns.set_apart(rest.columns))
             lost = _TABLES[kind](tree, target, apart) + rest.unread
-        else:
-            _SHAPES[kind](tree, target, foliage)
-            lost = [*rest.columns, *rest.parts, *rest.unread] * (_SHAPES[kind] is mesh.write)
+    elif kind in MESHES:
+        write_mesh(tree, path, look)
+        lost = [*rest.columns, *rest.parts, *rest.unread]
+    else:
+        pictures.write(tree, path, look.leaves is not None)
     if lost:
         warn([f"{path} has no place for the source's {', '.join(lost)}"])

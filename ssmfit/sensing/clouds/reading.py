@@ -33,8 +33,6 @@ class CloudReading:
     format: str
     points: int
     """In the file, or in a plot the tree's share of them."""
-    origin: np.ndarray
-    """The stem's base in the file's coordinates, in metres."""
     notes: tuple[str, ...]
     doubtful: bool = False
     """Its crown is entangled with another's."""
@@ -190,14 +188,13 @@ def _reading(
         points = points[~(low & (np.hypot(*points[:, :2].T) > 1)) & (points[:, 2] > 0)]
         points = np.vstack([np.zeros(3), points])
     if len(stems) > 1:
-        widths = ", ".join(f"{stem.diameter:.2f}" for stem in stems)
-        notes.append(f"{len(stems)} stems, of {widths} m, pass breast height, so it has no one DBH")
+        listed = ", ".join(f"{stem.diameter:.2f}" for stem in stems)
+        notes.append(f"{len(stems)} stems, of {listed} m, pass breast height, so it has no one DBH")
     elif not stems:
         notes.append("no round stem shows at breast height; if you have a taped one, give `dbh`")
     if part.doubtful:
         notes.append("its crown is entangled with another's, so look at the split")
     diameter = stems[0].diameter if len(stems) == 1 else None
-    cloud = Cloud(
-        points, diameter, name, guess_sensor(points, bool(stems)), [s.diameter for s in stems]
-    )
-    return CloudReading(cloud, kind, count, corner + base, tuple(notes), part.doubtful)
+    sensor, widths = guess_sensor(points, bool(stems)), [stem.diameter for stem in stems]
+    cloud = Cloud(points, diameter, name, sensor, widths, origin=corner + base)
+    return CloudReading(cloud, kind, count, tuple(notes), part.doubtful)

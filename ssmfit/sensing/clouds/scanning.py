@@ -1,18 +1,80 @@
-"""A virtual laser scan of a tree, by Open3D's ray casting."""
+"""A virtual laser scan, by Open3D's ray casting. A ray has no width, and one return."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from ssmfit.errors import InputError
 from ssmfit.formats.clouds.libraries import library
-from ssmfit.scene import mesh
+from ssmfit.scene.mesh import CLASSES, Mesh
+from ssmfit.scene.stand import Stand
+from ssmfit.scene.tubes import wood
 from ssmfit.tree import Tree
 
 MAX_RAYS = 200_000_000
-"""From one position."""
+"""From one position, or in one flight."""
+BLOCK = 1_000_000
 SCANNER_HEIGHT = 1.5
+FLYING_HEIGHT, SWATH = 80.0, 40.0
+"""Above the tallest tree, and between flight lines, which run north: 14 degrees to each side."""
+LABELS = np.dtype([("branch_order", "u1"), ("classification", "u1"), ("treeID", "<i4")])
+
+Rays = Iterator[tuple[np.ndarray, np.ndarray]]
+"""Blocks of origins and unit vectors."""
+
+
+class Target:
+    """What the rays can meet. Single precision holds since all is measured from `origin`."""
+
+    def __init__(self, origin: np.ndarray) -> None:
+        self._open3d, self.origin = library("open3d"), origin
+        self._scene = self._open3d.t.geometry.RaycastingScene()
+        self._labels: list[np.ndarray] = []
+        self.box = np.array([[np.inf] * 3, [-np.inf] * 3])
+
+    @classmethod
+    def of_tree(cls, tree: Tree) -> "Target":
+        if not tree.radius.any():
+            raise InputError(f"{tree.name} has no radii, so there is nothing for a ray to meet")
+        target = cls(tree.start[0])
+        target.add(wood(tree, fewest_sides=8), 1, tree.order)
+        return target
+
+    @classmethod
+    def of_stand(cls, stand: Stand) -> "Target":
+        target = cls(stand.terrain.bases.mean(axis=0))
+        for k, part in enumerate(stand.parts()):
+            for mesh in (mesh for mesh in part.meshes if len(mesh.faces)):
+                target.add(mesh, k, stand.plants[k - 1].tree.order if k else np.zeros(1))
+        return target
+
+    def add(self, mesh: Mesh, tree: int, order: np.ndarray) -> None:
+        vertices, tensor = mesh.vertices - self.origin, self._open3d.core.Tensor
+        self._scene.add_triangles(
+            tensor(vertices.astype(np.float32)), tensor(mesh.faces.astype(np.uint32))
+        )
+        self.box[0] = np.minimum(self.box[0], vertices.min(axis=0))
+        self.box[1] = np.maximum(self.box[1], vertices.max(axis=0))
+        labels = np.empty(len(mesh.faces), LABELS)
+        labels["branch_order"] = np.minimum(order, 255)[mesh.segment]
+        labels["classification"], labels["treeID"] = CLASSES[mesh.material.name], tree
+        self._labels.append(labels)
+
+    def hits(self, rays: Rays) -> tuple[np.ndarray, np.ndarray]:
+        """The points, and their `LABELS`."""
+        firsts = np.cumsum([0, *map(len, self._labels)])
+        points, faces = [], []
+        for origins, directions in rays:
+            both = np.hstack(np.broadcast_arrays(origins, directions))
+            found = self._scene.cast_rays(self._open3d.core.Tensor(both.astype(np.float32)))
+            distance = found["t_hit"].numpy()
+            hit = np.isfinite(distance)
+            points.append(self.origin + both[hit, :3] + distance[hit, None] * both[hit, 3:])
+            mesh, face = (found[f"{what}_ids"].numpy()[hit] for what in ("geometry", "primitive"))
+            faces.append(firsts[mesh] + face)
+        if not sum(map(len, points)):
+            raise InputError("no ray met a tree; bring the scanner nearer, or use more rays")
+        return np.concatenate(points), np.concatenate(self._labels)[np.concatenate(faces)]
 
 
 def usual_positions(tree: Tree) -> list[np.ndarray]:
@@ -25,54 +87,58 @@ def usual_positions(tree: Tree) -> list[np.ndarray]:
     ]
 
 
+def from_tripods(target: Target, positions: Iterable[np.ndarray], resolution: float) -> Rays:
+    """On a grid of azimuth and elevation that covers the target. Positions are from its origin."""
+    step = np.radians(resolution)
+    for position in positions:
+        azimuths, elevations = _in_view(target.box - position, step)
+        _refuse_too_many(len(azimuths) * len(elevations), "a coarser resolution")
+        blocks = min(len(elevations), len(azimuths) * len(elevations) // BLOCK + 1)
+        for block in np.array_split(elevations, blocks):
+            azimuth, up = (grid.ravel() for grid in np.meshgrid(azimuths, block))
+            flat = np.cos(up)
+            yield (
+                position,
+                np.column_stack([np.cos(azimuth) * flat, np.sin(azimuth) * flat, np.sin(up)]),
+            )
+
+
+def _in_view(box: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    corners = (box[:, 0, None] + 1j * box[:, 1]).ravel()
+    nearest, farthest = np.hypot(*np.clip(0, box[0, :2], box[1, :2])), np.abs(corners).max()
+    ahead = np.angle(corners.mean())
+    aside = np.angle(corners * np.exp(-1j * ahead)) if nearest else np.array([-np.pi, np.pi - step])
+    up = np.arctan2(box[:, 2, None], [nearest, farthest])
+    return (
+        ahead + np.arange(aside.min(), aside.max() + step / 2, step),
+        np.arange(up.min(), up.max() + step / 2, step),
+    )
+
+
+def from_the_air(target: Target, density: float) -> Rays:
+    """Aimed at random places on the ground, each from the nearest flight line."""
+    (low, high), rng = target.box, np.random.default_rng(0)
+    count = density * np.prod((high - low)[:2])
+    _refuse_too_many(count, "fewer pulses")
+    for first in range(0, round(count) + 1, BLOCK):
+        xy = rng.uniform(low[:2], high[:2], (min(BLOCK, round(count) + 1 - first), 2))
+        line = SWATH * np.round(xy[:, 0] / SWATH)
+        origins = np.column_stack([line, xy[:, 1], np.full(len(xy), high[2] + FLYING_HEIGHT)])
+        way = np.column_stack([xy, np.zeros(len(xy))]) - origins
+        yield origins, way / np.linalg.norm(way, axis=1, keepdims=True)
+
+
+def _refuse_too_many(count: float, remedy: str) -> None:
+    if not count <= MAX_RAYS:
+        raise InputError(
+            f"that would take {count:.3g} rays, past the limit of {MAX_RAYS:,}; use {remedy}"
+        )
+
+
 def scan(
     tree: Tree, positions: Sequence[np.ndarray], resolution: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The first hit of each ray, and its branch order. Positions are from the stem's base, in
-    metres, and rays are `resolution` degrees apart."""
-    if not tree.radius.any():
-        raise InputError(f"{tree.name} has no radii, so there is nothing for a ray to meet")
-    open3d = library("open3d")
-    wood = mesh.wood(replace(tree, start=tree.start - tree.start[0]))
-    scene = open3d.t.geometry.RaycastingScene()
-    scene.add_triangles(
-        open3d.core.Tensor(wood.vertices.astype(np.float32)),
-        open3d.core.Tensor(wood.faces.astype(np.uint32)),
-    )
-    points, orders = [], []
-    for position in positions:
-        for directions in _rays(wood.vertices - position, np.radians(resolution)):
-            rays = np.hstack([np.broadcast_to(position, directions.shape), directions])
-            hits = scene.cast_rays(open3d.core.Tensor(rays.astype(np.float32)))
-            distance = hits["t_hit"].numpy()
-            hit = np.isfinite(distance)
-            points.append(tree.start[0] + position + distance[hit, None] * directions[hit])
-            orders.append(
-                tree.order[hits["primitive_ids"].numpy()[hit] // (len(wood.faces) // len(tree))]
-            )
-    if not sum(map(len, points)):
-        raise InputError("no ray met the tree; bring the scanner nearer, or use a finer resolution")
-    return np.concatenate(points), np.concatenate(orders)
-
-
-def _rays(seen: np.ndarray, step: float) -> Iterator[np.ndarray]:
-    """Blocks of unit vectors on a grid of azimuth and elevation that covers the `seen` points."""
-    ahead = np.angle(seen[:, 0].mean() + 1j * seen[:, 1].mean())
-    aside = np.angle((seen[:, 0] + 1j * seen[:, 1]) * np.exp(-1j * ahead))
-    up = np.arctan2(seen[:, 2], np.hypot(seen[:, 0], seen[:, 1]))
-    if (count := (np.ptp(aside) / step + 1) * (np.ptp(up) / step + 1)) > MAX_RAYS:
-        raise InputError(
-            f"that would take {count:.3g} rays, past the limit of {MAX_RAYS:,}; use a coarser "
-            "resolution"
-        )
-    azimuths = ahead + np.arange(aside.min(), aside.max() + step, step)
-    elevations = np.arange(up.min(), up.max() + step, step)
-    for block in np.array_split(elevations, min(len(elevations), int(count // 10**6) + 1)):
-        azimuth, elevation = (grid.ravel() for grid in np.meshgrid(azimuths, block))
-        yield np.column_stack(
-            [
-                np.cos(azimuth) * np.cos(elevation),
-                np.sin(azimuth) * np.cos(elevation),
-                np.sin(elevation),
-            ]
-        )
+    """One tree's points and their branch orders, from tripods placed from its base."""
+    target = Target.of_tree(tree)
+    points, labels = target.hits(from_tripods(target, positions, resolution))
+    return points, labels["branch_order"]

@@ -1,0 +1,49 @@
+"""Trees and stands as meshes, for programs that render or scan them."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ssmfit.errors import InputError, unknown
+from ssmfit.formats.scenes import glb, obj, ply
+from ssmfit.formats.scenes.frame import Frame
+from ssmfit.models.model import Model, has_needles
+from ssmfit.scene.leaves import Leaves, leaf_mesh
+from ssmfit.scene.mesh import Part
+from ssmfit.scene.tubes import wood
+from ssmfit.tree import Tree
+
+MESHES = {"ply": ply.write, "obj": obj.write, "glb": glb.write}
+
+
+@dataclass(frozen=True)
+class Look:
+    """What a mesh or a picture shows beside the wood, and which way up."""
+
+    leaves: Leaves | None = None
+    up: str | None = None
+
+    @classmethod
+    def of(cls, foliage: bool, leaves: Leaves, up: str | None) -> "Look":
+        if up is not None and (up := str(up).lower()) not in ("y", "z"):
+            raise InputError(unknown("axis for up", up, ["y", "z"]))
+        return cls(leaves if foliage or leaves != Leaves() else None, up)
+
+    def check(self, kind: str) -> None:
+        if kind not in MESHES and (self.up or self.leaves not in (None, Leaves())):
+            raise InputError(
+                f"the leaf options and `up` are for a mesh ({', '.join(MESHES)}), not for {kind}"
+            )
+        if kind == "glb" and self.up == "z":
+            raise InputError("a GLB always has y up, as its standard requires")
+
+    def suiting(self, model: Model) -> "Look":
+        if self.leaves is None or self.leaves.shape or not has_needles(model):
+            return self
+        return replace(self, leaves=replace(self.leaves, shape="needle"))
+
+
+def write_mesh(tree: Tree, path: Path, look: Look) -> None:
+    kind = path.suffix.lower().removeprefix(".")
+    meshes = [wood(tree), *([leaf_mesh(tree, look.leaves)] if look.leaves else [])]
+    frame = Frame.near(tree.start[0], kind, "y" if kind == "glb" else look.up or "z")
+    MESHES[kind]([Part(tree.name or "tree", meshes)], path, frame)

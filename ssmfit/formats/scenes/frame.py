@@ -1,0 +1,43 @@
+"""The origin and the upward axis of a mesh file."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ssmfit.errors import warn
+from ssmfit.scene.mesh import Mesh, Part
+
+FAR = 1e4
+_Y_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
+
+
+class Frame(NamedTuple):
+    origin: tuple[float, ...] = (0, 0, 0)
+    up: str = "z"
+
+    @classmethod
+    def near(cls, point: np.ndarray, kind: str, up: str = "z") -> "Frame":
+        """Single precision would blur map coordinates, so there they are moved by whole metres."""
+        if kind == "obj" or np.abs(point).max() <= FAR:
+            return cls(up=up)
+        frame = cls(tuple(np.round(point).tolist()), up)
+        warn([f"{kind.upper()} has single precision, so {frame.shifted} is the mesh's origin"])
+        return frame
+
+    @property
+    def shifted(self) -> str:
+        return "the point ({:.0f}, {:.0f}, {:.0f})".format(*self.origin)
+
+    @property
+    def remark(self) -> str:
+        return f"metres, {self.up} up" + f", from {self.shifted}" * any(self.origin)
+
+    def meshes(self, part: Part) -> Iterator[Mesh]:
+        """Those that are not empty."""
+        for mesh in part.meshes:
+            vertices, normals = mesh.vertices - self.origin, mesh.normals
+            if self.up == "y":
+                vertices, normals = vertices @ _Y_UP, normals @ _Y_UP
+            if len(mesh.faces):
+                yield mesh._replace(vertices=vertices, normals=normals)
