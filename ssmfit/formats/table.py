@@ -26,7 +26,7 @@ _TOTAL = re.compile(
     r"(?i)\W*(grand |sub)?(totals?|sums?|summe|gesamt|mean|average|yhteensä|summa)\b"
 )
 _UNITS = ("m", "cm", "mm")
-_UNIT = re.compile(r"[\s_.(\[]+(mm|cm|m)[\s.)\]]*$", re.IGNORECASE)
+_UNIT = re.compile(r"[\s_.(\[\uff08]+(mm|cm|m)[\s.)\]\uff09]*$", re.IGNORECASE)
 
 
 def key_of(name: str) -> str:
@@ -325,13 +325,10 @@ def _by_header(
     if not score:
         raise InputError(f"{path}: found no header with columns such as {', '.join(names[:4])}")
     rows = [_split(line, separator) for *_, line in sample]
-    if all(
-        not cell.strip("()[]") or cell.strip("()[]") in _UNITS
-        for cell in rows[min(header + 1, len(rows) - 1)]
-    ):
+    if all(cell.strip("()[]-") in ("", *_UNITS) for cell in rows[min(header + 1, len(rows) - 1)]):
         units = rows.pop(header + 1)
         rows[header] = [
-            f"{name} {unit}".strip()
+            f"{name} {unit.strip('-')}".strip()
             for name, unit in zip(rows[header], units + [""] * MAX_COLUMNS, strict=False)
         ]
         del sample[header + 1]

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
         "x,y,species,dbh,height\n1.5,2,Scots pine,31,20\n4,5,oak,,\n",
         "Plot 7\n\nX;Y;Species;DBH [mm];Height (m)\n"
         "1,5;2;Scots pine;310;20\n4;5;oak\nTotal;;;310;\n",
-        "Easting\tNorthing\tsp\tD\tH\nm\tm\t\tm\tcm\n"
+        "Easting\tNorthing\tsp\tD\tH\nm\tm\t-\tm\tcm\n"
         "1.5\t2\tScots pine\t0.31\t2000\n4\t5\toak\tNA\t\n",
         '"y" "x" "taxon" "dbh_cm" "ht"\n"1" 2 1.5 "Scots pine" 31 20\n"2" 5 4 "oak" NA NA\n',
     ],
