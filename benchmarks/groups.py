@@ -1,41 +1,20 @@
 """Fits beyond single scans.
 
-python benchmarks/groups.py photos | scans | grown
+python benchmarks/groups.py scans | grown
 """
 
 import sys
 from pathlib import Path
 
 import numpy as np
-from common import DATA, PICTURES, SCANS, SIZES, clones, fit, header, row
+from common import PICTURES, SCANS, SIZES, clones, fit, header, row
 from form import wood_of, yardstick
 
 import ssmfit
-from ssmfit.features.outline import SCALARS
 from ssmfit.features.starting.faults import FAULTS
 from ssmfit.runs.model_file import write_model
-from ssmfit.sensing.camera import render
 
 GROUPS = ("pine", "wytham", "guyana")
-
-
-def photos() -> None:
-    result, seconds = fit({"data": {"photos": str(DATA / "photos/leaf-on")}, "model": "auto"})
-    write_model(result.model, PICTURES / "photos.yaml", "")
-    masks = [render(tree).mask for tree in clones(result.model, 100)]
-    header(["leaf-on", "photos", "100 clones", "difference, sd", "ratio of spreads"])
-    for name, measure in SCALARS.items():
-        ours = np.array([measure(mask) for mask in masks])
-        theirs = result.summary["metrics"][name]["data"]
-        gap = (ours.mean() - theirs["mean"]) / theirs["std"]
-        row(
-            name,
-            theirs["mean"],
-            float(ours.mean()),
-            f"{gap:+.2f}",
-            f"{ours.std(ddof=1) / theirs['std']:.2f}",
-        )
-    print(f"{result.model.name}, {seconds:.0f} s")
 
 
 def scans(seed: int = 1) -> None:
@@ -85,5 +64,5 @@ def grown() -> None:
 
 if __name__ == "__main__":
     Path(PICTURES).mkdir(parents=True, exist_ok=True)
-    for part in sys.argv[1:] or ["photos", "scans", "grown"]:
-        {"photos": photos, "scans": scans, "grown": grown}[part]()
+    for part in sys.argv[1:] or ["scans", "grown"]:
+        {"scans": scans, "grown": grown}[part]()

@@ -9,8 +9,8 @@ from common import DATA, PICTURES, ROOT, header, milliseconds, row
 from PIL import Image, ImageOps
 
 from ssmfit.features.outline import coverage
+from ssmfit.formats.pictures import save
 from ssmfit.report.sheets import photo_sheet
-from ssmfit.scene.picture import save
 from ssmfit.sensing.photos.photo import read_photo
 
 sys.path.append(str(ROOT / "tests"))

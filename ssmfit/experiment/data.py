@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ssmfit.errors import InputError, SettingError, under, warn
-from ssmfit.experiment.photos import read_photos
+from ssmfit.experiment.model_section import sees_portraits
+from ssmfit.experiment.photos import read_photos, silhouettes
 from ssmfit.experiment.schema import DataSection, Experiment
 from ssmfit.experiment.synthetic import grow_data
 from ssmfit.fitting.journal import FORMAT_VERSION
@@ -68,12 +69,17 @@ class Data:
 
 
 def load_data(experiment: Experiment, version: int = FORMAT_VERSION) -> Data:
-    """Of a located experiment. A run of version 1 knew neither repeats nor skeletons."""
+    """Of a located experiment. A run of version 1 knew no repeats, skeletons or portraits."""
     section = experiment.data
     if section.synthetic is None:
         with under("data"):
             data = load_files(section, lenient=experiment.each)
         if version == 1:
+            return data
+        if section.photos:
+            with under("data"):
+                data.subjects = silhouettes(data.photos, section, sees_portraits(experiment.model))
+            _make_names_unique(data)
             return data
         return _with_skeletons(data) if section.cloud else with_repeats_as_one(data)
     with under("data", "synthetic"):

@@ -1,11 +1,14 @@
 """Photos as data: which are used, with what help from the user, and which are left out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from ssmfit.errors import InputError, SettingError, unknown
 from ssmfit.experiment.schema import DataSection, HintSection
+from ssmfit.tree.silhouette import Silhouette
 
 if TYPE_CHECKING:
     from ssmfit.sensing.photos.photo import Photo
@@ -19,9 +22,7 @@ def read_photos(section: DataSection) -> tuple[list[Path], list["Photo"], dict[s
     masks = None if section.masks is None else Path(section.masks)
     everything = section.include == ["all"]
     included = {_named(name, paths, "include") for name in section.include or [] if not everything}
-    hints = {
-        _named(name, paths, "hints", name): hint for name, hint in (section.hints or {}).items()
-    }
+    hints = _hints(section)
     photos, rejected = [], {}
     for path in paths:
         hint, mask = hints.get(path, HintSection()), find_mask(path, masks)
@@ -33,11 +34,51 @@ def read_photos(section: DataSection) -> tuple[list[Path], list["Photo"], dict[s
             rejected[path.name] = str(error)
             continue
         if photo.doubt is None or ((everything or path in included) and photo.mask.sum() >= 20):
-            photos.append(photo)
+            photos.append(replace(photo, focal_length=section.focal_length or photo.focal_length))
         else:
             rejected[path.name] = f"{path.name}: {photo.doubt}"
     own = [mask for path in paths if (mask := find_mask(path, masks)) is not None]
     return paths + own, photos, rejected
+
+
+def silhouettes(photos: Sequence["Photo"], section: DataSection, close: bool) -> list[Silhouette]:
+    """One for each tree, with its size as far as it is known; if `close`, as portraits."""
+    if section.dbh and len(photos) > 1 and not section.same_tree:
+        raise SettingError(
+            f"one dbh cannot serve {len(photos)} trees; give each its own under hints, "
+            "or set same_tree: true",
+            "dbh",
+        )
+    hints = [_hints(section).get(photo.path, HintSection()) for photo in photos]
+    trees = [range(len(photos))] if section.same_tree else [[k] for k in range(len(photos))]
+    found = []
+    for own in trees:
+        whole = section.height if len(trees) == 1 else None
+        height = _mean([hints[k].height for k in own]) or whole
+        dbh = _mean([hints[k].dbh for k in own]) or section.dbh
+        views = _views([photos[k] for k in own], height or (None if dbh else section.height), dbh)
+        if not close:
+            views = [replace(photos[k].silhouette(), height=views[0].height) for k in own]
+        found.append(replace(views[0], dbh=dbh, sides=tuple(views[1:])))
+    return found
+
+
+def _views(photos: Sequence["Photo"], height: float | None, dbh: float | None) -> list[Silhouette]:
+    if height is None and dbh is not None:
+        try:
+            height = _mean([photo.height_from(dbh) for photo in photos])
+        except InputError as error:
+            raise SettingError(str(error), "dbh") from None
+    return [photo.portrait(height) for photo in photos]
+
+
+def _mean(values: Sequence[float | None]) -> float | None:
+    return fmean(known) if (known := [value for value in values if value]) else None
+
+
+def _hints(section: DataSection) -> dict[Path, HintSection]:
+    paths, hints = [Path(name) for name in section.photos or []], section.hints or {}
+    return {_named(name, paths, "hints", name): hint for name, hint in hints.items()}
 
 
 def _named(name: str, paths: Sequence[Path], *place: Any) -> Path:

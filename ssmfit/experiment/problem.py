@@ -10,7 +10,7 @@ import numpy as np
 from ssmfit.errors import SettingError, under
 from ssmfit.experiment.measuring import comparison_for, features_of
 from ssmfit.experiment.model_section import model_type
-from ssmfit.experiment.schema import Experiment, ModelSection, OptimizerSection
+from ssmfit.experiment.schema import Experiment, OptimizerSection
 from ssmfit.features.starting.faults import Prior, priors, signs_of
 from ssmfit.features.starting.representatives import representatives
 from ssmfit.features.starting.target import target_of
@@ -26,10 +26,8 @@ from ssmfit.models.model import free_parameters, with_numbers
 from ssmfit.tree import Tree
 
 AUTO = "auto"
-SUITABLE = ("self_organizing", "lignum")
-"""The models that `auto` tries. The pattern models can score as well, but look less like trees."""
-SUITABLE_FOR_SCANS = ("colonizing", "self_organizing")
-"""Cylinders and clouds show the room that a tree had. Version 1 had no model that could use it."""
+SUITABLE = {1: ("self_organizing", "lignum"), 2: ("colonizing", "self_organizing")}
+"""The models that `auto` tries, by version. Patterns can score as well, but look unlike trees."""
 
 SIMULATIONS_PER_PARAMETER = 700
 SIMULATIONS = (4000, 16_000)
@@ -129,7 +127,7 @@ def pose(
     with under("model"):
         kinds = _kinds(experiment, version)
         templates, proposed = zip(
-            *(_template(kind, experiment.model, subjects) for kind in kinds), strict=True
+            *(_template(kind, experiment, subjects) for kind in kinds), strict=True
         )
         templates = tuple(replace(template, scale=experiment.model.scale) for template in templates)
     features = features_of(experiment.features, subjects[0])
@@ -149,7 +147,8 @@ def pose(
     problem = Problem(experiment, subjects, comparison, templates, optimizer, version, repeats=own)
     if version == 1:
         return problem
-    if len(subjects) > 1 and proposed[0] and comparison.seen_as != "silhouette":
+    outlines_only = comparison.seen_as == "silhouette" and not comparison.protocol.viewpoints
+    if len(subjects) > 1 and proposed[0] and not outlines_only:
         chosen = representatives(subjects, comparison.seen_as, comparison.protocol)
         each = _shared_out(experiment, len(chosen))
         return replace(problem, members=[_member(each, s, problem) for s in chosen])
@@ -165,6 +164,9 @@ def _member(experiment: Experiment, subject: Any, group: Problem) -> Problem:
         measured = group.comparison.data[[s.name for s in group.subjects].index(subject.name)]
         shown = [f for f, points in zip(experiment.features, measured, strict=True) if len(points)]
         experiment = experiment.model_copy(update={"features": shown or None})
+    if group.comparison.seen_as == "silhouette":
+        scan = experiment.scan.model_copy(update={"foliage": group.comparison.protocol.foliage})
+        experiment = experiment.model_copy(update={"scan": scan})
     return pose(experiment, [subject], group.version, group.repeats)
 
 
@@ -185,10 +187,7 @@ def _shared_out(experiment: Experiment, count: int) -> Experiment:
 def model_names(experiment: Experiment, version: int) -> Sequence[str]:
     """Of the models that it will try."""
     name = experiment.model.name.lower()
-    if name != AUTO:
-        return [name]
-    scans = experiment.data.source != "photos"
-    return SUITABLE_FOR_SCANS if scans and version > 1 else SUITABLE
+    return SUITABLE[version] if name == AUTO else [name]
 
 
 def _kinds(experiment: Experiment, version: int) -> list[ModelType]:
@@ -203,9 +202,10 @@ def _kinds(experiment: Experiment, version: int) -> list[ModelType]:
 
 
 def _template(
-    kind: ModelType, section: ModelSection, subjects: Sequence[Any]
+    kind: ModelType, experiment: Experiment, subjects: Sequence[Any]
 ) -> tuple[Model, bool]:
     """The model with its free parameters, and whether they are of its own proposing."""
+    section = experiment.model
     model = kind.configure(section.parameters, section.preset)
     free = {name.partition(".")[0] for name in free_parameters(model)}
     if free & section.parameters.keys():
@@ -219,7 +219,7 @@ def _template(
     if free:
         return model, False
     if kind.propose is not None:
-        proposal = kind.propose(target_of(subjects))
+        proposal = kind.propose(target_of(subjects, experiment.scan.foliage))
         # A preset that the user names keeps its say over what the proposal would only have fixed.
         preset = kind.presets.get(section.preset or "", {})
         kept = {k: v for k, v in proposal.items() if k not in preset or isinstance(v, dict)}

@@ -88,11 +88,13 @@ class HintSection(Section):
     base: list[Number] | None = key(
         None, "[x, y] of the stem's base, in pixels", min_length=2, max_length=2
     )
+    height: Number | None = key(None, "Of its tree, m", gt=0, le=200)
+    dbh: Number | None = key(None, "Of its tree, m", gt=0, le=15)
 
 
 class DataSection(Section):
     qsm: Texts | None = key(None, "Scanned trees: a file, a folder, a pattern or a list")
-    photos: Texts | None = key(None, "Photographs of a group of trees, likewise")
+    photos: Texts | None = key(None, "Photographs of a tree or of a group, likewise")
     cloud: Texts | None = key(None, "Point clouds of trees or plots, likewise")
     synthetic: SyntheticSection | None = key(None, "Trees grown from known parameters")
     trees: Annotated[
@@ -102,7 +104,7 @@ class DataSection(Section):
         ),
     ] = key(None, "Which trees of a file of several, counted from 1; default all")
     same_tree: bool | None = key(
-        None, "Whether all are models of one tree, or none; default by where their branches lie"
+        None, "Whether all show one tree, or none; default for models by where their branches lie"
     )
     format: Word | None = key(
         None, "mat, csv, treeqsm, treegraph, raycloud or mtg; default by content"
@@ -116,17 +118,22 @@ class DataSection(Section):
     sensor: Annotated[Literal["terrestrial", "drone", "airborne"], Lower] | None = key(
         None, "What took the clouds; default guessed from each"
     )
-    dbh: Number | None = key(None, "A taped diameter for a cloud's one tree, m", gt=0, le=15)
+    dbh: Number | None = key(None, "A taped diameter, if there is one tree, m", gt=0, le=15)
 
     masks: Text | None = key(
         None, "A folder of your own masks, named like the photos; white is tree"
     )
-    hints: dict[str, HintSection] | None = key(None, "For a photo, by name: a box and a base point")
+    hints: dict[str, HintSection] | None = key(
+        None, "For a photo, by name: its tree's place or size"
+    )
     include: Texts | None = key(None, "Doubtful photos to use anyway, or all")
     segmentation: Annotated[Literal["scene", "threshold"], Lower] = key(
         "scene", "threshold suits only plain sky"
     )
     height: Number | None = key(None, "Mean height of the photographed trees, m", gt=0, le=200)
+    focal_length: Number | None = key(
+        None, "As for 35 mm film, mm; default from EXIF, and else as if from afar", ge=8, le=10_000
+    )
 
     @model_validator(mode="after")
     def _one_source(self) -> "DataSection":
@@ -148,7 +155,16 @@ class DataSection(Section):
 
 SOURCES = {
     "qsm": ("trees", "same_tree", "format", "unit", "radius_unit", "columns"),
-    "photos": ("masks", "hints", "include", "segmentation", "height"),
+    "photos": (
+        "masks",
+        "hints",
+        "include",
+        "segmentation",
+        "height",
+        "dbh",
+        "same_tree",
+        "focal_length",
+    ),
     "cloud": ("trees", "unit", "sensor", "dbh"),
     "synthetic": (),
 }
@@ -205,9 +221,11 @@ class ScanSection(Section):
         None, f"The relative error of each radius{_SOUGHT}", ge=0, le=1
     )
     foliage: bool | None = key(
-        None, "Clones have leaves; false for winter photos, true for a cloud from above in leaf"
+        None, "Clones have leaves; default as the photos look. True for a flown cloud in leaf"
     )
-    views: Whole = key(2, "Sides from which each clone is rendered", ge=1, le=36)
+    views: Whole | None = key(
+        None, "Sides from which each clone is rendered; default as the photos, or 2", ge=1, le=36
+    )
 
 
 class OptimizerSection(Section):

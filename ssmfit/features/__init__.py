@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ssmfit.features import form, occupancy, outline, structure
+from ssmfit.features import form, occupancy, outline, portrait, structure
 from ssmfit.features.feature import Feature, FeatureType
 from ssmfit.features.specimen import Protocol, Specimen, kind_of, shows_wood
 
@@ -55,6 +55,14 @@ FEATURES = {
         outline.CROWN_ASPECT,
         outline.CROWN_WIDTH,
         outline.CROWN_DENSITY,
+        portrait.STEM_WIDTH,
+        portrait.STEM_RISE,
+        portrait.CLEAR_STEM,
+        portrait.CROWN_LEVELS,
+        portrait.CROWN_SPREAD,
+        portrait.CROWN_TEXTURE,
+        portrait.LIMB_THICKNESS,
+        portrait.LIMB_DIRECTIONS,
         occupancy.EXTENT,
         occupancy.STEM_DIAMETER,
         occupancy.OCCUPANCY,
@@ -103,6 +111,14 @@ OUTLINES = (
     Feature(outline.CROWN_WIDTH, weight=2),
     Feature(outline.CROWN_DENSITY),
 )
+_OF_CROWNS = (Feature(portrait.CROWN_LEVELS, weight=2), Feature(portrait.CROWN_SPREAD, weight=2))
+_OF_TRUNKS = (Feature(portrait.STEM_WIDTH, weight=2), Feature(portrait.CLEAR_STEM, weight=0.5))
+_OF_LIMBS = (
+    Feature(portrait.CROWN_TEXTURE),
+    Feature(portrait.STEM_RISE),
+    Feature(portrait.LIMB_THICKNESS),
+    Feature(portrait.LIMB_DIRECTIONS, weight=2),
+)
 _FOR_CLOUDS = (
     Feature(occupancy.EXTENT, weight=3),
     Feature(occupancy.STEM_DIAMETER),
@@ -124,7 +140,10 @@ def default_features(data: Sequence[Specimen], kind: str, with_form: bool = Fals
     `distance` and `compare` keep their numbers for good, so only fits have the features of form.
     """
     if kind == "silhouette":
-        return list(OUTLINES)
+        if not (views := [view for specimen in data for view in specimen.portraits]):
+            return list(OUTLINES)
+        trunks, bare = all(view.shows_trunk for view in views), not data[0].protocol.foliage
+        return [*OUTLINES, *_OF_CROWNS, *_OF_TRUNKS * trunks, *_OF_LIMBS * bare]
     if kind == "cloud":
         usual = _FOR_SKELETONS if shows_wood([s.subject for s in data]) else _FOR_CLOUDS
         return [feature for feature in usual if any(len(feature.points(s)) for s in data)]

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ssmfit.compiled import leaf_kernel
 from ssmfit.features.feature import Columns, FeatureType
 from ssmfit.features.specimen import Specimen
 from ssmfit.tree.silhouette import cropped
@@ -12,7 +11,7 @@ from ssmfit.tree.silhouette import cropped
 LEVELS = 8
 """A profile has this many bands of height, from the base up."""
 FEWEST_BOXES = 8
-SMALLEST_BOX = 2
+SMALLEST_BOX = 4
 
 
 def coverage(mask: np.ndarray) -> float:
@@ -31,51 +30,31 @@ def aspect(mask: np.ndarray) -> float:
 def fractal_dimension(mask: np.ndarray) -> float:
     """Minus the slope of log(occupied boxes) on log(box size).
 
-    The boxes tile the shape's own bounds exactly, so that neither its place in the frame nor
-    boxes that are only partly inside the bounds bias the count.
+    The count is the mean over every placing of the grid, on the shape's own bounds with their
+    opposite edges joined. So neither its place, its size nor its mirror image biases the count.
     """
-    shape = _with_corners_joined(cropped(mask))
-    longest = max(shape.shape)
-    across = 2 ** np.arange(int(np.log2(max(longest / SMALLEST_BOX, 2))) + 1)
-    across = across[across >= min(FEWEST_BOXES, across[-3:][0])]
-    counts = []
-    for n in across:
-        grid = np.zeros([-(-n * side // longest) for side in shape.shape], np.bool_)
-        _occupy(
-            shape,
-            np.arange(shape.shape[1], dtype=np.uint64) * grid.shape[1] // shape.shape[1],
-            np.empty(shape.shape[1], np.bool_),
-            grid,
-        )
-        counts.append(int(np.count_nonzero(grid)) or 1)
-    x = np.log(across) - np.log(across).mean()
-    return float((x * np.log(counts)).sum() / (x * x).sum())
+    shape = cropped(mask)
+    largest = max(int(np.log2(max(shape.shape) / FEWEST_BOXES) + 0.5), 1)
+    # A slanted line of pixels is half a pixel thinner than the line that it stands for.
+    both, counts = np.stack([shape, _with_corners_joined(shape)]), []
+    for size in 2 ** np.arange(1, largest + 1):
+        both |= np.roll(both, size // 2, axis=1)
+        both |= np.roll(both, size // 2, axis=2)
+        counts.append(max(np.count_nonzero(both), 1) / np.minimum(size, shape.shape).prod())
+    counts = [2 * (np.count_nonzero(shape) or 1), *counts]
+    logs = np.log2(counts[min(int(np.log2(SMALLEST_BOX)), largest - 1) :])
+    x = np.arange(len(logs)) - (len(logs) - 1) / 2
+    return float(-(x * logs).sum() / (x * x).sum())
 
 
 def _with_corners_joined(mask: np.ndarray) -> np.ndarray:
-    """A slanted line of pixels slips between small boxes that a true line would cross."""
     a, b, c, d = mask[:-1, :-1], mask[:-1, 1:], mask[1:, :-1], mask[1:, 1:]
-    joined = mask.copy()
-    joined[:-1, 1:] |= a & d & ~c
-    joined[:-1, :-1] |= b & c & ~d
+    falling, rising, joined = a & d & ~(b | c), b & c & ~(a | d), mask.copy()
+    joined[:-1, 1:] |= falling
+    joined[1:, :-1] |= falling
+    joined[:-1, :-1] |= rising
+    joined[1:, 1:] |= rising
     return joined
-
-
-@leaf_kernel
-def _occupy(
-    mask: np.ndarray, box_of_column: np.ndarray, band: np.ndarray, grid: np.ndarray
-) -> None:
-    """Mark the boxes that hold any of the mask. `band` is room for one row."""
-    rows, bands = len(mask), len(grid)
-    for k in range(bands):
-        for column in range(len(band)):
-            band[column] = False
-        for row in range(-(-k * rows // bands), -(-(k + 1) * rows // bands)):
-            line = mask[row]
-            for column in range(len(band)):
-                band[column] |= line[column]
-        for column in range(len(band)):
-            grid[k, box_of_column[column]] |= band[column]
 
 
 def _bands(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import cycle
 
 import numpy as np
 
@@ -11,11 +12,11 @@ from ssmfit.features.skeleton import branch_table, cut_pieces, visible_lengths
 from ssmfit.features.surveying import Survey
 from ssmfit.randomness.seeds import derive_seed
 from ssmfit.scene.foliage import tufts
-from ssmfit.sensing.camera import render
+from ssmfit.sensing.camera import portrait, render
 from ssmfit.sensing.clouds.sensors import density, seen_from_above
 from ssmfit.sensing.degradation import with_radius_errors, without_thin_wood, without_top
 from ssmfit.tree.cloud import Cloud
-from ssmfit.tree.silhouette import Silhouette
+from ssmfit.tree.silhouette import AFAR, Silhouette, Viewpoint
 from ssmfit.tree.tree import Tree, branches
 
 Subject = Tree | Silhouette | Cloud
@@ -53,13 +54,15 @@ class Protocol:
     """The edge of the cubes in which occupied space is counted, m."""
     from_above: bool = False
     """Whether only the upper cubes of each column are seen, as by a sensor that flies."""
+    viewpoints: tuple[Viewpoint, ...] = ()
+    """Given, silhouettes are portraits, taken from each of these in turn."""
 
     @classmethod
     def suiting(cls, subjects: Sequence[Subject]) -> "Protocol":
         """A step in proportion to the trees' height, and the limit that their radii show."""
         trees = [subject for subject in subjects if isinstance(subject, Tree)]
         if kind_of(subjects) == "silhouette":
-            return cls(foliage=True)
+            return cls._for_photos([s for s in subjects if isinstance(s, Silhouette)])
         heights = [s.height for s in subjects if not isinstance(s, Silhouette)]
         cell = _three_figures(max(float(np.median(heights)), 1e-3) / CELLS_PER_HEIGHT)
         flown = [s for s in subjects if isinstance(s, Cloud) and s.sensor != "terrestrial"]
@@ -81,6 +84,18 @@ class Protocol:
         )
         limit = 0.0 if pattern else _three_figures(radius[upward[thin]])
         return cls(_three_figures(extent / STEPS_PER_HEIGHT), limit, foliage=leafy, cell=cell)
+
+    @classmethod
+    def _for_photos(cls, photos: Sequence[Silhouette]) -> "Protocol":
+        """One tree is seen from where its photos were taken, and a group from their median."""
+        views = [view for photo in photos for view in (photo, *photo.sides)]
+        if views[0].fine is None:
+            return cls(foliage=True)
+        places = [view.viewpoint for view in views]
+        if len(photos) > 1:
+            places = [Viewpoint(*np.quantile(places, 0.5, axis=0, method="lower").tolist())]
+        leafy = 2 * sum(view.in_leaf for view in views) >= len(views)
+        return cls(foliage=leafy, views=len(places), viewpoints=tuple(places))
 
     def as_scanned(self, tree: Tree, seed: int) -> Tree:
         """A simulated tree with the faults that the scan already has."""
@@ -148,11 +163,23 @@ class Specimen:
     @cached_property
     def silhouettes(self) -> list[Silhouette]:
         if isinstance(self.subject, Silhouette):
-            return [self.subject]
+            return [self.subject, *self.subject.sides]
+        if self.protocol.viewpoints:
+            return self.portraits
+        return [render(self.tree, azimuth, self.protocol.foliage) for azimuth in self._azimuths]
+
+    @cached_property
+    def portraits(self) -> list[Silhouette]:
+        if isinstance(self.subject, Silhouette):
+            return [view for view in self.silhouettes if view.fine is not None]
+        places = zip(self._azimuths, cycle(self.protocol.viewpoints or [AFAR]))
+        return [portrait(self.tree, turn, self.protocol.foliage, place) for turn, place in places]
+
+    @property
+    def _azimuths(self) -> list[float]:
         x, y = np.ptp(self.tree.end[:, :2], axis=0)
         views = self.protocol.views
-        azimuths = [0.0] if y == 0 else [90.0] if x == 0 else 180 * np.arange(views) / views
-        return [render(self.tree, azimuth, self.protocol.foliage) for azimuth in azimuths]
+        return [0.0] if y == 0 else [90.0] if x == 0 else list(180 * np.arange(views) / views)
 
     @cached_property
     def _visible(self) -> np.ndarray:

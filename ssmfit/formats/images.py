@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
 from ssmfit.errors import InputError
 
@@ -16,6 +16,8 @@ WORKING_SIZE = 1600
 SMALLEST_SIZE = 32
 _FORMATS = ("JPEG", "PNG", "TIFF", "WEBP", "HEIF", "BMP")
 _ORIENTATION, _PHOTOMETRIC = 0x0112, 0x0106
+FILM_DIAGONAL = 43.27
+"""Of a frame of 35 mm film, mm."""
 
 
 class Picture(NamedTuple):
@@ -27,6 +29,8 @@ class Picture(NamedTuple):
     """Width and height of the upright original."""
     text: dict[str, str]
     """A PNG's text chunks."""
+    focal_length: float | None = None
+    """From EXIF, as for 35 mm film."""
 
 
 def load_picture(path: Path) -> Picture:
@@ -47,6 +51,7 @@ def load_picture(path: Path) -> Picture:
             if min(width, height) < SMALLEST_SIZE:
                 raise InputError(f"{path}: {width} by {height} pixels is too small to show a tree")
             turned = file.getexif().get(_ORIENTATION, 1) > 4
+            focal_length = _focal_length(file)
             file.draft("RGB", _reduced(file.size))
             white_is_zero = file.format == "TIFF" and file.getexif().get(_PHOTOMETRIC) == 0
             image = _eight_bits(ImageOps.exif_transpose(file), white_is_zero)
@@ -74,9 +79,24 @@ def load_picture(path: Path) -> Picture:
     )
     pixels = np.asarray(image.resize(_reduced(size), Image.Resampling.BOX))
     opaque = pixels[..., 3] >= 128 if pixels.shape[2] == 4 else None
-    return Picture(
-        pixels[..., :3], None if opaque is None or opaque.mean() > 0.97 else opaque, size, text
-    )
+    opaque = None if opaque is None or opaque.mean() > 0.97 else opaque
+    return Picture(pixels[..., :3], opaque, size, text, focal_length)
+
+
+def _focal_length(image: Image.Image) -> float | None:
+    """The true focal length says nothing without the sensor's size, which some cameras give."""
+    exif, tag = image.getexif(), ExifTags.Base
+    try:
+        tags = dict(exif) | exif.get_ifd(ExifTags.IFD.Exif)
+        if not (length := float(tags.get(tag.FocalLengthIn35mmFilm, 0))):
+            unit = {2: 25.4, 3: 10.0, 4: 1.0}[tags.get(tag.FocalPlaneResolutionUnit, 2)]
+            taken = tags.get(tag.ExifImageWidth), tags.get(tag.ExifImageHeight)
+            pixels = np.hypot(*(taken if all(taken) else image.size))
+            sensor = float(pixels) * unit / float(tags[tag.FocalPlaneXResolution])
+            length = float(tags[tag.FocalLength]) * FILM_DIAGONAL / sensor
+    except (KeyError, TypeError, ValueError, ZeroDivisionError):
+        return None
+    return length if 8 <= length <= 2000 else None
 
 
 def _reduced(size: tuple[int, int]) -> tuple[int, int]:

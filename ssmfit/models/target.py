@@ -43,6 +43,24 @@ class Habit:
 
 
 @dataclass(frozen=True)
+class Sight:
+    """What photos show of one tree. Lengths are shares of its height."""
+
+    room: Mapping[str, np.ndarray]
+    """The first five fields of a `Habit`."""
+    stem: np.ndarray
+    clear: float
+    """The height to which the trunk stands alone."""
+    fork: float
+    """That at which it narrows most."""
+    edges: float
+    """The length of all its edges."""
+    leafy: bool
+    girth: str
+    """One of "taped", "seen" or "hidden"."""
+
+
+@dataclass(frozen=True)
 class Target:
     """What a model is told of the data, so that it can propose what to fit. Lengths in m."""
 
@@ -65,6 +83,7 @@ class Target:
     """Of data that shows its wood."""
     room: Mapping[str, np.ndarray] | None = None
     """Of one cloud that does not: the first five fields of a `Habit`."""
+    sight: Sight | None = None
 
     @property
     def photos(self) -> bool:

@@ -6,11 +6,21 @@ import numpy as np
 
 from ssmfit.compiled import leaf_kernel
 from ssmfit.scene.foliage import tufts
-from ssmfit.tree.silhouette import PIXELS, Silhouette, cropped
+from ssmfit.tree.silhouette import (
+    AFAR,
+    FINE_PIXELS,
+    PIXELS,
+    Silhouette,
+    Viewpoint,
+    counted,
+    cropped,
+)
 from ssmfit.tree.tree import Tree
 
 WIDEST = 8
 """A silhouette is at most this many times as wide as the pixels asked for."""
+NEAREST = 0.25
+"""Nothing comes nearer to a camera than this share of its distance from the stem."""
 
 
 def render(
@@ -20,10 +30,27 @@ def render(
 
     At an azimuth of 0 degrees x runs to the right; at 90, y does.
     """
+    return Silhouette(_drawn(tree, azimuth, foliage, pixels, AFAR), tree.name)
+
+
+def portrait(tree: Tree, azimuth: float, foliage: bool, viewpoint: Viewpoint) -> Silhouette:
+    """The tree as a photo from this viewpoint would show it, once that is straightened."""
+    fine = _drawn(tree, azimuth, foliage, FINE_PIXELS, viewpoint)
+    step = FINE_PIXELS // PIXELS
+    return Silhouette(cropped(counted(fine, step) >= step**2 / 2), tree.name, fine, viewpoint)
+
+
+def _drawn(
+    tree: Tree, azimuth: float, foliage: bool, pixels: int, viewpoint: Viewpoint
+) -> np.ndarray:
     right = np.array([math.cos(math.radians(azimuth)), math.sin(math.radians(azimuth)), 0.0])
     x0, x1 = (tree.start * right).sum(axis=1), (tree.end * right).sum(axis=1)
     z0, z1, radius = tree.start[:, 2], tree.end[:, 2], tree.radius
     _, size, leafy = tufts(tree) if foliage else (None, np.empty(0), np.empty(0, int))
+    if math.isfinite(viewpoint.distance):
+        eye, s0, s1 = _perspective(tree, np.array([-right[1], right[0], 0.0]), viewpoint)
+        x0, x1 = (x0 - x0[0]) * s0, (x1 - x0[0]) * s1
+        z0, z1, radius, size = (z0 - eye) * s0, (z1 - eye) * s1, radius * s0, size * s1[leafy]
     x, z = x1[leafy], z1[leafy]
     left = min(np.min(np.minimum(x0, x1) - radius), np.min(x - size, initial=np.inf))
     width = max(np.max(np.maximum(x0, x1) + radius), np.max(x + size, initial=-np.inf)) - left
@@ -37,10 +64,29 @@ def render(
         (top - z0) * scale,
         (x1 - left) * scale,
         (top - z1) * scale,
-        radius * scale,
+        np.maximum(radius * scale, 0.45 * viewpoint.grain * pixels),
     )
     _draw_discs(mask, (x - left) * scale, (top - z) * scale, size * scale)
-    return Silhouette(cropped(mask), tree.name)
+    return cropped(mask)
+
+
+def _perspective(
+    tree: Tree, ahead: np.ndarray, viewpoint: Viewpoint
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """The camera's z, and how far each start and end is enlarged on the plane through the stem.
+
+    The viewpoint is in shares of the tree's height on that plane, which near limbs add to.
+    """
+    starts, ends = (((p - tree.start[0]) * ahead).sum(axis=1) for p in (tree.start, tree.end))
+    seen, ground = max(tree.height, 1e-9), tree.start[0, 2]
+
+    def enlarged(depth: np.ndarray) -> np.ndarray:
+        return 1 / np.maximum(1 + depth / (viewpoint.distance * seen), NEAREST)
+
+    for _ in range(3):
+        eye = viewpoint.eye * seen
+        seen = max(eye + np.max((tree.end[:, 2] - ground - eye) * enlarged(ends)), 1e-9)
+    return ground + viewpoint.eye * seen, enlarged(starts), enlarged(ends)
 
 
 @leaf_kernel

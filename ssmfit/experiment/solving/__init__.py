@@ -44,9 +44,7 @@ def solve(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None = None) 
             unfitted = grow_sample(
                 before, problem.comparison, len(clones.metrics), evaluate.seed, evaluate.workers
             )
-        if (height := problem.experiment.data.height) is not None:
-            grown = np.mean([figures["height_m"] or 0 for figures in clones.metrics])
-            model = replace(model, scale=float(f"{model.scale * height / grown:.6g}"))
+            model = replace(model, scale=float(f"{model.scale * _scale(problem, clones):.6g}"))
         features = assess(problem.comparison, clones.measurements, evaluate.seed, evaluate.workers)
     except KeyboardInterrupt:
         if on_stop is not None:
@@ -54,6 +52,14 @@ def solve(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None = None) 
         raise
     counts = evaluate.simulations, evaluate.failed, evaluate.failures
     return Solution(found, clones, features, *counts, model, unfitted)
+
+
+def _scale(problem: Problem, clones: Sample) -> float:
+    """What brings the clones to the mean height of the photographed trees, where it is known."""
+    known = [subject.height for subject in problem.subjects if subject.height]
+    if not (height := np.mean(known) if known else problem.experiment.data.height):
+        return 1.0
+    return float(height / np.mean([figures["height_m"] or 0 for figures in clones.metrics]))
 
 
 def _before_fitting(problem: Problem, space: SearchSpace) -> Model:

@@ -70,7 +70,7 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
     stems = (start[:, 2] <= STEM_LEVEL) & (end[:, 2] > STEM_LEVEL) & (share > 0.05)
     return Habit(
         **room_of((start + end) / 2, twig),
-        stem=_bends(z[:trunk], end[path[:trunk]]),
+        stem=bends(z[:trunk], end[path[:trunk]]),
         stems=max(1, int(stems.sum())),
         pruning=z[np.argmax(parting > 1e-9)] if (parting > 1e-9).any() else 0.5,
         bole=z[min(int(np.searchsorted(lost, 0.04)), len(z) - 1)],
@@ -85,7 +85,7 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
     )
 
 
-def _bends(z: np.ndarray, path: np.ndarray) -> np.ndarray:
+def bends(z: np.ndarray, path: np.ndarray) -> np.ndarray:
     """The trunk's top, and the two points below it through which a line keeps nearest to it."""
     levels = np.linspace(0, z[-1], STEM_STEPS + 1)
     across = np.interp(levels, np.append(0, z), np.append(0, path[:, :2] @ [1, 1j]))

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ssmfit.features import OUTLINES
 from ssmfit.features.figures import figures_of
-from ssmfit.features.specimen import Protocol
+from ssmfit.features.outline import SCALARS
+from ssmfit.features.specimen import Protocol, Specimen
 from ssmfit.features.traits import SPREADS, traits_of
 
 MOST = 8
@@ -15,13 +17,17 @@ SIZE_WEIGHT = 5.0
 
 
 def describe(subject: Any, seen_as: str, protocol: Protocol) -> np.ndarray:
-    """Its figures and then, of cylinders, its traits of form. What it lacks is NaN."""
+    """Its figures and then its traits of form or its profiles. What it lacks is NaN."""
+    if seen_as == "silhouette":
+        view = Specimen(subject, protocol)
+        return np.concatenate([feature.points(view).mean(axis=0) for feature in OUTLINES])
     traits = traits_of(subject, protocol.min_radius) if seen_as == "tree" else {}
     return np.array([*figures_of(subject, seen_as, protocol).values(), *traits.values()], float)
 
 
 def importance(count: int, seen_as: str) -> np.ndarray:
-    return np.where(np.arange(count) < count - len(SPREADS) * (seen_as == "tree"), SIZE_WEIGHT, 1)
+    sizes = {"tree": count - len(SPREADS), "silhouette": len(SCALARS)}.get(seen_as, count)
+    return np.where(np.arange(count) < sizes, SIZE_WEIGHT, 1)
 
 
 def representatives(subjects: Sequence[Any], seen_as: str, protocol: Protocol) -> list[Any]:

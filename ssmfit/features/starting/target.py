@@ -7,17 +7,17 @@ import numpy as np
 
 from ssmfit.features.specimen import Protocol, Specimen, Subject, kind_of, shows_wood
 from ssmfit.features.starting.habit import habit_of, room_of
+from ssmfit.features.starting.sight import sight_of
 from ssmfit.models.target import Target
 from ssmfit.tree.cloud import Cloud
-from ssmfit.tree.tree import Tree, branches, enclosing_radius
+from ssmfit.tree.silhouette import NOMINAL_HEIGHT, Silhouette
+from ssmfit.tree.tree import BREAST_HEIGHT, Tree, branches, enclosing_radius
 
-NOMINAL_HEIGHT = 10.0
-"""Photos have no scale, and are taken to show trees of about this many metres."""
 FEWEST_ANGLES = 8
 
 
-def target_of(subjects: Sequence[Subject]) -> Target:
-    """The median of each figure over the subjects."""
+def target_of(subjects: Sequence[Subject], foliage: bool | None = None) -> Target:
+    """The median of each figure over the subjects. `foliage` is what the user says of photos."""
     if kind_of(subjects) == "cloud" and shows_wood(subjects):
         return target_of([getattr(subject, "skeleton", subject) for subject in subjects])
     medians = np.median([_figures(subject) for subject in subjects], axis=0)
@@ -27,6 +27,9 @@ def target_of(subjects: Sequence[Subject]) -> Target:
         # The weights leave out the stem and what grows around it.
         room = room_of(cells / target.height, np.clip(cells[:, 2] / target.height * 3, 0, 1) ** 4)
         return replace(target, room=room)
+    if isinstance(first := subjects[0], Silhouette) and first.fine is not None:
+        leafy = Protocol.suiting(subjects).foliage if foliage is None else foliage
+        return target if target.group else replace(target, sight=sight_of(first, leafy))
     if target.seen_as != "tree":
         return target
     protocol = Protocol.suiting(subjects)
@@ -57,6 +60,11 @@ def _figures(subject: Subject) -> tuple[float, ...]:
             0.0,
         )
     rows, columns = subject.mask.shape
+    if subject.fine is not None:
+        height, trunk = subject.height or NOMINAL_HEIGHT, subject.trunk
+        width = np.interp(BREAST_HEIGHT / height, trunk.levels, trunk.widths)
+        dbh = subject.dbh or height * (width if subject.shows_trunk else 0.03)
+        return height, dbh / 2, height * 0.42 * columns / rows, height * trunk.clear.mean(), 0.0
     return NOMINAL_HEIGHT * np.array([1, 0.015, 0.42 * columns / rows, 0.25, 0])  # type: ignore[return-value]
 
 

@@ -1,6 +1,7 @@
 """`Photo`: a photograph with its tree's mask, found by ssmfit or given by the user."""
 
 import hashlib
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,9 +10,25 @@ from PIL import Image, PngImagePlugin
 
 from ssmfit.errors import InputError
 from ssmfit.formats.files import replacing
-from ssmfit.formats.images import ENDINGS, Picture, load_picture, resized, shape_within
+from ssmfit.formats.images import (
+    ENDINGS,
+    FILM_DIAGONAL,
+    Picture,
+    load_picture,
+    resized,
+    shape_within,
+)
+from ssmfit.sensing.photos.perspective import straightened
 from ssmfit.sensing.photos.segmentation import METHODS, Hint, Outline, limited
-from ssmfit.tree.silhouette import PIXELS, Silhouette, cropped
+from ssmfit.tree.silhouette import (
+    AFAR,
+    FINE_PIXELS,
+    NOMINAL_HEIGHT,
+    PIXELS,
+    Silhouette,
+    cropped,
+)
+from ssmfit.tree.tree import BREAST_HEIGHT
 
 PREVIEW_SIZE = 360
 _STAMP, _DOUBT = "ssmfit mask", "ssmfit doubt"
@@ -28,6 +45,8 @@ class Photo:
     origin: str
     """Of the mask: a method, "alpha", or "mask"."""
     doubt: str | None
+    focal_length: float | None = None
+    """As for 35 mm film."""
 
     @property
     def base(self) -> tuple[int, int] | None:
@@ -41,9 +60,34 @@ class Photo:
 
     def silhouette(self) -> Silhouette:
         """At the height at which models are rendered."""
-        tree = cropped(self.mask)
-        shape = PIXELS, max(1, round(PIXELS * tree.shape[1] / len(tree)))
-        return Silhouette(cropped(resized(tree, shape) >= 0.5), self.path.name)
+        return Silhouette(_at_height(self.mask, PIXELS), self.path.name)
+
+    def height_from(self, dbh: float) -> float:
+        """The height of the tree, if its trunk has this diameter at breast height."""
+        height = NOMINAL_HEIGHT
+        for _ in range(2):
+            if not (portrait := self.portrait(height)).shows_trunk:
+                raise InputError(f"{self.path}: no trunk shows to set the scale; give its height")
+            levels, _, widths, _ = portrait.trunk
+            for _ in range(8):
+                height = min(200, dbh / float(np.interp(BREAST_HEIGHT / height, levels, widths)))
+        return round(height, 3)
+
+    def portrait(self, height: float | None = None) -> Silhouette:
+        """Straightened, if the focal length is known, and fine enough to measure the trunk."""
+        mask, viewpoint = self.mask, AFAR
+        if self.focal_length is not None:
+            focal = self.focal_length / FILM_DIAGONAL * math.hypot(*mask.shape)
+            mask, viewpoint = straightened(mask, focal, height or NOMINAL_HEIGHT)
+        coarse, fine = (_at_height(mask, pixels) for pixels in (PIXELS, FINE_PIXELS))
+        grain = round(1 / len(cropped(mask)), 5)
+        return Silhouette(coarse, self.path.name, fine, viewpoint._replace(grain=grain), height)
+
+
+def _at_height(mask: np.ndarray, pixels: int) -> np.ndarray:
+    tree = cropped(mask)
+    shape = pixels, max(1, round(pixels * tree.shape[1] / len(tree)))
+    return cropped(resized(tree, shape) >= 0.5)
 
 
 def read_photo(
@@ -66,7 +110,7 @@ def read_photo(
     mask = limited(mask, hint)
     doubt = "no tree was found" if mask.sum() < 20 else None if box or base else doubt
     preview = resized(picture.rgb, shape_within(picture.rgb.shape, PREVIEW_SIZE)).astype(np.uint8)
-    return Photo(path, picture.size, preview, mask, origin, doubt)
+    return Photo(path, picture.size, preview, mask, origin, doubt, picture.focal_length)
 
 
 def _as_shares(

@@ -1,0 +1,74 @@
+"""Reading a tree's room and trunk from its portraits, as start values for a fit."""
+
+import numpy as np
+
+from ssmfit.features.portrait import crown_texture
+from ssmfit.features.starting.habit import bends, room_of
+from ssmfit.models.target import Sight
+from ssmfit.tree.silhouette import Silhouette
+
+LEADER = 0.5
+"""The trunk ends where it has narrowed to this share of its width."""
+
+
+def sight_of(photo: Silhouette, leafy: bool) -> Sight:
+    """Of several sides, the widest is taken to lie along x, and the narrowest along y.
+
+    From one side alone the crown is taken to be round, and to lean only where that shows.
+    """
+    views = [photo, *photo.sides]
+    rooms = [_room(view, leafy) for view in views]
+    order = np.argsort([room["radii"].sum() for room in rooms], kind="stable")
+    room, stem = dict(rooms[order[-1]]), _stem(views[order[-1]], leafy)
+    if photo.sides:
+        across, trunk = rooms[order[0]], views[order[0]].trunk
+        room["floors"] = np.mean([own["floors"] for own in rooms], axis=0)
+        room["middles"] = np.column_stack([room["middles"][:, 0], across["middles"][:, 0]])
+        room["roundness"] = np.minimum(across["radii"] / room["radii"], 1)
+        stem[:, 1] = np.interp(stem[:, 2], trunk.levels, trunk.middles - trunk.middles[0])
+    shown = all(view.shows_trunk for view in views)
+    return Sight(
+        room,
+        stem,
+        float(np.mean([view.trunk.clear.mean() for view in views])),
+        float(np.mean([_fork(view) for view in views])),
+        float(np.mean([crown_texture(view)[1] for view in views])),
+        leafy,
+        "taped" if photo.dbh else "seen" if shown else "hidden",
+    )
+
+
+def _room(view: Silhouette, leafy: bool) -> dict[str, np.ndarray]:
+    """What hides the sky behind it is deep, and so is the middle of a wide row of leaves."""
+    cover, x = view.crown_cover, view.across
+    z = 1 - (np.arange(len(cover)) + 0.5) / len(cover)
+    weights = -np.log1p(-0.9 * cover)
+    if leafy:
+        middle = (cover @ x / cover.sum(axis=1))[:, None]
+        squared = (x - middle) ** 2
+        reach = 3.3 * (cover * squared).sum(axis=1) / cover.sum(axis=1)
+        weights = weights * np.sqrt(np.maximum(reach[:, None] - squared, 0.1 * reach[:, None]))
+    points = np.stack(np.broadcast_arrays(x, 0.0, z[:, None]), axis=-1).reshape(-1, 3)
+    room = room_of(points, weights.ravel())
+    return room | {"roundness": np.ones(6), "angles": np.zeros(6)}
+
+
+def _stem(view: Silhouette, leafy: bool) -> np.ndarray:
+    """Behind leaves, it is taken to go on toward the middle of the crown."""
+    levels, middles, widths, clear = view.trunk
+    across = middles - middles[0]
+    if not leafy:
+        top = min(max(int((widths > LEADER * widths[3]).sum()), 8), 46)
+        return bends(levels[:top], np.column_stack([across[:top], np.zeros(top)]))
+    seen, weights = max(int(clear.sum()), 1), view.crown_cover
+    x = weights.sum(axis=0) @ view.across / weights.sum()
+    z = max(1 - weights.sum(axis=1) @ np.linspace(0, 1, len(weights)) / weights.sum(), 0.2)
+    seen = min(seen, int((levels < z).sum()) - 1)
+    path = np.column_stack([np.append(across[:seen], x), np.zeros(seen + 1)])
+    return bends(np.append(levels[:seen], z), path)
+
+
+def _fork(view: Silhouette) -> float:
+    levels, _, widths, clear = view.trunk
+    lost = (widths[:-4] ** 2 - widths[4:] ** 2) * (np.arange(len(widths) - 4) >= clear.sum() - 3)
+    return float(levels[3 + np.argmax(lost[3:]) + 1])
