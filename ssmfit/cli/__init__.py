@@ -22,6 +22,7 @@ for command in (
     growing.clone,
     growing.stand,
     files.inspect,
+    files.outline,
     comparing.compare,
     files.convert,
     files.scan,

@@ -1,7 +1,12 @@
 """The commands that look at, convert and fetch files."""
 
 import json
+import os
+import sys
+import webbrowser
+from contextlib import suppress
 from pathlib import Path
+from threading import Thread
 from typing import Annotated
 
 import typer
@@ -23,7 +28,7 @@ from ssmfit.cli.app import (
     look_of,
     reading_options,
 )
-from ssmfit.cli.terminal import announcing_compilation, say, show, show_table
+from ssmfit.cli.terminal import announcing_compilation, progress_bar, say, show, show_table
 from ssmfit.errors import InputError
 
 
@@ -69,6 +74,29 @@ def inspect(
             found.plot(plot)
     if found.errors:
         raise InputError("\nerror: ".join(found.errors))
+
+
+def outline(
+    paths: Annotated[
+        list[str], typer.Argument(metavar="PHOTOS...", help="Files, folders or patterns.")
+    ],
+    masks: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where masks are read and saved.")
+    ] = Path("masks"),
+    port: Annotated[int, typer.Option(min=0, max=65535, help="Default: any that is free.")] = 0,
+) -> None:
+    """Correct the outlines of photos with the mouse, on a local page."""
+    from ssmfit.commands.outline import open_server
+
+    with progress_bar() as progress:
+        server = open_server(paths, masks, port, progress)
+    with server, suppress(KeyboardInterrupt):
+        print(server.address, flush=True)
+        say(f"Open that address. Each change is saved in {masks} at once; Ctrl-C ends.")
+        if sys.stdout.isatty() and (sys.platform != "linux" or os.environ.get("DISPLAY")):
+            Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+        server.serve_forever()
+    say(f"To use the masks, put `masks: {masks}` under `data` in the experiment.")
 
 
 def convert(

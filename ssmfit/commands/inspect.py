@@ -75,22 +75,25 @@ class Inspection:
             self.plots.append(file.readings)
 
     def _read_photo(self, path: Path) -> None:
-        from ssmfit.sensing.photos.photo import read_photo, write_mask
+        from ssmfit.sensing.photos.photo import read_photo, refuse_shared_masks, write_mask
         from ssmfit.sensing.photos.segmentation import METHODS
 
         if self.segmentation not in METHODS:
             raise InputError(unknown("segmentation", self.segmentation, METHODS))
-        twins = [p.path for p in self.photos if p.path.stem.lower() == path.stem.lower()]
-        if twins and self.masks is not None:
-            raise InputError(f"{path} and {twins[0]} would share one mask; rename one of them")
+        if self.masks is not None:
+            refuse_shared_masks([*(photo.path for photo in self.photos), path])
         try:
             photo = read_photo(path, self.segmentation, self.masks)
         except InputError as error:
             self.broken_photos.append(_photo_entry(path.name, None, str(error)))
             return
         self.photos.append(photo)
-        if self.masks is not None:
-            write_mask(photo, self.masks)
+        if self.masks is not None and photo.origin != "mask":
+            if (target := self.masks / f"{path.stem}.png").exists():
+                raise InputError(
+                    f"{target} is there already, and was kept; choose another folder for masks"
+                )
+            write_mask(photo, target)
 
     @cached_property
     def repeats(self) -> list[list[Tree]]:

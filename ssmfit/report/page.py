@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ssmfit.features import Specimen
 from ssmfit.fitting.comparison import Comparison, Measurement
 from ssmfit.fitting.search import Generation
 from ssmfit.fitting.workers import Workers
@@ -17,7 +18,6 @@ from ssmfit.formats.files import replacing, write_text
 from ssmfit.models import Model
 from ssmfit.report import figures, form, sheets, verdict
 from ssmfit.scene import picture
-from ssmfit.sensing.camera import render
 from ssmfit.tree import Tree
 from ssmfit.tree.cloud import Cloud
 
@@ -54,8 +54,8 @@ def write_report(
     floor = None if None in floors else comparison.total(np.array(floors))
     data = [] if evidence.photos else list(evidence.subjects[:MOST_DATA_SHOWN])
     if evidence.photos:
-        views = [render(clone, foliage=comparison.protocol.foliage) for clone in evidence.clones]
-        trees = partial(sheets.fit_sheet, evidence.photos, views)
+        views = [Specimen(clone, comparison.protocol).silhouettes[0] for clone in evidence.clones]
+        trees = partial(sheets.fit_sheet, evidence.photos, evidence.subjects, views)
     else:
         trees = partial(picture.line_up, [*data, *evidence.clones], highlighted=len(data))
     spaces = partial(figures.spaces_figure, comparison, evidence.measurements, fits)

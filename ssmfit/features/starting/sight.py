@@ -9,12 +9,14 @@ from ssmfit.tree.silhouette import Silhouette
 
 LEADER = 0.5
 """The trunk ends where it has narrowed to this share of its width."""
+UNSEEN = -0.6
+"""A tree that leans across the picture usually leans in depth too, by about this share of that."""
 
 
 def sight_of(photo: Silhouette, leafy: bool) -> Sight:
     """Of several sides, the widest is taken to lie along x, and the narrowest along y.
 
-    From one side alone the crown is taken to be round, and to lean only where that shows.
+    From one side alone the crown is taken to be round, and to lean in depth as well.
     """
     views = [photo, *photo.sides]
     rooms = [_room(view, leafy) for view in views]
@@ -26,6 +28,8 @@ def sight_of(photo: Silhouette, leafy: bool) -> Sight:
         room["middles"] = np.column_stack([room["middles"][:, 0], across["middles"][:, 0]])
         room["roundness"] = np.minimum(across["radii"] / room["radii"], 1)
         stem[:, 1] = np.interp(stem[:, 2], trunk.levels, trunk.middles - trunk.middles[0])
+    else:
+        room["middles"], stem[:, 1] = room["middles"][:, :1] * [1, UNSEEN], UNSEEN * stem[:, 0]
     shown = all(view.shows_trunk for view in views)
     return Sight(
         room,

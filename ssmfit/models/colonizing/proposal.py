@@ -14,12 +14,18 @@ MOST_TWIGS = 3000
 """This bounds the time of a fit."""
 USUAL = {"clumping": 0.1, "share_noise": 1.0, "narrowness": 1.5, "spacing": 0.75, "splay": 0.6}
 USUAL |= {"branching_angle": 65, "angle_noise": 20, "twig_angle": 65, "twig_angle_noise": 22}
-USUAL |= {"stiffness": 0.025, "persistence": 0.65, "crookedness": 14, "twig_crookedness": 16}
+USUAL |= {"stiffness": 0.025, "persistence": 0.65, "crookedness": 16, "twig_crookedness": 16}
 USUAL |= {"limb_share": 0.16, "twig_share": 0.21, "limb_spread": 47, "twig_spread": 55}
 USUAL |= {"sag": 0.4, "short_shoots": 0.6, "shoot_length": 0.016, "girth_noise": 0.3}
 USUAL |= {"young_share": 0.15, "mature_share": 0.16, "young_spread": 67, "mature_spread": 30}
 USUAL |= {"fork_share": 0.3, "fork_limbs": 2, "fork_depth": 0.12, "forking": 11, "upturn": 0.12}
-USUAL |= {"pipe_exponent": 2.9, "twig_girth": 3e-4, "stem_shoots": 3, "butt_swell": 0.16}
+USUAL |= {
+    "hollowness": 0.5,
+    "pipe_exponent": 2.9,
+    "twig_girth": 3e-4,
+    "stem_shoots": 3,
+    "butt_swell": 0.16,
+}
 """For what a photo cannot show: about the medians of fits to 16 scans, less their noise."""
 _DEFAULTS: dict[str, Any] = {p.name: p.default for p in PARAMETERS}
 
@@ -46,8 +52,7 @@ def propose(target: Target) -> dict[str, Any]:
     if target.group:
         values["variation"] = fit(1, 4)
     if target.sight is not None:
-        outline = {name: values[name] for name in ("base_lift", "hollowness")}
-        return outline | _from_photos(target.sight, target)
+        return _from_photos(target.sight, target)
     if habit is None:
         return values | _from_outside(target) | (_room(target.room) if target.room else {})
     return (
@@ -89,11 +94,12 @@ def _from_photos(sight: Sight, target: Target) -> dict[str, Any]:
     values = USUAL | _room(sight.room) | _stem(sight.stem, floors) | {"height": target.height}
     values |= {
         "slenderness": round(slenderness, 2),
-        "low_width": fit(0.5, 1.8, log=True),
-        "middle_width": fit(0.6, 1.6, log=True),
-        "top_width": fit(0.5, 1.8, log=True),
-        "crown_lift": fit(-0.7, 0.8),
-        "pruning": round(0.8 * min(clear, floors[0]), 3),
+        "low_width": fit(0.6, 2, log=True),
+        "middle_width": fit(0.7, 1.8, log=True),
+        "top_width": fit(0.55, 1.8, log=True),
+        "base_lift": fit(-0.12, 0.1),
+        "crown_lift": fit(-0.6, 0.9),
+        "pruning": round(0.9 * min(clear, floors[0]), 3),
         "bole": fit(max(0, clear - 0.1), clear + 0.12),
         "stem_taper": fit(-0.2, 1.6),
     }
@@ -107,23 +113,21 @@ def _from_photos(sight: Sight, target: Target) -> dict[str, Any]:
             "twigs": fit(60, MOST_TWIGS, log=True),
             "leaf_size": fit(0.003, 0.04, log=True),
             "clumping": fit(0, 0.4),
+            "hollowness": fit(-1.2, 1.8),
         }
     twigs, fork = float(np.clip(4 * sight.edges, 30, MOST_TWIGS)), min(sight.fork, 0.85)
     return values | {
         "twigs": fit(twigs / 3, min(3 * twigs, 1.5 * MOST_TWIGS), log=True),
         "fork_height": fit(max(0, fork - 0.1), fork + 0.1),
-        "fork_share": fit(0.05, 0.5),
-        "forking": fit(0, 25),
+        "fork_share": fit(0.12, 0.5),
         "young_share": fit(0.03, 0.45, log=True),
-        "mature_share": fit(0.06, 0.45, log=True),
         "young_spread": fit(25, 105),
         "mature_spread": fit(10, 75),
-        "twig_spread": fit(25, 85),
         "arching": fit(-0.5, 0.3),
-        "upturn": fit(-0.4, 0.8),
+        "upturn": fit(-0.3, 0.9),
         "pipe_exponent": fit(2, 4.2, log=True),
         "branch_girth": fit(0.55, 1.3, log=True),
-        "twig_girth": fit(1e-4, 1.5e-3, log=True),
+        "twig_girth": fit(1e-4, 9e-4, log=True),
     }
 
 

@@ -54,7 +54,7 @@ def find_crown(
 ) -> Crown:
     """All three are of one small size. `busy` and `solid` run from 0 to 1."""
     occupied = np.clip(2 * filters.gaussian(busy, 1.2) - 0.3, 0, 1)
-    looks = _looks(rgb, solid)
+    looks = looks_of(rgb, solid)
     ellipse = within or _best_ellipse(occupied, looks)
     radius = ellipse.radius(busy.shape)
     inner, outer = radius < 0.75, radius > 1.1
@@ -87,7 +87,7 @@ def _sample(plane: np.ndarray, at: np.ndarray, outside: float) -> np.ndarray:
     return ndimage.map_coordinates(plane, at, order=1, cval=outside)
 
 
-def _looks(rgb: np.ndarray, solid: np.ndarray) -> np.ndarray:
+def looks_of(rgb: np.ndarray, solid: np.ndarray) -> np.ndarray:
     """Lightness, two of hue, and texture, of what is not sky; each in units that matter alike."""
     lab = color.rgb2lab(rgb / 255)
     weight = solid[..., None] ** 3 + 1e-3

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -174,15 +175,15 @@ def _digest(image: Path | Image.Image) -> str:
         return hashlib.sha256(opened.convert("L").tobytes()).hexdigest()
 
 
-def write_mask(photo: Photo, folder: Path) -> None:
-    """At the photo's own size, white for tree. A file that is there already is never replaced."""
-    target = folder / f"{photo.path.stem}.png"
-    if photo.origin == "mask":
-        return
-    if target.exists():
-        raise InputError(
-            f"{target} is there already, and was kept; choose another folder for masks"
-        )
+def refuse_shared_masks(paths: Sequence[Path]) -> None:
+    stems: dict[str, Path] = {}
+    for path in paths:
+        if (twin := stems.setdefault(path.stem.lower(), path)) != path:
+            raise InputError(f"{path} and {twin} would share one mask; rename one of them")
+
+
+def write_mask(photo: Photo, target: Path) -> None:
+    """At the photo's own size, white for tree."""
     image = Image.fromarray(photo.mask.astype(np.uint8) * 255).resize(
         photo.size, Image.Resampling.NEAREST
     )

@@ -9,7 +9,7 @@ from skimage import color, measure, segmentation
 from ssmfit.formats.images import resized, shape_within
 from ssmfit.sensing.photos.crown import Ellipse, find_crown
 from ssmfit.sensing.photos.sky import SIZE, separate_sky
-from ssmfit.sensing.photos.stem import Stem, find_stem
+from ssmfit.sensing.photos.stem import find_stem, stem_from
 
 CROWN_SIZES = (120, 135, 150, 165, 180)
 """The crown is sought at each of these sizes, and the answers vote."""
@@ -22,6 +22,10 @@ CUT = 0.3
 MERGED = 0.25
 """Or if this share of its outline has nothing distinct beyond it, or the votes are this divided."""
 DISPUTED = 0.08
+ASTRAY = 0.12
+"""The foot may lie this share of the crown's width from its middle."""
+FILLED_IN = 0.13
+"""This share of a mask may be gaps that show no sky."""
 
 NO_TREE = "no tree was found against a sky"
 
@@ -63,22 +67,45 @@ def segment_scene(rgb: np.ndarray, hint: Hint) -> Outline:
         return Outline(np.zeros_like(solid), NO_TREE)
     votes = np.mean(regions, axis=0)
 
-    stem = find_stem(small, filled, core)
-    if hint.base is not None:
-        rows, columns = np.nonzero(core)
-        base = hint.base[1] * len(core), hint.base[0] * core.shape[1]
-        stem = Stem((rows.mean(), base[1]), base, stem.width if stem else np.ptp(columns) / 20 + 2)
-    region = ndimage.binary_fill_holes(votes > 0.5) | (stem.region(core.shape) if stem else False)
-    mask = solid & (resized(region, rgb.shape) > 0.5)
-    if stem is not None and _horizon(busy > 0.3) < stem.base[0]:
-        mask[int((stem.base[0] + 2) / len(region) * len(mask)) :] = False
+    if hint.base is None:
+        stem = find_stem(small, filled, core)
+    else:
+        stem = stem_from(small, core, (hint.base[1] * len(core), hint.base[0] * core.shape[1]))
+    region = ndimage.binary_fill_holes(votes > 0.5)
+    mask, horizon = solid & (resized(region, rgb.shape) > 0.5), _horizon(busy > 0.3)
+    if stem is not None:
+        # Pale bark passes for sky, but there is no sky below the horizon.
+        below = np.arange(len(mask))[:, None] > horizon / len(region) * len(mask)
+        mask |= stem.traced(rgb, core.shape) & (solid | below)
+        if horizon < stem.base[0]:
+            mask[int((stem.base[0] + 2) / len(region) * len(mask)) :] = False
     mask = _without_specks(limited(mask, hint))
 
     disputed = (np.minimum(votes, 1 - votes) * filled).sum() / max(1.0, (region * filled).sum())
     merged = np.mean(unclear) > MERGED or disputed > DISPUTED
-    return Outline(
-        mask, doubt_about(mask) or ("the crown merges with its background" if merged else None)
-    )
+    doubt = doubt_about(mask) or ("the crown merges with its background" if merged else None)
+    return Outline(mask, doubt or _doubt_about_foot(resized(mask, core.shape), filled))
+
+
+def _doubt_about_foot(cover: np.ndarray, filled: np.ndarray) -> str | None:
+    """Where no sky lies behind a tree, what is behind it is easily taken in."""
+    region = ndimage.binary_fill_holes(ndimage.binary_closing(cover > 0.15, iterations=3))
+    rows, columns = np.nonzero(region)
+    ring = ndimage.binary_dilation(region, iterations=6) & ~ndimage.binary_dilation(region, None, 2)
+    if not len(rows) or not ring.any():
+        return None
+    nearest = ndimage.distance_transform_edt(~ring, return_distances=False, return_indices=True)
+    beside = ndimage.uniform_filter(filled * ring, 7) > 0.6 * ndimage.uniform_filter(ring * 1.0, 7)
+    backed = region & beside[tuple(nearest)]
+    if backed.sum() < 0.05 * len(rows) or backed.sum() == len(rows):
+        return None
+    foot = columns[rows >= rows.max() - 0.05 * np.ptp(rows)].mean()
+    if abs(foot - columns.mean()) > ASTRAY * np.ptp(columns):
+        return "the stem that was found is not under the crown"
+    denser = cover[backed].mean() - cover[region & ~backed].mean()
+    if denser * cover[backed].sum() > FILLED_IN * cover.sum():
+        return "something behind the crown fills its gaps"
+    return None
 
 
 def _ellipse_in(hint: Hint, shape: tuple[int, int]) -> Ellipse | None:

@@ -1,10 +1,13 @@
 """The stem below a crown: a nearly upright band that differs from what lies on both sides."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
-from skimage import color, draw
+from skimage import color
+
+from ssmfit.formats.images import resized
 
 WIDTHS = (3, 5, 7, 11, 15, 21)
 """In pixels, of a picture whose longer side has about 300."""
@@ -12,6 +15,8 @@ LEANS = np.linspace(-0.15, 0.15, 7)
 FAINT = 3.5
 """Below this contrast, in Lab units, a row counts against the stem's going on."""
 CLEAR = 14.0
+TURN, SWELL = 3.0, 4.0
+"""What it costs a traced stem, in Lab units, to shift by a pixel, and to widen by two."""
 
 
 class Stem(NamedTuple):
@@ -20,11 +25,76 @@ class Stem(NamedTuple):
     """Row and column."""
     width: float
 
-    def region(self, shape: tuple[int, ...]) -> np.ndarray:
-        half = np.array([0, self.width / 2])
-        return draw.polygon2mask(
-            shape, np.array([self.top - half, self.top + half, self.base + half, self.base - half])
+    def traced(self, rgb: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+        """Its pixels in the full picture, between the two edges that show best near this band.
+
+        `shape` is that of the picture in which it was found.
+        """
+        scale, mask = len(rgb) / shape[0], np.zeros(rgb.shape[:2], bool)
+        step = max(1, round(scale * self.width / 16))
+        top, bottom = (min(len(rgb), round(scale * row)) for row in (self.top[0], self.base[0] + 1))
+        rows = np.arange(top, bottom, 2 * step)
+        if len(rows) < 3:
+            return mask
+        line = scale * (np.linspace(self.top[1], self.base[1], len(rows)) + 0.5)
+        half = max(2.0, scale * self.width / step / 2)
+        reach = int(4 * half) + 3
+        columns = np.rint(line[:, None]).astype(int) + np.arange(-reach * step, reach * step)
+        strip = rgb[rows[:, None], columns.clip(0, rgb.shape[1] - 1)]
+        middles, halves = _between_edges(resized(strip, (len(rows), 2 * reach)), half)
+        left, right = (
+            ndimage.uniform_filter1d(line + step * (middles + side * halves - reach), 5)
+            for side in (-1, 1)
         )
+        ends = [np.interp(np.arange(top, bottom), rows, edge)[:, None] for edge in (left, right)]
+        across = np.arange(rgb.shape[1]) + 0.5
+        mask[top:bottom] = (across > ends[0]) & (across < ends[1])
+        return mask
+
+
+def _between_edges(strip: np.ndarray, half: float) -> tuple[np.ndarray, np.ndarray]:
+    """For each row, the middle and half width with the best edges, by dynamic programming."""
+    lab = ndimage.gaussian_filter(color.rgb2lab(strip.clip(0, 255) / 255), (1.5, 0.6, 0))
+    lab[..., 0] = 25 * np.log(lab[..., 0] + 12)  # A dark trunk's edge counts as much as a light's.
+    edge = np.minimum(np.linalg.norm(np.diff(lab, axis=1, prepend=lab[:, :1]), axis=-1), CLEAR)
+    halves = np.arange(max(1, int(0.4 * half)), int(1.7 * half) + 2)
+    middles = np.arange(halves[-1], lab.shape[1] - halves[-1])
+    left, right = edge[:, middles[:, None] - halves], edge[:, middles[:, None] + halves]
+    gain = np.minimum(left, right) + (left + right) / 4
+    gain -= np.log(halves / half) ** 2 + 0.3 * ((middles[:, None] - lab.shape[1] / 2) / half) ** 2
+    moves = np.array(list(product((0, -1, 1), repeat=2)))
+    costs = np.abs(moves) @ [TURN, SWELL]
+    total, came_by = gain[0], []
+    for row in gain[1:]:
+        padded = np.pad(total, 1, constant_values=-np.inf)
+        options = [np.roll(padded, move, (0, 1))[1:-1, 1:-1] for move in moves] - costs[
+            :, None, None
+        ]
+        came_by.append(options.argmax(axis=0))
+        total = options.max(axis=0) + row
+    path = [np.array(np.unravel_index(total.argmax(), total.shape))]
+    for move in reversed(came_by):
+        path.append(path[-1] - moves[move[tuple(path[-1])]])
+    m, h = np.array(path[::-1]).T
+    return middles[m], halves[h]
+
+
+def stem_from(rgb: np.ndarray, crown: np.ndarray, base: tuple[float, float]) -> Stem:
+    """The clearest band from a base that the user gave, up into the crown."""
+    lab = ndimage.uniform_filter1d(color.rgb2lab(rgb / 255), 5, axis=0)
+    rows, columns = np.nonzero(crown)
+    spread, row = np.ptp(columns) + 1, min(int(base[0]), len(crown) - 1)
+    wide = np.flatnonzero(crown[: row + 1].sum(axis=1) > 0.5 * crown.sum(axis=1).max())
+    above = np.arange(max(0, min(wide.max(initial=0), row) - np.ptp(rows) // 7 - 3), row + 1)
+    options = []
+    for width in (w for w in WIDTHS if w < max(4, spread / 5)):
+        gain = np.minimum(_ridges(lab, width), 2 * CLEAR)
+        for lean, shift in product(LEANS, np.linspace(-0.4, 0.4, 5) * width):
+            path = base[1] - 0.5 + shift + lean * (row - above)
+            found = gain[above, np.rint(path).astype(int).clip(0, crown.shape[1] - 1)]
+            score = np.average(found, weights=above - above[0] + 1) * (1 - abs(lean))
+            options.append((score, Stem((above[0], path[0]), (row, path[-1]), width)))
+    return max(options)[1]
 
 
 def find_stem(rgb: np.ndarray, solid: np.ndarray, crown: np.ndarray) -> Stem | None:

@@ -1,0 +1,39 @@
+"""`ssmfit outline`: a local page on which outlines are corrected with the mouse."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from ssmfit.commands.outline.desk import Desk
+from ssmfit.commands.outline.server import Server
+from ssmfit.errors import InputError, warn
+from ssmfit.fitting.evaluator import Progress
+from ssmfit.formats import images
+from ssmfit.formats.paths import expand
+from ssmfit.sensing.photos.photo import read_photo, refuse_shared_masks
+
+
+def open_server(
+    names: Sequence[str], masks: Path, port: int = 0, progress: Progress | None = None
+) -> Server:
+    """Listening, and not yet serving."""
+    paths = expand(names, Path(), images.ENDINGS)
+    if masks.exists() and not masks.is_dir():
+        raise InputError(f"{masks} is a file; --masks takes a folder")
+    if any(masks.resolve() in (path.parent.resolve(), path.resolve().parent) for path in paths):
+        raise InputError(f"{masks} holds photos, which masks would replace; choose another folder")
+    refuse_shared_masks(paths)
+    photos, faults = [], []
+    for k, path in enumerate(paths):
+        if progress is not None:
+            progress("outlining", k, len(paths), None)
+        try:
+            photos.append(read_photo(path, masks=masks))
+        except InputError as error:
+            faults.append(str(error))
+    if not photos:
+        raise InputError(faults[0])
+    warn(f"left out {fault}" for fault in faults)
+    try:
+        return Server(Desk(photos, masks), port)
+    except OSError as error:
+        raise InputError(f"cannot listen on port {port}: {error.strerror}") from None
