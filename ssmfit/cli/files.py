@@ -31,6 +31,8 @@ from ssmfit.cli.app import (
 from ssmfit.cli.terminal import announcing_compilation, progress_bar, say, show, show_table
 from ssmfit.errors import InputError
 
+Segmentation = Annotated[str, typer.Option(help="For photos: scene, sam or threshold.")]
+
 
 def inspect(
     paths: Annotated[
@@ -42,7 +44,7 @@ def inspect(
         Path | None,
         typer.Option(metavar="DIR", help="Write each photo's mask here, unless it has one."),
     ] = None,
-    segmentation: Annotated[str, typer.Option(help="For photos: scene, or threshold.")] = "scene",
+    segmentation: Segmentation = "scene",
     tree: Annotated[
         list[int] | None, typer.Option(help="Take this tree of a file, from 1.")
     ] = None,
@@ -83,13 +85,14 @@ def outline(
     masks: Annotated[
         Path, typer.Option(metavar="DIR", help="Where masks are read and saved.")
     ] = Path("masks"),
+    segmentation: Segmentation = "scene",
     port: Annotated[int, typer.Option(min=0, max=65535, help="Default: any that is free.")] = 0,
 ) -> None:
     """Correct the outlines of photos with the mouse, on a local page."""
     from ssmfit.commands.outline import open_server
 
     with progress_bar() as progress:
-        server = open_server(paths, masks, port, progress)
+        server = open_server(paths, masks, segmentation, port, progress)
     with server, suppress(KeyboardInterrupt):
         print(server.address, flush=True)
         say(f"Open that address. Each change is saved in {masks} at once; Ctrl-C ends.")

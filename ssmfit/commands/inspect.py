@@ -75,11 +75,14 @@ class Inspection:
             self.plots.append(file.readings)
 
     def _read_photo(self, path: Path) -> None:
-        from ssmfit.sensing.photos.photo import read_photo, refuse_shared_masks, write_mask
-        from ssmfit.sensing.photos.segmentation import METHODS
+        from ssmfit.sensing.photos.photo import (
+            check_method,
+            read_photo,
+            refuse_shared_masks,
+            write_mask,
+        )
 
-        if self.segmentation not in METHODS:
-            raise InputError(unknown("segmentation", self.segmentation, METHODS))
+        check_method(self.segmentation)
         if self.masks is not None:
             refuse_shared_masks([*(photo.path for photo in self.photos), path])
         try:

@@ -127,8 +127,8 @@ class DataSection(Section):
         None, "For a photo, by name: its tree's place or size"
     )
     include: Texts | None = key(None, "Doubtful photos to use anyway, or all")
-    segmentation: Annotated[Literal["scene", "threshold"], Lower] = key(
-        "scene", "threshold suits only plain sky"
+    segmentation: Annotated[Literal["scene", "sam", "threshold"], Lower] = key(
+        "scene", "sam is better, and needs the sam extra; threshold suits only plain sky"
     )
     height: Number | None = key(None, "Mean height of the photographed trees, m", gt=0, le=200)
     focal_length: Number | None = key(

@@ -10,8 +10,8 @@ from skies import SKIES, iou, outline_iou, pasted
 import ssmfit
 from ssmfit.features.outline import coverage
 from ssmfit.sensing.camera import render
-from ssmfit.sensing.photos.photo import read_photo
-from ssmfit.sensing.photos.segmentation import METHODS, Hint
+from ssmfit.sensing.photos.photo import METHODS, read_photo
+from ssmfit.sensing.photos.segmentation import Hint
 
 
 def scene(seed=1, sky="graded", lawn=True):

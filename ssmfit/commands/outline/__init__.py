@@ -1,6 +1,6 @@
 """`ssmfit outline`: a local page on which outlines are corrected with the mouse."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from ssmfit.commands.outline.desk import Desk
@@ -9,13 +9,18 @@ from ssmfit.errors import InputError, warn
 from ssmfit.fitting.evaluator import Progress
 from ssmfit.formats import images
 from ssmfit.formats.paths import expand
-from ssmfit.sensing.photos.photo import read_photo, refuse_shared_masks
+from ssmfit.sensing.photos.photo import check_method, read_photo, refuse_shared_masks
 
 
 def open_server(
-    names: Sequence[str], masks: Path, port: int = 0, progress: Progress | None = None
+    names: Sequence[str],
+    masks: Path,
+    method: str = "scene",
+    port: int = 0,
+    progress: Progress | None = None,
 ) -> Server:
     """Listening, and not yet serving."""
+    check_method(method)
     paths = expand(names, Path(), images.ENDINGS)
     if masks.exists() and not masks.is_dir():
         raise InputError(f"{masks} is a file; --masks takes a folder")
@@ -27,7 +32,7 @@ def open_server(
         if progress is not None:
             progress("outlining", k, len(paths), None)
         try:
-            photos.append(read_photo(path, masks=masks))
+            photos.append(read_photo(path, method, masks))
         except InputError as error:
             faults.append(str(error))
     if not photos:

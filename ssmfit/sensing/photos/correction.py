@@ -25,6 +25,8 @@ REACH = 13.0
 """How far a stroke spreads through what looks like either label, in pixels of a picture of SIZE."""
 SURE = 1.7
 """Pixels this many reaches from a stroke are surely what they were."""
+MARGIN = 7
+"""What hangs on by no more than this many pixels beside the stem is cut off."""
 
 
 class Mark(NamedTuple):
@@ -77,7 +79,7 @@ class Canvas:
         adding, region = marks[-1].tool == "tree", self._region(mask)
         stroke = self._painted(marks[-1:], marks[-1].tool)
         against = self._painted(marks, "other" if adding else "tree") & ~stroke
-        kept = self._stems(region, marks) & ~stroke & (not adding)
+        kept = self._stem(region, marks, stroke) & ~stroke & (not adding)
         away = ndimage.distance_transform_edt(~stroke)
         disputed = ~region if adding else region
         sure = disputed & (away > SURE * REACH)
@@ -89,22 +91,30 @@ class Canvas:
         ours, theirs = _geodesic(stroke, 1.1 - alike), _geodesic(sure, 0.1 + alike)
         taken = ndimage.median_filter((ours < theirs) & (ours < REACH), 3) & ~sure | stroke
         if adding:
+            enclosed = ndimage.binary_fill_holes(region | taken) & ~region & ~against
+            taken = ndimage.binary_propagation(taken, mask=enclosed | taken)
             return mask | self._solid & (resized(taken, mask.shape) > 0.5)
-        parts = measure.label(region & ~taken, connectivity=1)
+        beside = ndimage.binary_dilation(kept, np.ones((1, 2 * MARGIN + 1)))
+        parts = measure.label(region & ~taken & ~beside, connectivity=1)
         sizes = np.bincount(parts.ravel(), minlength=2)
-        whole = np.append(parts[against | kept], 1 + sizes[1:].argmax())
-        cut_off = np.setdiff1d(parts[ndimage.binary_dilation(taken)], np.append(whole, 0))
+        whole = np.append(parts[against], [0, 1 + sizes[1:].argmax()])
+        cut_off = np.setdiff1d(parts[ndimage.binary_dilation(taken)], whole)
         taken |= ndimage.binary_dilation(np.isin(parts, cut_off))
+        taken = ndimage.binary_dilation(taken, np.ones((1, 3)), MARGIN, beside & ~kept) & ~kept
         return mask & (resized(taken, mask.shape) <= 0.5)
 
-    def _stems(self, region: np.ndarray, marks: Sequence[Mark]) -> np.ndarray:
-        """The stem above the last base that was clicked, which no stroke spreads into."""
-        bases = [mark.points[0] for mark in marks if mark.tool == "base"]
-        if not bases or not region.any():
-            return np.zeros(self._shape, bool)
-        base = bases[-1][1] * len(region), bases[-1][0] * region.shape[1]
+    def _stem(self, region: np.ndarray, marks: Sequence[Mark], stroke: np.ndarray) -> np.ndarray:
+        """No stroke spreads into the stem. Until its base is clicked, it is the one above the
+        outline's foot, unless the stroke crosses that."""
+        rows, columns = np.nonzero(region)
+        if not len(rows):
+            return region
+        base = rows.max(), float(np.median(columns[rows >= rows.max() - 1]))
+        if clicked := [mark.points[0] for mark in marks if mark.tool == "base"]:
+            base = clicked[-1][1] * len(region), clicked[-1][0] * region.shape[1]
         stem = stem_from(self._small, region, base).traced(self._rgb, self._shape)
-        return resized(stem, self._shape) > 0.3
+        stem = resized(stem, self._shape) > 0.3
+        return stem & bool(clicked or not (stem & stroke).any())
 
     def _region(self, mask: np.ndarray) -> np.ndarray:
         covered = resized(mask, self._shape) > 0.1

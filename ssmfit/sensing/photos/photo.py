@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, PngImagePlugin
 
-from ssmfit.errors import InputError
+from ssmfit.errors import InputError, unknown
 from ssmfit.formats.files import replacing
 from ssmfit.formats.images import (
     ENDINGS,
@@ -20,7 +20,14 @@ from ssmfit.formats.images import (
     shape_within,
 )
 from ssmfit.sensing.photos.perspective import straightened
-from ssmfit.sensing.photos.segmentation import METHODS, Hint, Outline, limited
+from ssmfit.sensing.photos.sam import segment_by_sam
+from ssmfit.sensing.photos.segmentation import (
+    Hint,
+    Outline,
+    limited,
+    segment_by_threshold,
+    segment_scene,
+)
 from ssmfit.tree.silhouette import (
     AFAR,
     FINE_PIXELS,
@@ -31,6 +38,7 @@ from ssmfit.tree.silhouette import (
 )
 from ssmfit.tree.tree import BREAST_HEIGHT
 
+METHODS = {"scene": segment_scene, "sam": segment_by_sam, "threshold": segment_by_threshold}
 PREVIEW_SIZE = 360
 _STAMP, _DOUBT = "ssmfit mask", "ssmfit doubt"
 
@@ -112,6 +120,11 @@ def read_photo(
     doubt = "no tree was found" if mask.sum() < 20 else None if box or base else doubt
     preview = resized(picture.rgb, shape_within(picture.rgb.shape, PREVIEW_SIZE)).astype(np.uint8)
     return Photo(path, picture.size, preview, mask, origin, doubt, picture.focal_length)
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(unknown("segmentation", method, METHODS))
 
 
 def _as_shares(

@@ -28,6 +28,7 @@ FILLED_IN = 0.13
 """This share of a mask may be gaps that show no sky."""
 
 NO_TREE = "no tree was found against a sky"
+MERGES = "the crown merges with its background"
 
 
 class Hint(NamedTuple):
@@ -83,7 +84,7 @@ def segment_scene(rgb: np.ndarray, hint: Hint) -> Outline:
 
     disputed = (np.minimum(votes, 1 - votes) * filled).sum() / max(1.0, (region * filled).sum())
     merged = np.mean(unclear) > MERGED or disputed > DISPUTED
-    doubt = doubt_about(mask) or ("the crown merges with its background" if merged else None)
+    doubt = doubt_about(mask) or (MERGES if merged else None)
     return Outline(mask, doubt or _doubt_about_foot(resized(mask, core.shape), filled))
 
 
@@ -196,6 +197,3 @@ def doubt_about(mask: np.ndarray) -> str | None:
     if mask[:rim].any(axis=0).sum() > CUT * len(columns) or sides > CUT * len(rows):
         return "the crown is cut by the frame"
     return None
-
-
-METHODS = {"scene": segment_scene, "threshold": segment_by_threshold}

@@ -24,6 +24,8 @@ class Stem(NamedTuple):
     base: tuple[float, float]
     """Row and column."""
     width: float
+    given: float | None = None
+    """The column of the base, if the user pointed it out."""
 
     def traced(self, rgb: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
         """Its pixels in the full picture, between the two edges that show best near this band.
@@ -41,7 +43,8 @@ class Stem(NamedTuple):
         reach = int(4 * half) + 3
         columns = np.rint(line[:, None]).astype(int) + np.arange(-reach * step, reach * step)
         strip = rgb[rows[:, None], columns.clip(0, rgb.shape[1] - 1)]
-        middles, halves = _between_edges(resized(strip, (len(rows), 2 * reach)), half)
+        foot = None if self.given is None else (scale * self.given - line[-1]) / step + reach
+        middles, halves = _between_edges(resized(strip, (len(rows), 2 * reach)), half, foot)
         left, right = (
             ndimage.uniform_filter1d(line + step * (middles + side * halves - reach), 5)
             for side in (-1, 1)
@@ -52,7 +55,9 @@ class Stem(NamedTuple):
         return mask
 
 
-def _between_edges(strip: np.ndarray, half: float) -> tuple[np.ndarray, np.ndarray]:
+def _between_edges(
+    strip: np.ndarray, half: float, foot: float | None
+) -> tuple[np.ndarray, np.ndarray]:
     """For each row, the middle and half width with the best edges, by dynamic programming."""
     lab = ndimage.gaussian_filter(color.rgb2lab(strip.clip(0, 255) / 255), (1.5, 0.6, 0))
     lab[..., 0] = 25 * np.log(lab[..., 0] + 12)  # A dark trunk's edge counts as much as a light's.
@@ -62,6 +67,8 @@ def _between_edges(strip: np.ndarray, half: float) -> tuple[np.ndarray, np.ndarr
     left, right = edge[:, middles[:, None] - halves], edge[:, middles[:, None] + halves]
     gain = np.minimum(left, right) + (left + right) / 4
     gain -= np.log(halves / half) ** 2 + 0.3 * ((middles[:, None] - lab.shape[1] / 2) / half) ** 2
+    if foot is not None:
+        gain[-1 - len(gain) // 4 :] -= 2 * CLEAR * ((middles[:, None] - foot) / halves) ** 2
     moves = np.array(list(product((0, -1, 1), repeat=2)))
     costs = np.abs(moves) @ [TURN, SWELL]
     total, came_by = gain[0], []
@@ -89,11 +96,11 @@ def stem_from(rgb: np.ndarray, crown: np.ndarray, base: tuple[float, float]) -> 
     options = []
     for width in (w for w in WIDTHS if w < max(4, spread / 5)):
         gain = np.minimum(_ridges(lab, width), 2 * CLEAR)
-        for lean, shift in product(LEANS, np.linspace(-0.4, 0.4, 5) * width):
+        for lean, shift in product(LEANS, np.linspace(-0.25, 0.25, 3) * width):
             path = base[1] - 0.5 + shift + lean * (row - above)
             found = gain[above, np.rint(path).astype(int).clip(0, crown.shape[1] - 1)]
             score = np.average(found, weights=above - above[0] + 1) * (1 - abs(lean))
-            options.append((score, Stem((above[0], path[0]), (row, path[-1]), width)))
+            options.append((score, Stem((above[0], path[0]), (row, path[-1]), width, base[1])))
     return max(options)[1]
 
 
