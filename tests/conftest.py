@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -74,6 +75,14 @@ def save(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path or pytest.skip("needs Chromium"))
 
 
 @pytest.fixture

@@ -39,6 +39,20 @@ def pasted(rgba, kind, margin=60, lawn=False):
     return picture, alpha[..., 0] >= 0.5
 
 
+def tree_beside_a_bush():
+    """A picture of 400 pixels, and the masks of both. The crown has one gap."""
+    rng, (y, x) = np.random.default_rng(0), np.mgrid[:400, :400]
+    crown = (np.hypot(x - 200, y - 140) < 105) & (np.hypot(x - 200, y - 140) > 9)
+    trunk = (abs(x - 199.5) < 8) & (y > 200) & (y < 360) & ~crown
+    bush = (np.hypot(x - 310, y - 250) < 65) & ~crown
+    rgb = sky("graded", (400, 400))
+    parts = (y > 300, bush, trunk, crown)
+    colours = ((120, 150, 70), (110, 60, 50), (50, 40, 30), (50, 90, 40))
+    for part, colour in zip(parts, colours, strict=True):
+        rgb[part] = rng.normal(colour, 7, (part.sum(), 3))
+    return rgb.clip(0, 255).astype(np.uint8), crown | trunk, bush
+
+
 def iou(a, b):
     return (a & b).sum() / max(1, (a | b).sum())
 

@@ -29,3 +29,14 @@ def test_box_counting_wherever_the_shape_lies(size, top, left, slope):
         assert outline.fractal_dimension(np.pad(shape, ((top, 7), (left, 31)))) == pytest.approx(
             dimension, abs=0.05
         )
+
+
+@pytest.mark.parametrize("size", [100, 128, 200, 256, 300, 512, 729])
+def test_a_right_angled_sierpinski_triangle_in_every_mirror(size):
+    cells = np.arange(2048)
+    exact = (cells[:, None] & cells) == 0
+    shape = np.zeros((size, size), bool)
+    shape[tuple(np.argwhere(exact).T * size // 2048)] = True
+    forms = (shape, shape[::-1], shape[:, ::-1], shape[::-1, ::-1], shape.T)
+    found = [outline.fractal_dimension(form) for form in forms]
+    assert np.ptp(found) < 1e-12 and found[0] == pytest.approx(np.log2(3), abs=0.05)

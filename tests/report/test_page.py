@@ -1,8 +1,6 @@
 import os
-import shutil
 from pathlib import Path
 
-import pytest
 from made_up import model, quick_experiment
 
 import ssmfit
@@ -11,13 +9,7 @@ from ssmfit.report.page import _for_viewer
 NAME = "<img src=x onerror=alert(1)>$^$"
 
 
-def test_the_page_works_offline_and_keeps_text_as_text(cli, save):
-    playwright = pytest.importorskip("playwright.sync_api")
-    browser_path = (
-        shutil.which("chromium")
-        or shutil.which("chromium-browser")
-        or pytest.skip("needs Chromium on the PATH")
-    )
+def test_the_page_works_offline_and_keeps_text_as_text(cli, save, browser):
     ssmfit.write_tree(model("grown", layers=2, dimensions=3).grow(1), f"{NAME}.csv")
     cli(
         "run",
@@ -29,12 +21,8 @@ def test_the_page_works_offline_and_keeps_text_as_text(cli, save):
     )
     assert len(os.listdir("r/figures")) == 8  # noqa: PTH208
     problems, requests = [], []
-    with playwright.sync_playwright() as driver:
-        page = (
-            driver.chromium.launch(executable_path=browser_path)
-            .new_context(offline=True)
-            .new_page()
-        )
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
         for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda problem: problems.append(problem))
         page.on("request", lambda request: requests.append(request.url))

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from made_up import model
+from made_up import model, moved
 from PIL import Image, ImageOps
 from skies import SKIES, iou, outline_iou, pasted
 
@@ -130,3 +130,21 @@ def test_a_fit_to_photos_has_tests_a_sheet_and_a_scale(cli, save, folder):
     fitted = ssmfit.load_model("r/model.yaml")
     assert np.mean([fitted.grow(seed).height for seed in range(100)]) == pytest.approx(17, rel=0.08)
     assert Path("r/figures/trees.png").exists()
+
+
+def test_photos_from_two_sides_are_one_tree_at_the_scale_of_its_dbh(cli, save, sample, no_report):
+    Path("sides").mkdir()
+    for degrees in (0, 90):
+        mask = np.pad(render(moved(sample, degrees), foliage=False, pixels=1200).mask, 40)
+        Image.fromarray(np.dstack([0 * mask, 255 * mask]).astype(np.uint8)).save(
+            f"sides/{degrees}.png"
+        )
+    data = {"photos": "sides", "dbh": sample.dbh}
+    experiment = {"data": data, "model": "colonizing", "optimizer": {"simulations": 300}}
+    assert "same_tree" in cli("run", save(experiment), "--out", "no", status=2).err
+    data["same_tree"] = True
+    cli("run", save(experiment), "--out", "r", "--jobs", 1)
+    clones = [ssmfit.load_model("r/model.yaml").grow(seed) for seed in range(9)]
+    for size in ("height", "dbh"):
+        found = np.median([getattr(clone, size) for clone in clones])
+        assert found == pytest.approx(getattr(sample, size), rel=0.12), size

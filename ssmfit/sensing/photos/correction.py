@@ -25,6 +25,7 @@ REACH = 13.0
 """How far a stroke spreads through what looks like either label, in pixels of a picture of SIZE."""
 SURE = 1.7
 """Pixels this many reaches from a stroke are surely what they were."""
+UNMISTAKABLE = 0.9
 MARGIN = 7
 """What hangs on by no more than this many pixels beside the stem is cut off."""
 
@@ -86,8 +87,11 @@ class Canvas:
         if not adding:  # What lies nearer the outline than the stroke does is not sure.
             depth = ndimage.distance_transform_edt(region)
             sure &= depth >= min(np.median(depth[stroke]), 0.6 * depth.max())
+        # Nor is what looks much more like the stroke than like anything far from it.
+        sure &= self._likeness(stroke, disputed & (away > 5 * REACH)) < UNMISTAKABLE
         sure |= against | kept
-        alike = self._likeness(stroke, sure & (away < 3.5 * REACH) | against)
+        close = away < max(3.5 * REACH, away[sure].min(initial=np.inf) + REACH)
+        alike = self._likeness(stroke, sure & close | against)
         ours, theirs = _geodesic(stroke, 1.1 - alike), _geodesic(sure, 0.1 + alike)
         taken = ndimage.median_filter((ours < theirs) & (ours < REACH), 3) & ~sure | stroke
         if adding:
@@ -136,7 +140,7 @@ class Canvas:
         """From 0 to 1: how much more each pixel looks like the first pixels than the second."""
         if not theirs.any():
             return np.full(self._shape, 0.5)
-        near = ndimage.binary_dilation(ours, np.ones((21, 21)), 3)
+        near = ndimage.distance_transform_edt(~ours) < 5 * REACH
         squared = []
         for pixels in (ours, theirs):
             known = self._looks[pixels]
