@@ -45,7 +45,10 @@ def growth() -> None:
     row(
         "one year's shadow",
         milliseconds(
-            lambda _: shadow_at(voxels.copy(), np.ones(len(tree), bool), 28, 1e9), range(20)
+            lambda _: shadow_at(
+                voxels.copy(), np.ones(len(tree), bool), 28, 1e9, np.array([2**62])
+            ),
+            range(20),
         ),
     )
     row("the same on a dense grid", milliseconds(lambda _: dense_shadow(voxels, 28), range(2)))

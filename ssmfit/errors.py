@@ -1,5 +1,6 @@
 """The errors and the warning that ssmfit raises on purpose."""
 
+import signal
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from pathlib import Path
 
 Place = tuple[str | int, ...]
 """The keys and list positions that lead to a value in a YAML document."""
+_SIGNALS = {"SIGSEGV": " (a bad access to memory)", "SIGKILL": " (as when memory runs out)"}
 
 
 class SsmfitError(Exception):
@@ -40,7 +42,7 @@ def under(*prefix: str | int) -> Iterator[None]:
 
 
 class GrowthError(SsmfitError):
-    """This tree died, or outgrew the limit on segments. Another seed may well succeed.
+    """This tree died or passed a limit, or its model failed. Another seed may well succeed.
 
     `progress` is the share of its life that the tree completed, from 0 to 1. It gives an
     optimiser a slope to climb where every tree fails.
@@ -49,6 +51,10 @@ class GrowthError(SsmfitError):
     def __init__(self, message: str, progress: float = 0.0) -> None:
         super().__init__(message)
         self.progress = progress
+
+
+class Runaway(GrowthError):
+    """The tree passed a limit of size, work, time or memory, and took long to fail."""
 
 
 class Interrupted(KeyboardInterrupt):
@@ -76,3 +82,13 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     close = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
     hint = f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(choices)}"
     return f"unknown {kind} '{name}'; {hint}"
+
+
+def ending(status: int) -> str:
+    """How a process ended, from its exit status."""
+    if status > 0xC0000000:  # Windows has these in place of signals.
+        return f"crashed with code {status:#X}{' (an access violation)' * (status == 0xC0000005)}"
+    if status >= 0:
+        return f"exited with status {status}"
+    name = {own.value: own.name for own in signal.Signals}.get(-status, f"signal {-status}")
+    return f"was killed by {name}{_SIGNALS.get(name, '')}"

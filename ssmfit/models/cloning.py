@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import NamedTuple
 
-from ssmfit.errors import GrowthError
+from ssmfit.errors import GrowthError, Runaway
 from ssmfit.models.model import Model
 from ssmfit.randomness.seeds import derive_seed
 from ssmfit.tree import Tree
@@ -14,6 +14,8 @@ from ssmfit.tree import Tree
 PATIENCE = 50
 DEATHS_PER_SURVIVOR = 10
 """Cloning stops once deaths pass the patience by this many for each tree that has lived."""
+RUNAWAYS = 2
+"""Or if so many trees pass a limit before any has lived, since each takes seconds."""
 
 
 class Clone(NamedTuple):
@@ -29,7 +31,8 @@ class Nursery:
     models: Sequence[Model]
     seed: int
     deaths: Counter[str] = field(default_factory=Counter)
-    """How many died of each cause."""
+    """How many failed of each cause."""
+    runaways: int = 0
 
     def grow(self, number: int) -> Iterator[Clone]:
         for index in range(number):
@@ -46,8 +49,11 @@ class Nursery:
 
     def _mourn(self, error: GrowthError, survivors: int) -> None:
         self.deaths[str(error)] += 1
+        self.runaways += isinstance(error, Runaway)
+        if self.runaways >= RUNAWAYS and not survivors:
+            raise GrowthError(f"no tree of this model stays within bounds: {error}") from None
         if (dead := self.deaths.total()) >= PATIENCE + DEATHS_PER_SURVIVOR * survivors:
             raise GrowthError(
-                f"nearly all trees of this model die ({dead} of {dead + survivors}). "
+                f"nearly all trees of this model fail ({dead} of {dead + survivors}). "
                 f"Most often, {self.deaths.most_common(1)[0][0]}"
             ) from None

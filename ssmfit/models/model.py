@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ssmfit.errors import GrowthError, InputError, SettingError, under, unknown
+from ssmfit.errors import GrowthError, InputError, Runaway, SettingError, under, unknown
 from ssmfit.models.members import Member, departed, middle, weights
 from ssmfit.models.target import Target
 from ssmfit.randomness.distributions import Distribution, Fit
@@ -18,6 +18,9 @@ from ssmfit.tree.tree import Tree, scaled
 
 MAX_SEGMENTS = 1_000_000
 """No model grows a larger tree than this."""
+MAX_WORK = 10**9
+"""Nor does one work longer on a tree, in steps of about 10 ns: a segment's year takes some tens of
+them, and shadow from 64 casters or a look at a neighbour takes one."""
 
 Values = Mapping[str, Any]
 
@@ -201,7 +204,13 @@ def grow_within(model: Model, seed: int, max_segments: int) -> Tree:
         # To swap them would give every fit a mirror image, with the names the wrong way round.
         raise GrowthError("{} is above {}".format(*crossed[0]), 1 / (1 + len(crossed)))
     rng = np.random.default_rng(seed)
-    return scaled(model.type.grow(_values_for_one_tree(model, rng), rng, max_segments), model.scale)
+    try:
+        tree = model.type.grow(_values_for_one_tree(model, rng), rng, max_segments)
+    except MemoryError:
+        raise Runaway("the tree outgrew the memory", 0.5) from None
+    if len(tree) > MAX_SEGMENTS:
+        raise runaway(MAX_SEGMENTS, 1.0)
+    return scaled(tree, model.scale)
 
 
 def growth_stages(model: Model, seed: int) -> list[Tree]:
@@ -229,7 +238,15 @@ def _values_for_one_tree(model: Model, rng: np.random.Generator) -> dict[str, An
 
 def runaway(limit: int, progress: float) -> GrowthError:
     """The error for a tree that has passed the limit on segments."""
-    return GrowthError(f"the tree grew past the limit of {limit:,} segments", progress)
+    return Runaway(f"the tree grew past the limit of {limit:,} segments", progress)
+
+
+def overworked(year: int, years: int) -> GrowthError:
+    return Runaway(
+        f"by year {year} of {years}, the tree is bound to pass the limit of {MAX_WORK:,} steps of "
+        "work; give it fewer years, or less room",
+        year / (years + 1),
+    )
 
 
 def year_by_year(values: Values) -> list[dict[str, Any]]:

@@ -50,15 +50,18 @@ def shadow_among(cells: np.ndarray, depth: int) -> np.ndarray:
     both = np.ascontiguousarray(np.vstack([cells, cells + [0, 0, 1]]).T, np.int32)
     full = 2 * sum((1 - d / depth) * (2 * d + 1) ** 2 for d in range(1, depth))
     receives = np.arange(2 * len(cells)) < len(cells)
-    return shadow_at(both, receives, depth, np.inf)[: len(cells)] / full
+    return shadow_at(both, receives, depth, np.inf, np.array([2**62]))[: len(cells)] / full
 
 
 @kernel
-def shadow_at(voxels: np.ndarray, receives: np.ndarray, depth: int, darkest: float) -> np.ndarray:
+def shadow_at(
+    voxels: np.ndarray, receives: np.ndarray, depth: int, darkest: float, work: np.ndarray
+) -> np.ndarray:
     """The shadow at each of n points that cast it on one another; 0 where `receives` is false.
 
     `voxels` is (3, n) int32, and is shifted in place to start at 0. `depth` is n layers. Shadow
-    is capped at `darkest`, beyond which no light is left and the sum can stop.
+    is capped at `darkest`, beyond which no light is left and the sum can stop. Each block that is
+    summed is taken from `work[0]`; once that is used up, the result is void.
     """
     count = len(receives)
     last_x, last_y, last_z = _shift(voxels[0]), _shift(voxels[1]), _shift(voxels[2])
@@ -74,9 +77,10 @@ def shadow_at(voxels: np.ndarray, receives: np.ndarray, depth: int, darkest: flo
     _sort_casters(voxels, columns, begin, casters)
     shadow = np.zeros(count)
     for i in range(count):
-        if receives[i]:
+        if receives[i] and work[0] >= 0:
             at = voxels[0, i], voxels[1, i], voxels[2, i]
-            total = _gather(at, depth, darkest * depth, columns, begin, casters)
+            total, blocks = _gather(at, depth, darkest * depth, columns, begin, casters)
+            work[0] -= blocks
             shadow[i] = min(darkest, total / depth)
     return shadow
 
@@ -122,21 +126,22 @@ def _key(voxels: np.ndarray, i: int, columns: Columns) -> int:
 @leaf_kernel
 def _gather(
     at: tuple, depth: int, enough: float, columns: Columns, begin: np.ndarray, casters: np.ndarray
-) -> int:
-    """The sum of n - d over the casters whose pyramid holds the voxel `at`, up to `enough`."""
+) -> tuple[int, int]:
+    """The sum of n - d over the casters that reach the voxel `at`, up to `enough`; and the work."""
     lowest = (at[2] + 1) >> columns.slab_bits
     highest = min(columns.slabs - 2, (at[2] + depth) >> columns.slab_bits)
-    total = 0
+    total = blocks = 0
     if lowest > highest:
-        return total
+        return total, blocks
     for x in _columns_near(at[0], depth, columns.width_bits, columns.along_x):
         for y in _columns_near(at[1], depth, columns.width_bits, columns.along_y):
             base = (x * columns.along_y + y) * columns.slabs
             for block in range(begin[base + lowest], begin[base + highest + 1], BLOCK):
                 total += _sum_block(casters, block, at, depth)
+                blocks += 1
                 if total >= enough:
-                    return total
-    return total
+                    return total, blocks
+    return total, blocks
 
 
 @leaf_kernel

@@ -9,6 +9,8 @@ from ssmfit.compiled import Record, Records, kernel, leaf_kernel
 from ssmfit.tree import Tree
 from ssmfit.tree.vectors import Vector, step
 
+SEGMENT_YEAR = 20
+"""The steps of work that one year of one segment takes."""
 FIELDS = [
     *[(name, "f8") for name in ("x", "y", "z", "axis_x", "axis_y", "axis_z")],
     ("length", "f8"),  # m
@@ -73,6 +75,17 @@ def remove_doomed(tree: Records) -> int:
         tree[kept].parent, new_row[i] = parent, kept
         kept += 1
     return kept
+
+
+@leaf_kernel
+def end_year(work: np.ndarray, segments: int, years_left: float) -> bool:
+    """Whether the tree may go on. `work` holds the steps left, now and when the year began.
+
+    It may not if the years to come would use them up even at a quarter of this year's pace.
+    """
+    work[0] -= SEGMENT_YEAR * segments
+    pace, work[1] = work[1] - work[0], work[0]
+    return bool(work[0] >= pace * years_left / 4)
 
 
 def as_tree(segments: Records) -> Tree:

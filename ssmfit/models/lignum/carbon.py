@@ -22,7 +22,7 @@ def foliage_kept(age: int) -> float:
 
 
 @kernel
-def intercept_light(tree: Records, p: Record, rng: Generator) -> float:
+def intercept_light(tree: Records, work: np.ndarray, p: Record, rng: Generator) -> float:
     """Set each segment's vigour, and return the light that the whole tree receives.
 
     I = max(0, R - S);  f = max(0, (I/R - light_threshold) / (1 - light_threshold)).
@@ -38,7 +38,7 @@ def intercept_light(tree: Records, p: Record, rng: Generator) -> float:
         foliated[i] = tree[i].foliage > LEAST_ACTIVE_FOLIAGE
     depth = max(1, math.ceil(draw(p.shadow_length, rng) * voxels_per_metre - 1e-9))
     radiation, strength = draw(p.radiation, rng), draw(p.shadow_strength, rng)
-    shadow = shadow_at(voxels, foliated, depth, radiation / strength)
+    shadow = shadow_at(voxels, foliated, depth, radiation / strength, work)
 
     threshold = radiation * draw(p.light_threshold, rng)
     slope = 1.0 / (radiation - threshold)

@@ -16,6 +16,7 @@ from ssmfit.tree.vectors import Vector, segment_gap, step
 Box = tuple[Vector, Vector]
 
 MOST_CELLS_PER_SHOOT = 64
+MOST_ENTRIES = 20_000_000
 
 ENTRY = np.dtype(
     [
@@ -35,18 +36,22 @@ class Grid(NamedTuple):
 
 
 @kernel
-def drop_colliding(tree: Records, old: int) -> None:
+def drop_colliding(tree: Records, old: int, work: np.ndarray) -> None:
     """Doom each new shoot that comes within the two radii of a segment outside its family.
 
-    Where two shoots meet, both go, unless one is the stem's leader.
+    Where two shoots meet, both go, unless one is the stem's leader. It ends early if
+    `work[0]` is used up.
     """
     grid = _grid_around(tree[old:])
     needed = 1
     for i in range(old, len(tree)):
         xs, ys, zs = _cells(_box(tree[i]), grid)
         needed += len(xs) * len(ys) * len(zs)
+    if needed > MOST_ENTRIES:
+        work[0] = -1
+        return
     head = np.zeros(grid.shape[0] * grid.shape[1] * grid.shape[2], np.int32)
-    _sweep(tree, old, grid, head, np.empty(needed, ENTRY))
+    _sweep(tree, old, grid, head, np.empty(needed, ENTRY), work)
 
 
 @leaf_kernel
@@ -65,12 +70,14 @@ def _grid_around(shoots: Records) -> Grid:
 
 
 @leaf_kernel
-def _sweep(tree: Records, old: int, grid: Grid, head: np.ndarray, entries: Records) -> None:
-    used = 1
+def _sweep(
+    tree: Records, old: int, grid: Grid, head: np.ndarray, entries: Records, work: np.ndarray
+) -> None:
+    used, left = 1, work[0]
     for i in range(len(tree) - 1, -1, -1):  # Shoots come first, and fill the grid as they go.
         box = _box(tree[i])
         (x0, y0, z0), (x1, y1, z1) = box
-        if z1 < grid.low[2]:
+        if z1 < grid.low[2] or left < 0:
             continue
         mother = tree[i].parent
         xs, ys, zs = _cells(box, grid)
@@ -78,19 +85,20 @@ def _sweep(tree: Records, old: int, grid: Grid, head: np.ndarray, entries: Recor
             for y in ys:
                 for z in zs:
                     cell = (x * grid.shape[1] + y) * grid.shape[2] + z
-                    k = head[cell]
+                    k, left = head[cell], left - 1
                     while k:
                         e = entries[k]
                         below = (x0 <= e.x1) & (y0 <= e.y1) & (z0 <= e.z1)
                         above = (x1 >= e.x0) & (y1 >= e.y0) & (z1 >= e.z0)
                         if below & above & (e.mother != i) & (e.mother != mother):
                             _meet(tree[i], tree[e.shoot])
-                        k = e.following
+                        k, left = e.following, left - 1
                     if i >= old:
                         e = entries[used]
                         (e.x0, e.y0, e.z0), (e.x1, e.y1, e.z1) = box
                         e.shoot, e.mother, e.following = i, mother, head[cell]
                         head[cell], used = used, used + 1
+    work[0] = left
 
 
 @leaf_kernel

@@ -11,14 +11,14 @@ from ssmfit.models.lignum.collisions import drop_colliding
 from ssmfit.models.lignum.parameters import PARAMETERS
 from ssmfit.models.lignum.segments import SEGMENT
 from ssmfit.models.lignum.shoots import extend_shoots, flush_buds, give_size
-from ssmfit.models.model import Values, runaway
-from ssmfit.models.store import as_tree, begin_shoot, remove_doomed, with_room
+from ssmfit.models.model import MAX_WORK, Values, overworked, runaway
+from ssmfit.models.store import as_tree, begin_shoot, end_year, remove_doomed, with_room
 from ssmfit.randomness.distributions import draw
 from ssmfit.randomness.parameters import SamplerTable
 from ssmfit.tree import Tree
 from ssmfit.tree.vectors import UP
 
-ALIVE, STARVED, NO_SHOOTS, OVERSPENT, RUNAWAY, GIANT = range(6)
+ALIVE, STARVED, NO_SHOOTS, OVERSPENT, RUNAWAY, GIANT, OVERWORKED = range(7)
 _CAUSES = {
     STARVED: "respiration exceeded photosynthesis",
     NO_SHOOTS: "no bud had the light to make a shoot",
@@ -32,10 +32,14 @@ _SAMPLERS = SamplerTable(PARAMETERS)
 
 def grow(values: Values, rng: Generator, max_segments: int) -> Tree:
     thresholds = np.array(values["bud_thresholds"], np.float64)
-    segments, fate = _live(_SAMPLERS.pack(values), thresholds, max_segments, rng)
+    segments, fate = _live(
+        _SAMPLERS.pack(values), thresholds, max_segments, np.full(2, MAX_WORK), rng
+    )
     year = int(segments["age"][0])
     if fate == RUNAWAY:
         raise runaway(max_segments, year / values["years"])
+    if fate == OVERWORKED:
+        raise overworked(year, values["years"])
     if fate != ALIVE:
         raise GrowthError(f"the tree died in year {year}: {_CAUSES[fate]}", year / values["years"])
     return as_tree(segments)
@@ -43,7 +47,7 @@ def grow(values: Values, rng: Generator, max_segments: int) -> Tree:
 
 @kernel
 def _live(
-    samplers: Records, thresholds: np.ndarray, max_segments: int, rng: Generator
+    samplers: Records, thresholds: np.ndarray, max_segments: int, work: np.ndarray, rng: Generator
 ) -> tuple[Records, int]:
     """Grow a tree for `years`, or until it fails. Returns its segments and its fate."""
     p = samplers[0]
@@ -66,7 +70,9 @@ def _live(
         if old > max_segments:
             return store[:old], RUNAWAY
 
-        light = intercept_light(store[:old], p, rng)
+        light = intercept_light(store[:old], work, p, rng)
+        if work[0] < 0:
+            return store[:old], OVERWORKED
         budget = net_production(store[:old], light, roots, p, rng)
         if not budget > 0.0:
             return store[:old], STARVED
@@ -81,7 +87,9 @@ def _live(
 
         bend_branches(tree, p, rng)
         extend_shoots(tree, old, scale, p, rng)
-        drop_colliding(tree, old)
+        drop_colliding(tree, old, work)
+        if not end_year(work, len(tree), years - store[0].age - 1):
+            return tree, OVERWORKED
         new_foliage = 0.0
         for i in range(old, len(tree)):
             new_foliage += 0.0 if tree[i].doomed else tree[i].foliage

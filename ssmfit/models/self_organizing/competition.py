@@ -21,7 +21,7 @@ SEEDLING = 8.0
 
 
 @kernel
-def receive_light(tree: Records, p: Record, rng: Generator) -> Vector:
+def receive_light(tree: Records, work: np.ndarray, p: Record, rng: Generator) -> Vector:
     """Set the light of each leafy internode, and return the middle of the foliage.
 
     Q = max(0, 1 - S), with S propagated down from the leaves above through voxels one internode
@@ -43,7 +43,7 @@ def receive_light(tree: Records, p: Record, rng: Generator) -> Vector:
         return middle
     strength, depth = draw(p.shadow_strength, rng), int(draw(p.shadow_depth, rng))
     shadow = shadow_at(
-        voxels[:, :count].copy(), np.ones(count, np.bool_), depth, 1 / (strength + 1e-9)
+        voxels[:, :count].copy(), np.ones(count, np.bool_), depth, 1 / (strength + 1e-9), work
     )
 
     base, slope = draw(p.crown_base, rng), math.tan(math.radians(draw(p.lean, rng)))

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.random import Generator
 
 from ssmfit.compiled import Record, Records, kernel, leaf_kernel
-from ssmfit.models.model import Values, runaway
+from ssmfit.models.model import MAX_WORK, Values, overworked, runaway
 from ssmfit.models.self_organizing.competition import allocate, gather_and_shed, receive_light
 from ssmfit.models.self_organizing.internodes import INTERNODE, is_leafy
 from ssmfit.models.self_organizing.parameters import PARAMETERS
 from ssmfit.models.self_organizing.shoots import begin_internode, leaning, sprout_buds
-from ssmfit.models.store import as_tree, begin_shoot, remove_doomed, with_room
+from ssmfit.models.store import as_tree, begin_shoot, end_year, remove_doomed, with_room
 from ssmfit.randomness.distributions import draw, normal
 from ssmfit.randomness.parameters import SamplerTable
 from ssmfit.tree import Tree
@@ -25,14 +25,17 @@ _SAMPLERS = SamplerTable(PARAMETERS)
 
 
 def grow(values: Values, rng: Generator, max_segments: int) -> Tree:
-    internodes = _live(_SAMPLERS.pack(values), max_segments, rng)
+    work = np.full(2, MAX_WORK)
+    internodes = _live(_SAMPLERS.pack(values), max_segments, work, rng)
+    if work[0] < 0:
+        raise overworked(internodes["age"][0], values["years"])
     if len(internodes) > max_segments:
         raise runaway(max_segments, internodes["age"][0] / (values["years"] + 1))
     return as_tree(internodes)
 
 
 @kernel
-def _live(samplers: Records, max_segments: int, rng: Generator) -> Records:
+def _live(samplers: Records, max_segments: int, work: np.ndarray, rng: Generator) -> Records:
     p = samplers[0]
     store = np.empty(2048, INTERNODE)
     # numba would compile each callee a second time for an argument that is a literal.
@@ -42,15 +45,17 @@ def _live(samplers: Records, max_segments: int, rng: Generator) -> Records:
     )
     old = len(store[:1])
 
-    for _ in range(int(draw(p.years, rng))):
+    for years_left in range(int(draw(p.years, rng)) - 1, -1, -1):
         for i in range(old):
             store[i].age += 1
-        middle = receive_light(store[:old], p, rng)
+        middle = receive_light(store[:old], work, p, rng)
         gather_and_shed(store[:old], p, rng)
         allocate(store[:old], p, rng)
         store = with_room(store, old, old + 2 * int(draw(p.capacity, rng)) + 100)
         old = remove_doomed(store[: sprout_buds(store, old, middle, p, rng)])
-        if old > max_segments:
+        if not end_year(work, old, years_left):
+            work[0] = -1
+        if old > max_segments or work[0] < 0:
             break
     _thicken(store[:old], p, rng)
     return store[:old]
