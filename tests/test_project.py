@@ -16,6 +16,7 @@ LAYERS = [
     "version",
     "errors",
     "compiled",
+    "processes",
     "tree",
     "randomness",
     "models",

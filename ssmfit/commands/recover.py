@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,8 +11,11 @@ from ssmfit.errors import GrowthError, warn
 from ssmfit.experiment.data import Data, load_data
 from ssmfit.experiment.problem import Problem, pose
 from ssmfit.experiment.reading import read_experiment
+from ssmfit.experiment.synthetic import true_value
 from ssmfit.formats import pictures
 from ssmfit.formats.files import write_rows
+from ssmfit.models import Model
+from ssmfit.plugins.scratch import one_run
 from ssmfit.randomness.seeds import derive_seed
 from ssmfit.report.figures import recovery_figure
 from ssmfit.runs.batch import fit_each
@@ -24,6 +26,7 @@ COLUMNS = ("parameter", "truth", "estimate", "bias", "error", "relative_error", 
 _EACH = ("repeat", "parameter", "truth", "estimate", "low", "high", "lower_bound", "upper_bound")
 
 
+@one_run()
 def recover(
     path: Path, overrides: Sequence[str], setup: Setup, repeats: int
 ) -> tuple[Path, list[tuple]]:
@@ -35,7 +38,7 @@ def recover(
             "recover needs known parameters: data: {synthetic: {parameters: ...}}", ("data",)
         )
     version = version_for(path, setup)
-    truths: dict[str, dict[str, Any]] = {}
+    truths: dict[str, Model] = {}
 
     def poser(name: str) -> Problem:
         fresh = experiment.data.model_copy(
@@ -52,7 +55,7 @@ def recover(
             raise document.error(
                 "recover needs the data to be grown by the model that is fitted", ("model",)
             )
-        truths[name] = data.truth.parameters
+        truths[name] = data.truth
         return problem
 
     posers = {f"repeat_{k}": partial(poser, f"repeat_{k}") for k in range(1, repeats + 1)}
@@ -71,7 +74,7 @@ def recover(
             (
                 k,
                 parameter,
-                _truth(truths[name], parameter),
+                true_value(truths[name], parameter),
                 estimate,
                 *summary.get("intervals", {}).get(parameter, (None, None)),
                 *summary["bounds"][parameter],
@@ -89,16 +92,6 @@ def recover(
         write_rows(folder / "recovery.csv", COLUMNS, table)
         pictures.save(recovery_figure(each), folder / "recovery.png")
     return folder, table
-
-
-def _truth(values: dict[str, Any], name: str) -> float | None:
-    """A constant is the mean of a distribution of no width, and the other way round."""
-    parameter, _, argument = name.partition(".")
-    if name in values:
-        return values[name]
-    if argument and parameter in values:
-        return 0.0 if argument in ("std", "en", "he") else values[parameter]
-    return values.get(f"{name}.mean")
 
 
 def _errors(values: np.ndarray) -> list[float | None]:

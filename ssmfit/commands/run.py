@@ -1,19 +1,21 @@
 """`ssmfit run` and `run`: one experiment, from its file to its run folder."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ssmfit.commands import notebook
 from ssmfit.errors import GrowthError, InputError, Interrupted, SettingError, warn
 from ssmfit.experiment.data import Data, load_data
 from ssmfit.experiment.problem import Problem, model_names, pose
 from ssmfit.experiment.reading import read_experiment
 from ssmfit.experiment.schema import FORMAT_VERSION, Experiment
 from ssmfit.experiment.solving import Solution, solve
+from ssmfit.experiment.synthetic import true_value
 from ssmfit.fitting.evaluator import Evaluator, Progress
 from ssmfit.fitting.journal import FORMAT_VERSION as CHECKPOINT_VERSION
 from ssmfit.fitting.journal import version_of
@@ -21,6 +23,8 @@ from ssmfit.fitting.workers import Workers
 from ssmfit.formats.document import Document
 from ssmfit.formats.files import FilePath
 from ssmfit.models.warming import compiling
+from ssmfit.plugins.code import given
+from ssmfit.plugins.scratch import one_run
 from ssmfit.report.page import Evidence, write_report
 from ssmfit.runs.batch import fit_each
 from ssmfit.runs.batch_outputs import write_batch
@@ -50,6 +54,7 @@ class Setup:
             raise InputError(f"jobs must be 1 or more, not {self.jobs}; leave it out for all cores")
 
 
+@one_run()
 def fit(path: Path, overrides: Sequence[str], setup: Setup) -> Result:
     experiment, document = read_experiment(path, overrides)
     version = version_for(path, setup)
@@ -77,14 +82,19 @@ def run(
     set: Mapping[str, Any] | None = None,
     resume: bool = False,
     scheduler: str | None = None,
+    model: Callable[..., Any] | None = None,
 ) -> Result:
-    """Run an experiment file, as `ssmfit run` does. `set` is like {"optimizer.population": 50}."""
-    overrides = [
-        f"{key}={json.dumps(value, default=_plain, ensure_ascii=False)}"
-        for key, value in (set or {}).items()
-    ]
-    setup = Setup(None if out is None else Path(out), jobs, resume, scheduler)
-    return fit(Path(experiment), with_seed(overrides, seed), setup)
+    """Run an experiment file, as `ssmfit run` does. `set` is like {"optimizer.population": 50}.
+
+    `model` is a function or class of your own, which takes the place of the file's `model.name`.
+    """
+    with nullcontext() if model is None else given(model) as name, notebook.progress() as progress:
+        overrides = [
+            f"{key}={json.dumps(value, default=_plain, ensure_ascii=False)}"
+            for key, value in [*([("model.name", name)] if name else []), *(set or {}).items()]
+        ]
+        setup = Setup(None if out is None else Path(out), jobs, resume, scheduler, progress)
+        return fit(Path(experiment), with_seed(overrides, seed), setup)
 
 
 def _plain(value: Any) -> Any:
@@ -144,6 +154,8 @@ def _store(
     summary = summarise(problem, solution)
     warn(summary["warnings"])
     summary |= provenance(data, summary["warnings"])
+    if data.truth is not None and data.truth.name == solution.model.name:
+        summary["truth"] = {name: true_value(data.truth, name) for name in summary["parameters"]}
     shown = CLONES_BESIDE_PHOTOS if data.photos else CLONES_SHOWN
     return summary, write_fit(folder, solution, summary, problem.experiment.clones, shown)
 

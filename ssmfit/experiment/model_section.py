@@ -25,9 +25,11 @@ def model_type(section: ModelSection, allow_code: bool) -> ModelType:
         program = Program(with_paths(command), output, limit)
         return program_model(name, program, section.parameters, integers)
     if name.lower() in MODELS:
+        if section.time_limit is not None:
+            raise SettingError("time_limit applies only to a model of your own", "time_limit")
         return MODELS[name.lower()]
     if is_code(name) or name in installed("models"):
-        return python_model(name, section.parameters, integers)
+        return python_model(name, section.parameters, integers, section.time_limit)
     raise SettingError(unknown("model", name, [*MODELS, *installed("models")]), "name")
 
 

@@ -179,13 +179,14 @@ class ModelSection(Section):
     integers: Texts | None = key(None, "Your own model's parameters that are whole numbers")
     command: Texts | None = key(None, "Your own program, with {parameters}, {seed} and {output}")
     output: Text | None = key(None, "The file that it writes; default tree.csv")
-    time_limit: Number | None = key(None, "Its seconds for one tree; default 600", gt=0)
+    time_limit: Number | None = key(
+        None, "Your own model's seconds for one tree; default 600 for a program, else 3600", gt=0
+    )
 
     @model_validator(mode="after")
     def _for_programs(self) -> "ModelSection":
-        for name in ("output", "time_limit"):
-            if self.command is None and getattr(self, name) is not None:
-                raise SettingError(f"{name} applies only to a program, named by command", name)
+        if self.command is None and self.output is not None:
+            raise SettingError("output applies only to a program, named by command", "output")
         return self
 
 

@@ -41,6 +41,16 @@ def grow_data(
     raise SettingError(f"the data cannot be grown: {cause}")
 
 
+def true_value(truth: Model, name: str) -> float | None:
+    """A constant is the mean of a distribution of no width, and the other way round."""
+    values, (parameter, _, argument) = truth.parameters, name.partition(".")
+    if name in values:
+        return values[name]
+    if argument and parameter in values:
+        return 0.0 if argument in ("std", "en", "he") else values[parameter]
+    return values.get(f"{name}.mean")
+
+
 def _degraded(tree: Tree, section: SyntheticSection, rng: np.random.Generator) -> Tree:
     if section.recut:
         if tree.length.sum() / section.recut > 5e6:

@@ -11,6 +11,7 @@ import joblib
 from threadpoolctl import threadpool_limits
 
 from ssmfit.errors import InputError, SsmfitError
+from ssmfit.processes import ONE_THREAD
 from ssmfit.version import __version__
 
 DISPATCH = 0.01
@@ -20,9 +21,23 @@ WORKER_SECONDS = 30
 """How long to wait for a first worker, which a queueing system may still be starting."""
 
 
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        self._client, self._known, self.threads = client, set[str](), 1
+
+    def admit_newcomers(self) -> bool:
+        """Count the workers, and check those that have joined. Says whether any has."""
+        present = self._client.nthreads()
+        self.threads = max(1, sum(present.values()))
+        if new := sorted(present.keys() - self._known):
+            self._known |= _checked(self._client, new)
+            self._client.run(_use_one_thread, workers=new, on_error="ignore")
+        return bool(new)
+
+
 @contextmanager
-def connected(address: str) -> Iterator[int]:
-    """Within the block joblib sends its work to this scheduler. Gives the number of threads."""
+def connected(address: str) -> Iterator[Cluster]:
+    """Within the block joblib sends its work to this scheduler."""
     try:
         from distributed import Client
     except ImportError:
@@ -41,11 +56,10 @@ def connected(address: str) -> Iterator[int]:
             raise SsmfitError(
                 f"the scheduler has no workers; start some with: dask worker {address}"
             ) from None
-        _check_versions(client)
-        client.run(_use_one_thread)
         try:
+            (workers := Cluster(client)).admit_newcomers()
             with joblib.parallel_config("dask"):
-                yield sum(client.nthreads().values())
+                yield workers
         except Exception as error:
             if type(error).__module__.startswith(("distributed", "concurrent")):
                 raise SsmfitError(
@@ -54,7 +68,9 @@ def connected(address: str) -> Iterator[int]:
             raise
 
 
-def _check_versions(client: Any) -> None:
+def _checked(client: Any, workers: list[str]) -> set[str]:
+    """Those that answer. One that has left meanwhile is no fault."""
+
     def installed() -> str:  # Nested, so that it is sent whole and runs where ssmfit is absent.
         import sys
 
@@ -65,16 +81,17 @@ def _check_versions(client: Any) -> None:
         return f"ssmfit {version} on Python {sys.version_info.major}.{sys.version_info.minor}"
 
     ours = f"ssmfit {__version__} on Python {sys.version_info.major}.{sys.version_info.minor}"
-    for worker, theirs in client.run(installed, on_error="return").items():
+    answers = client.run(installed, workers=workers, on_error="ignore")
+    for worker, theirs in answers.items():
         if theirs != ours:
             raise SsmfitError(
                 f"the worker {worker} has {theirs}, but this is {ours}; install the same on both"
             )
+    return set(answers)
 
 
 def _use_one_thread() -> None:
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[name] = "1"
+    os.environ.update(ONE_THREAD)
     threadpool_limits(1)
 
 

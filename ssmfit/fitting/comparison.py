@@ -9,6 +9,7 @@ import numpy as np
 
 from ssmfit.distances import DISTANCES
 from ssmfit.distances.sliced import wasserstein
+from ssmfit.errors import GrowthError
 from ssmfit.features import Feature, Protocol, Specimen
 from ssmfit.tree import Tree
 
@@ -22,6 +23,8 @@ MOST_PAIRED = 300
 GRAIN = 2.0**-13
 """Points are rounded to this share of the data's spread, so that equal values stay equal whatever
 rounding a move, a turn or a file has added."""
+MOST_STEPS, FARTHEST = 3e6, 1e5
+"""The wood and the reach of a simulated tree, in steps of a fortieth of the data's height."""
 LEVELS = (1 / 6, 1 / 2, 5 / 6)
 """Signed errors are taken at these quantiles of each coordinate of the data."""
 
@@ -64,7 +67,18 @@ class Comparison:
         return Comparison(data, self.features, self.protocol, self.metric, self.seen_as)
 
     def measure(self, tree: Tree) -> Measurement:
-        return measure(Specimen(tree, self.protocol), self.features)
+        """Of a simulated tree, which fails if it is out of all proportion to the data."""
+        if self.seen_as != "silhouette":
+            length, unit = tree.length.sum(), self.protocol.step or self.protocol.cell
+            reach = np.abs(tree.end - tree.start[0]).max() + tree.radius.max()
+            if not (length < MOST_STEPS * unit and reach < FARTHEST * unit):
+                sizes = f"it reaches {reach:.3g} m, with {length:.3g} m of wood"
+                raise GrowthError(f"the tree is of absurd size: {sizes}")
+        measured = measure(Specimen(tree, self.protocol), self.features)
+        for label, points in zip(self.labels, measured, strict=True):
+            if not np.isfinite(points.sum()):
+                raise GrowthError(f"its {label} is not finite")
+        return measured
 
     def with_faults(self, faults: Mapping[str, float]) -> "Comparison":
         changed = copy(self)

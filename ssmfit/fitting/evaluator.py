@@ -25,6 +25,13 @@ _DIVERGED = (
 
 Progress = Callable[[str, int, int, float | None], None]
 """Told the stage, the work done, the work expected in all, and the present Ds."""
+_STAGES = {"ga": "global search", "cmaes": "refining", "gauss_newton": "refining"}
+
+
+def progress_text(stage: str, done: int, expected: int, distance: float | None) -> tuple[str, str]:
+    """The stage and the state, as a user is told them."""
+    state = f"{done:,}/{expected:,}" * bool(expected)
+    return _STAGES.get(stage, stage), state + ("" if distance is None else f"  Ds {distance:.3f}")
 
 
 class Simulator(Protocol):

@@ -66,6 +66,8 @@ class Objective:
                 grown.append(self.measure(protocol.as_scanned(tree, own)))
             except GrowthError as error:
                 errors.append(error)
+            except MemoryError:
+                errors.append(GrowthError("the tree is too large to measure in this memory"))
         return grown, errors
 
     def __call__(self, point: np.ndarray, seed: int) -> Outcome:
@@ -84,6 +86,8 @@ class Objective:
             distance, signed = self.residuals(grown)
             total += len(grown) * distance
             parts = [signed, np.array([len(errors) / self.replicates])]
+        if not np.isfinite(total):
+            return self.lost("its score is not finite")
         parts += self.summarise(grown) if self.summarised else []
         return Outcome(np.concatenate([[total / self.replicates], *parts]), tuple(map(str, errors)))
 

@@ -3,8 +3,8 @@
 import atexit
 import gc
 import os
+import re
 import signal
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
@@ -12,12 +12,12 @@ from typing import Any, Self
 from uuid import uuid4
 
 import joblib
-import psutil
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 from threadpoolctl import threadpool_limits
 
-from ssmfit.errors import SsmfitError
+from ssmfit.errors import SsmfitError, ending
 from ssmfit.fitting import cluster
+from ssmfit.processes import end_with_parent
 
 Task = Callable[..., Any]
 
@@ -40,19 +40,25 @@ class Workers:
     """
 
     def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
-        self.count = jobs or joblib.cpu_count()
+        self._jobs = jobs or joblib.cpu_count()
+        self._cluster: cluster.Cluster | None = None
         self._scheduler = scheduler
         self._parallel: joblib.Parallel | None = None
         self._stack = ExitStack()
         self._current: tuple[Task | None, str] = (None, "")
         self._seconds_each = 1.0
 
+    @property
+    def count(self) -> int:
+        """A cluster's changes as workers come and go."""
+        return self._jobs if self._cluster is None else self._cluster.threads
+
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             # Idle BLAS threads spin, and would take the cores from the workers.
             stack.enter_context(threadpool_limits(1))
             if self._scheduler is not None:
-                self.count = stack.enter_context(cluster.connected(self._scheduler))
+                self._cluster = stack.enter_context(cluster.connected(self._scheduler))
                 self._parallel = stack.enter_context(
                     joblib.Parallel(max(2, self.count), batch_size=1, pre_dispatch="all")
                 )
@@ -87,18 +93,26 @@ class Workers:
         if singly:
             self._seconds_each = 1.0
         for _ in range(RETRIES):
+            self._look_around()
             try:
                 return self._spread(task, inputs)
             except Exception as error:
                 if not (isinstance(error, TerminatedWorkerError) or cluster.is_lost_worker(error)):
                     raise
-        message = "it crashed its worker process, or ran out of memory"
+                status = re.search(r"\((-?\d+)\)[,}]", str(error))
+            finally:
+                self._look_around()  # No result of a worker that has not been checked is used.
+        message = f"its worker process {ending(int(status[1])) if status else 'crashed'}"
         if len(inputs) > 1:
             half = len(inputs) // 2
             return self.map(task, inputs[:half], lost) + self.map(task, inputs[half:], lost)
         if lost is None:
             raise SsmfitError(f"a simulation failed: {message}")
         return [lost(message)]
+
+    def _look_around(self) -> None:
+        if self._cluster is not None and self._cluster.admit_newcomers():
+            self._current = None, ""
 
     def _spread(self, task: Task, inputs: Sequence[tuple]) -> list[Any]:
         is_new = task is not self._current[0]
@@ -149,16 +163,4 @@ def _serve(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(50_000)  # Loading numba and matplotlib makes many objects and no garbage.
     atexit.register(gc.freeze)
-    threading.Thread(target=_watch, args=(parent,), daemon=True).start()
-
-
-def _watch(parent: int) -> None:
-    try:
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.3)
-    except psutil.NoSuchProcess:
-        pass
-    for child in psutil.Process().children(recursive=True):
-        child.kill()
-    os._exit(1)
+    end_with_parent(parent)

@@ -22,6 +22,8 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False, ".nan
 _WORDS |= {".inf": math.inf, "-.inf": -math.inf}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,40}")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_NAMED = ("model", "distance")
+"""A word here is short for a section with that `name`."""
 _CASE_KEPT = ("parameters", "hints")
 """Keys are lower-cased, except directly under these, where they are names of the user's own."""
 
@@ -71,6 +73,8 @@ class Document:
                 holder[key] = _Builder(origin, text).build()
             elif isinstance(holder, dict) and (holder.get(key) is None or holder[key] is True):
                 holder[key], self.origins[place] = {}, origin
+            elif depth == 1 and key in _NAMED and isinstance(holder[key], str):
+                holder[key] = {"name": holder[key]}
             holder = holder[key]
         self.origins = {p: o for p, o in self.origins.items() if p[: len(place)] != place}
         self.origins[place] = origin

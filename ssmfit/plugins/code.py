@@ -1,19 +1,30 @@
-"""Finding and importing users' own Python: `file.py:name`, `module:name` or an entry point."""
+"""Users' own Python, as it stands when it is named: `file.py:name`, `module:name`, an entry point,
+or a function that was handed over."""
 
 import hashlib
+import os
+import re
 import sys
-import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from importlib import import_module
-from importlib.abc import SourceLoader
+from functools import cached_property
 from importlib.metadata import EntryPoint, entry_points
-from importlib.util import module_from_spec, spec_from_loader
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
+
+import cloudpickle
 
 from ssmfit.errors import InputError, SettingError, unknown
 from ssmfit.formats.files import read_bytes
 from ssmfit.formats.paths import locate, relative
+from ssmfit.plugins import scratch
+from ssmfit.plugins.sources import fingerprint, imported_by, is_library, module_file
+
+SESSION = "__main__"
+"""Stands for the module of what a notebook has defined."""
+_GIVEN: dict[str, Any] = {}
 
 
 def installed(group: str) -> dict[str, EntryPoint]:
@@ -32,7 +43,7 @@ def _parts(name: str) -> tuple[str, str]:
 
 def located_code(name: str, base: Path) -> str:
     """A name typed in a file in `base`. A module that lies there is taken as that file."""
-    if not is_code(name):
+    if not is_code(name) or name in _GIVEN or _parts(name)[0] == SESSION:
         return name
     where, attribute = _parts(name)
     path = locate(where if where.endswith(".py") else f"{where.replace('.', '/')}.py", base)
@@ -41,84 +52,117 @@ def located_code(name: str, base: Path) -> str:
     return f"{path}:{attribute}" if attribute else str(path)
 
 
-class _Text(SourceLoader):
-    """Imports a file from its text, which has travelled with the task."""
+@contextmanager
+def given(thing: Any) -> Iterator[str]:
+    """A name for a function or class, by which `Code.named` finds it within the block.
 
-    def __init__(self, path: Path, source: bytes) -> None:
-        self._path, self._source = path, source
-
-    def get_filename(self, fullname: str) -> str:
-        return str(self._path)
-
-    def get_data(self, path: str) -> bytes:
-        return self._source
+    It is that of its file, if it has one, so that the model file which is written can be used.
+    """
+    if not callable(thing):
+        raise InputError(f"a model must be a function or a class, not {type(thing).__name__}")
+    word = re.sub(r"\W", "", getattr(thing, "__name__", type(thing).__name__))
+    module = sys.modules.get(getattr(thing, "__module__", ""))
+    file = Path(getattr(module, "__file__", None) or "")
+    where = SESSION
+    if module is not None and getattr(module, word, None) is thing and file.suffix == ".py":
+        where = module.__name__ if module.__package__ or is_library(file) else str(file.resolve())
+    _GIVEN[name := f"{where}:{word}"] = thing
+    try:
+        yield name
+    finally:
+        _GIVEN.pop(name, None)
 
 
 @dataclass(frozen=True)
 class Code:
-    """A name in a module or file. It is sent to workers as this, and imported again there."""
+    """All that another process needs to load it. Only `host` runs it."""
 
     where: str | Path
     attribute: str
-    source: bytes | None = field(default=None, repr=False)
+    sources: Mapping[Path, bytes] = field(repr=False)
+    """Of its file and of the user's files that it imports, so that a later edit changes nothing."""
+    packed: bytes | None = field(repr=False)
+    """What has no file to be loaded from."""
+    checksum: str | None
+    """Of that."""
+    folders: tuple[str, ...]
+    """The working folder, and then the user's own on the module path."""
+    run: str = field(default_factory=scratch.current)
 
     @classmethod
     def named(cls, name: str, group: str, default: str) -> "Code":
         """`name` has been through `located_code`."""
-        if not is_code(name):
-            point = installed(group)[name]
-            return cls(point.module, point.attr or default)
-        where, attribute = _parts(name)
-        if not where.endswith(".py"):
-            return cls(where, attribute)
-        try:
-            return cls(Path(where).resolve(), attribute or default, read_bytes(Path(where)))
-        except InputError as error:
-            raise SettingError(str(error), "name") from None
-
-    def module(self) -> Any:
-        if not isinstance(self.where, Path) or self.source is None:
-            return import_module(str(self.where))
-        name = f"_ssmfit_user_{hashlib.sha256(bytes(self.where) + self.source).hexdigest()[:16]}"
-        if name not in sys.modules:
-            if str(self.where.parent) not in sys.path:
-                sys.path.append(str(self.where.parent))
-            spec: Any = spec_from_loader(name, _Text(self.where, self.source))
-            sys.modules[name] = module_from_spec(spec)
+        where, attribute = parts_of(name, group, default)
+        searched = [str(Path(folder).resolve()) for folder in sys.path]
+        folders = (os.getcwd(), *(own for own in searched if not is_library(Path(own))))  # noqa: PTH109
+        if name in _GIVEN or where == SESSION:
+            thing = _GIVEN[name] if name in _GIVEN else _in_session(attribute)
+            holder = _with_declarations(thing, attribute)
+            checksum, modules = fingerprint(vars(holder))
+            sources = imported_by([], folders[1:], modules)
+            return cls(where, attribute, sources, _packed(holder), checksum, folders)
+        if isinstance(where, Path):
             try:
-                spec.loader.exec_module(sys.modules[name])
-            except BaseException:
-                del sys.modules[name]
-                raise
-        return sys.modules[name]
+                read_bytes(where)
+            except InputError as error:
+                raise SettingError(str(error), "name") from None
+            sources = imported_by([where], [*folders[1:], str(where.parent)])
+        else:
+            sources = imported_by(module_file(where), folders[1:])
+        return cls(where, attribute, sources, None, None, folders)
 
-    def load(self) -> Any:
-        try:
-            module = self.module()
-        except (Exception, SystemExit) as error:
-            raise SettingError(
-                f"{self.where} cannot be imported: {describe(error)}", "name"
-            ) from None
-        if not callable(found := getattr(module, self.attribute, None)):
-            names = [name for name, value in vars(module).items() if callable(value)]
-            raise SettingError(
-                f"in {self.where}: {unknown('function or class', self.attribute, names)}", "name"
-            )
-        return found
-
-    def reference(self, folder: Path) -> dict[str, Any]:
-        where = relative(self.where, folder) if isinstance(self.where, Path) else self.where
-        return {"name": f"{where}:{self.attribute}"}
+    @cached_property
+    def key(self) -> str:
+        """Code with the same key can share a process."""
+        texts = (self.run, self.where, self.folders, sorted(self.sources.items()), self.packed)
+        return hashlib.sha256(repr(texts).encode(errors="replace")).hexdigest()
 
 
-def describe(error: BaseException) -> str:
-    """An exception in a line, with the last place in the user's own code."""
-    ours = str(Path(__file__).parents[1])
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [
-        f
-        for f in frames
-        if not f.filename.startswith((ours, "<")) and "site-packages" not in f.filename
-    ]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    return f"{type(error).__name__}: {error}"[:500] + place
+def parts_of(name: str, group: str, default: str) -> tuple[str | Path, str]:
+    """The file or module, and the name in it."""
+    if not is_code(name):
+        point = installed(group)[name]
+        return point.module, point.attr or default
+    where, attribute = _parts(name)
+    return (Path(where).resolve(), attribute or default) if where.endswith(".py") else _parts(name)
+
+
+def absolute(name: str, default: str) -> str:
+    """A name that holds after a change of the working folder."""
+    return "{}:{}".format(*parts_of(name, "", default)) if is_code(name) else name
+
+
+def reference(name: str, default: str, folder: Path) -> dict[str, Any]:
+    """The key by which a file in `folder` would name it."""
+    where, attribute = parts_of(name, "", default)
+    return {"name": f"{relative(where, folder) if isinstance(where, Path) else where}:{attribute}"}
+
+
+def _in_session(attribute: str) -> Any:
+    defined = {name: thing for name, thing in vars(sys.modules[SESSION]).items() if callable(thing)}
+    if attribute not in defined:
+        raise SettingError(
+            f"this was defined in a notebook or script, and works only where it is defined again: "
+            f"{unknown('function or class', attribute, defined)}",
+            "name",
+        )
+    return defined[attribute]
+
+
+def _with_declarations(thing: Any, attribute: str) -> SimpleNamespace:
+    """It stands in for the module."""
+    module = sys.modules.get(getattr(thing, "__module__", ""), SimpleNamespace())
+    beside = getattr(thing, "__globals__", vars(module))
+    declared = {name: beside[name] for name in ("PARAMETERS", "INTEGERS") if name in beside}
+    return SimpleNamespace(**declared, **{attribute: thing})
+
+
+def _packed(holder: SimpleNamespace) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(holder))
+    except Exception as error:
+        raise SettingError(
+            f"the model uses something that cannot be sent to another process ({error}); "
+            "make that inside the function",
+            "name",
+        ) from None

@@ -1,6 +1,5 @@
 """A user's own Python function as a feature."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -8,7 +7,8 @@ import numpy as np
 
 from ssmfit.errors import GrowthError, SettingError
 from ssmfit.features import FeatureType, Specimen
-from ssmfit.plugins.code import Code, describe, is_code
+from ssmfit.plugins import guest, host
+from ssmfit.plugins.code import Code, absolute, is_code, reference
 from ssmfit.tree import Tree
 
 
@@ -16,7 +16,7 @@ def python_feature(name: str, example: Any) -> FeatureType:
     """A function from a Tree to points: an array or a dict of columns. Plain numbers make it a
     feature of one point for each tree."""
     code = Code.named(name, "features", "feature")
-    code.load()
+    host.declarations(code)
     if not isinstance(example, Tree):
         raise SettingError("a feature of your own takes a Tree, so the data must be QSMs", "name")
     try:
@@ -29,22 +29,17 @@ def python_feature(name: str, example: Any) -> FeatureType:
         units=dict.fromkeys(columns, ""),
         measure=partial(_measure, code, tuple(columns)),
         log_units={} if per_tree else None,
-        reference=code.reference if is_code(name) else None,
+        reference=partial(reference, absolute(name, "feature"), "feature")
+        if is_code(name)
+        else None,
     )
 
 
 def _columns(code: Code, tree: Tree) -> dict[str, np.ndarray]:
     try:
-        found = code.load()(tree)
-        if not isinstance(found, Mapping):
-            found = np.asarray(found, float)
-            found = {
-                f"u{k}": column
-                for k, column in enumerate(found.T if found.ndim == 2 else [found], 1)
-            }
-        columns = {str(name): np.asarray(values, float) for name, values in found.items()}
-    except (Exception, SystemExit) as error:
-        raise GrowthError(f"the feature {code.attribute} failed: {describe(error)}") from None
+        columns: dict[str, np.ndarray] = host.call(code, guest.measured, code.attribute, tree)
+    except GrowthError as error:
+        raise GrowthError(f"the feature {code.attribute} failed: {error}") from None
     shapes = {values.shape for values in columns.values()}
     if (
         len(shapes) != 1

@@ -1,6 +1,5 @@
 """A user's own Python function or class as a model, and what any model of theirs shares."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -11,32 +10,36 @@ import numpy as np
 from ssmfit.errors import GrowthError, SettingError, unknown
 from ssmfit.models import ModelType
 from ssmfit.models.model import Values, runaway
-from ssmfit.plugins.code import Code, describe, is_code
+from ssmfit.plugins import guest, host
+from ssmfit.plugins.code import Code, absolute, is_code, reference
 from ssmfit.randomness.parameters import Parameter
 from ssmfit.tree import Tree
 
+WIDEST = 1e5
+"""No tree reaches farther from its base, in metres or in the units of a model without scale."""
 
-def python_model(name: str, given: Mapping[str, Any], integers: list[str]) -> ModelType:
+
+def python_model(
+    name: str, given: Mapping[str, Any], integers: list[str], time_limit: float | None = None
+) -> ModelType:
     """A function `(parameters, seed) -> Tree`, or a class with such a method `grow`."""
     code = Code.named(name, "models", "grow")
-    found = code.load()
-    declared = getattr(found, "parameters", None) or getattr(code.module(), "PARAMETERS", {})
-    if not isinstance(declared, Mapping):
+    found = host.declarations(code)
+    if found["parameters"] is None:
         raise SettingError(f"the parameters that {name} declares must be a dict", "name")
-    integers = [
-        *integers,
-        *getattr(found, "integers", getattr(code.module(), "INTEGERS", ())),
-    ]
-    reference = code.reference if is_code(name) else None
-    summary = (inspect.getdoc(found) or "").partition("\n")[0]
     return foreign_model(
         code.attribute if is_code(name) else name,
-        summary,
-        declared or given,
-        integers,
-        partial(_grow, code),
-        reference,
+        found["summary"],
+        found["parameters"] or given,
+        [*integers, *found["integers"]],
+        partial(_grow, code, time_limit or host.TIME_LIMIT),
+        partial(_reference, absolute(name, "grow"), time_limit),
     )
+
+
+def _reference(name: str, time_limit: float | None, folder: Path) -> dict[str, Any]:
+    named = reference(name, "grow", folder) if is_code(name) else {}
+    return named | ({"time_limit": time_limit} if time_limit else {})
 
 
 def foreign_model(
@@ -90,18 +93,12 @@ def _guarded(
     tree = grow(plain, int(rng.integers(2**31)))
     if len(tree) > limit:
         raise runaway(limit, limit / len(tree))
+    size = max(np.abs(tree.start - tree.start[0]).max(), tree.length.max(), tree.radius.max())
+    if size > WIDEST:
+        raise GrowthError(f"the tree is of absurd size: it reaches {size:.3g} m")
     return tree
 
 
-def _grow(code: Code, parameters: dict[str, Any], seed: int) -> Tree:
-    try:
-        found = code.load()
-        made: Any = found() if inspect.isclass(found) else None
-        tree = (found if made is None else made.grow)(parameters, seed)
-    except GrowthError:
-        raise
-    except (Exception, SystemExit) as error:
-        raise GrowthError(describe(error)) from None
-    if not isinstance(tree, Tree):
-        raise GrowthError(f"{code.attribute} returned {type(tree).__name__}, not an ssmfit.Tree")
+def _grow(code: Code, seconds: float, parameters: dict[str, Any], seed: int) -> Tree:
+    tree: Tree = host.call(code, guest.grown, code.attribute, parameters, seed, seconds=seconds)
     return tree

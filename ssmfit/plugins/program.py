@@ -5,24 +5,21 @@ import os
 import re
 import shlex
 import shutil
-import signal
 import subprocess
 import sys
-import tempfile
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import psutil
-
-from ssmfit.errors import GrowthError, InputError, SettingError, unknown
+from ssmfit.errors import GrowthError, InputError, Runaway, SettingError, ending, unknown
 from ssmfit.formats.files import missing
 from ssmfit.formats.paths import locate, relative
 from ssmfit.formats.trees import TreeFile
 from ssmfit.models import ModelType
+from ssmfit.plugins import scratch
 from ssmfit.plugins.model import foreign_model
+from ssmfit.processes import end_with_children
 from ssmfit.tree import Tree
 
 TIME_LIMIT = 600.0
@@ -34,13 +31,14 @@ class Program:
     """The command. Those that name files beside the experiment are paths."""
     output: str
     time_limit: float
+    run: str = field(default_factory=scratch.current)
 
     def reference(self, folder: Path) -> dict[str, Any]:
         words = [relative(word, folder) if isinstance(word, Path) else word for word in self.words]
         return {"command": words, "output": self.output, "time_limit": self.time_limit}
 
     def __call__(self, parameters: dict[str, Any], seed: int) -> Tree:
-        with tempfile.TemporaryDirectory(prefix="ssmfit-", ignore_cleanup_errors=True) as name:
+        with scratch.folder_for(self.run) as name:
             folder = Path(name)
             (folder / "parameters.json").write_text(json.dumps(parameters))
             values = parameters | {
@@ -57,11 +55,12 @@ class Program:
                 raise GrowthError(f"the program's output cannot be used: {message}") from None
 
     def _run(self, command: list[str], folder: Path) -> None:
-        with tempfile.TemporaryFile() as log:
+        with (folder / ".log").open("w+b") as log:
             try:
                 process = subprocess.Popen(
                     command,
                     cwd=folder,
+                    env=scratch.environment(str(folder)),
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,
@@ -72,17 +71,17 @@ class Program:
             try:
                 status = process.wait(self.time_limit)
             except subprocess.TimeoutExpired:
-                raise GrowthError(
+                raise Runaway(
                     f"the program passed its time limit of {self.time_limit:g} s"
                 ) from None
             finally:
-                _end_with_children(process)
+                end_with_children(process)
             if status:
                 log.seek(max(0, log.seek(0, os.SEEK_END) - 400))
                 said = " ".join(
                     w for w in log.read().decode(errors="replace").split() if w.strip("^~")
                 )
-                raise GrowthError(f"the program exited with status {status}: {said}")
+                raise GrowthError(f"the program {ending(status)}: {said}".removesuffix(": "))
 
 
 def _filled(word: str | Path, values: dict[str, Any]) -> str:
@@ -96,15 +95,13 @@ def _executable(word: str) -> str | None:
     return sys.executable if word in ("python", "python3") else shutil.which(word)
 
 
-def _end_with_children(process: subprocess.Popen) -> None:
-    with suppress(psutil.Error, OSError):
-        if hasattr(os, "killpg"):
-            os.killpg(process.pid, signal.SIGKILL)
-        else:
-            for child in psutil.Process(process.pid).children(recursive=True):
-                child.kill()
-    process.kill()
-    process.wait()
+def _split(line: str) -> list[str]:
+    """On Windows a backslash parts folders, and escapes nothing."""
+    words = shlex.shlex(line, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if sys.platform == "win32":
+        words.escape = ""
+    return list(words)
 
 
 def located_command(words: list[str], output: str | None, base: Path) -> list[str]:
@@ -115,7 +112,7 @@ def located_command(words: list[str], output: str | None, base: Path) -> list[st
 
     if len(words) == 1 and not is_file(words[0]):
         try:
-            words = shlex.split(words[0]) or words
+            words = _split(words[0]) or words
         except ValueError as error:
             raise SettingError(
                 f"the command cannot be split into words: {error}", "command"

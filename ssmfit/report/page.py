@@ -127,6 +127,22 @@ def write_batch_report(
     )
 
 
+def notebook_page(folder: Path, summary: Mapping[str, Any]) -> str:
+    """The verdict and picture of a finished run."""
+    if "trees" in summary:
+        fits, tables = summary["trees"].values(), []
+        matched = sum(not verdict.missed(fit) for fit in fits)
+        lines = [f"The clones match {matched} of {len(fits)} trees in every figure."]
+    else:
+        lines = verdict.verdict(summary)
+        tables = [verdict.metric_table(summary), verdict.parameter_table(summary)]
+    shown = folder / "figures" / ("sizes.png" if "trees" in summary else "trees.png")
+    image = shown.is_file() and base64.b64encode(shown.read_bytes()).decode()
+    return _filled(
+        "notebook.html", verdict=lines, image=image, tables=tables, report=folder / "report.html"
+    )
+
+
 def _drawn(plot: Callable[[], "Figure"]) -> dict[str, bytes]:
     figure = plot()
     png = pictures.encoded(figure, "png")
@@ -143,6 +159,10 @@ def _saved(files: Mapping[str, bytes], folder: Path, name: str) -> str:
 
 
 def _write_page(folder: Path, template: str, **values: Any) -> None:
+    write_text(folder / "report.html", _filled(template, **values))
+
+
+def _filled(template: str, **values: Any) -> str:
     import jinja2
 
     environment = jinja2.Environment(
@@ -154,10 +174,7 @@ def _write_page(folder: Path, template: str, **values: Any) -> None:
     environment.filters["figure"] = lambda v: (
         "-" if v is None else f"{v:.4g}" if isinstance(v, float) else v
     )
-    write_text(
-        folder / "report.html",
-        environment.get_template(template).render(most=MOST_LISTED, **values),
-    )
+    return environment.get_template(template).render(most=MOST_LISTED, **values)
 
 
 def _for_viewer(solid: Tree | Cloud, is_data: bool) -> dict[str, Any]:

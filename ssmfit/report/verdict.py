@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ssmfit.features.traits import LARGEST_MEAN
+from ssmfit.models import MODELS
 from ssmfit.report.form import differences
 
 Summary = Mapping[str, Any]
@@ -101,6 +102,8 @@ def verdict(summary: Summary) -> list[str]:
             "In no feature does the data lie clearly farther from the clones than they do from "
             "each other."
         )
+    if summary.get("failures") and model not in MODELS:
+        lines.append(f"The first simulation to fail: {summary['failures'][0]['message']}.")
     if "members" in summary:
         lines.append(
             f"Each clone takes after one of {len(summary['members'])} trees that were fitted "
@@ -180,6 +183,16 @@ def _on_uncertainty(summary: Summary) -> list[str]:
         ]
         lines.append(f"These trade off against each other: {'; '.join(pairs)}.")
     return lines
+
+
+def parameter_table(summary: Summary) -> tuple[list[str], list[list[Any]]]:
+    truth, intervals = summary.get("truth", {}), summary.get("intervals", {})
+    header = ["parameter", *["truth"] * bool(truth), "estimate", *["5%", "95%"] * bool(intervals)]
+    rows = [
+        [name, *[truth.get(name)] * bool(truth), value, *intervals.get(name, ())]
+        for name, value in summary["parameters"].items()
+    ]
+    return [*header, ""], [[*row, parameter_notes(summary, row[0])] for row in rows]
 
 
 def parameter_notes(summary: Summary, name: str) -> str:

@@ -84,8 +84,8 @@ def fit_each(
     outcomes: dict[str, dict[str, Any] | str] = {}
     waiting = _members(posers, folder / "trees", outcomes)
     active: deque[_Member] = deque()
-    by_tree = len(posers) >= 2 * workers.count > 2
     while True:
+        by_tree = len(posers) >= 2 * workers.count > 2
         room = TURNS_PER_WORKER * workers.count if by_tree else 1
         while len(active) < room and (member := next(waiting, None)) is not None:
             active.append(member)

@@ -12,7 +12,7 @@ from ssmfit.fitting.journal import FileJournal, read_header
 from ssmfit.formats.document import Document, write_document
 from ssmfit.formats.paths import checksum
 from ssmfit.runs.folder import CHECKPOINT
-from ssmfit.runs.settings import code_files, data_settings
+from ssmfit.runs.settings import code_checksums, code_files, data_settings
 
 BUDGETS = ("optimizer.simulations", "optimizer.generations", "optimizer.max_time")
 
@@ -35,6 +35,7 @@ def begin(
         "given": typed.model_dump() | reading,
         "filled": filled | reading,
         "data": data.checksums | {path.name: checksum(path) for path in code_files(experiment)},
+        "code": code_checksums(experiment),
     }
     header = json.loads(json.dumps(header))
     _check_same_run(folder, header)
@@ -53,13 +54,8 @@ def _check_same_run(folder: Path, header: dict[str, Any]) -> None:
     if not (folder / CHECKPOINT).exists():
         return
     before = read_header(folder / CHECKPOINT)
-    old, new = before.get("data", {}), header["data"]
-    for name in sorted(old.keys() | new.keys()):
-        if old.get(name) != new.get(name):
-            fate = "is new" if name not in old else "is gone" if name not in new else "has changed"
-            raise InputError(
-                f"cannot resume {folder}: the file {name} {fate}; choose another --out"
-            )
+    _check_same(folder, before.get("data", {}), header["data"], "the file ")
+    _check_same(folder, before.get("code", header["code"]), header["code"])
     for form in ("given", "filled") if before["format_version"] == 1 else ():
         for scan in (before.get(form, {}).get("scan", {}), header[form].get("scan", {})):
             # Version 1 took a fault that was not stated for 0, and so goes on.
@@ -72,6 +68,15 @@ def _check_same_run(folder: Path, header: dict[str, Any]) -> None:
         raise InputError(
             f"cannot resume {folder}: {'; '.join(changes[:5])}. Undo that, or choose another --out"
         )
+
+
+def _check_same(folder: Path, old: dict[str, Any], new: dict[str, Any], kind: str = "") -> None:
+    for name in sorted(
+        old.keys() | new.keys(), key=lambda own: (own not in old or own not in new, own)
+    ):
+        if old.get(name) != new.get(name):
+            fate = "is new" if name not in old else "is gone" if name not in new else "has changed"
+            raise InputError(f"cannot resume {folder}: {kind}{name} {fate}; choose another --out")
 
 
 def _changes(before: dict[str, Any], after: dict[str, Any]) -> dict[str, str]:

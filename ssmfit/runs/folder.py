@@ -1,19 +1,16 @@
 """The run folder: choosing it, and claiming it for one run."""
 
 import re
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from ssmfit.errors import InputError
 from ssmfit.formats.files import unwritable
+from ssmfit.runs.lock import locked
 
 CHECKPOINT = "checkpoint.jsonl"
-LOCK = ".lock"
 _OUTPUTS = (
     CHECKPOINT,
     "experiment.yaml",
@@ -54,19 +51,7 @@ def _outputs_in(folder: Path) -> list[str]:
 @contextmanager
 def claimed(folder: Path, resume: bool) -> Iterator[None]:
     """Make sure that the folder can be written, and that no other run uses or has used it."""
-    lock = FileLock(folder / LOCK, timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
-            probe.write(bytes(4096))
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"{folder}: another run is writing here; wait for it, or choose another --out"
-        ) from None
-    except OSError as error:
-        raise unwritable(folder, error) from None
-    try:
+    with locked(folder):
         earlier = _outputs_in(folder)
         if earlier and not (resume and CHECKPOINT in earlier):
             advice = "add --resume to go on with that run, or " if CHECKPOINT in earlier else ""
@@ -77,5 +62,3 @@ def claimed(folder: Path, resume: bool) -> Iterator[None]:
             if re.fullmatch(r"\.partial-\d+(\.\w+)?", partial.name):
                 partial.unlink()
         yield
-    finally:
-        lock.release()

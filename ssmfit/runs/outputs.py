@@ -11,6 +11,7 @@ from ssmfit.formats.files import write_rows, write_text
 from ssmfit.formats.trees import write_tree
 from ssmfit.models import Model
 from ssmfit.models.cloning import Nursery
+from ssmfit.report.page import notebook_page
 from ssmfit.runs.model_file import write_model
 from ssmfit.tree import Tree
 
@@ -28,6 +29,10 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result in {str(self.folder)!r}>"
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        return notebook_page(self.folder, self.summary)
 
     @property
     def model(self) -> Model:

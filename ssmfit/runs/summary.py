@@ -30,8 +30,13 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
     warnings = list(solution.model.type.warnings(solution.model.values))
     if len(clones.deaths) > MANY_DEATHS * grown:
         warnings.append(
-            f"{len(clones.deaths)} of {grown} trees of the fitted model die, as when "
+            f"{len(clones.deaths)} of {grown} trees of the fitted model fail. The first: "
             f"{clones.deaths[0]}"
+        )
+    if not solution.repeatable:
+        warnings.append(
+            "the model grew two different trees from one seed, so this fit cannot be repeated; "
+            "take all randomness from `seed`"
         )
     at_bound = np.abs(found.point - 0.5) > 0.5 - NEAR_BOUND
     values = space.values(found.point)

@@ -1,17 +1,29 @@
-import json
+import os
+import py_compile
+import random
 import shutil
+import signal
+import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import psutil
 import pytest
 from conftest import ROOT
+from made_up import quick_experiment, result
+from running import alive, process, wait_for
 
 import ssmfit
+from ssmfit.fitting.residuals import Residuals
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = [
+    pytest.mark.usefixtures("no_report"),
+    pytest.mark.filterwarnings("ignore:pole. there is a stem"),
+]
 
 POLE = """
-import os, ssmfit
+import ctypes, os, time, ssmfit
 def grow(parameters, seed):
     if parameters["height"] > 9:
         {fault}
@@ -40,31 +52,126 @@ def experiment(save):
 
 
 @pytest.mark.parametrize(
-    ("fault", "message"),
+    ("fault", "message", "jobs"),
     [
-        ("1 / 0", "ZeroDivisionError: division by zero (pole.py, line 5)"),
-        ("os._exit(3)", "crashed its worker"),
+        ("1 / 0", "ZeroDivisionError: division by zero (pole.py, line 5)", 2),
+        ("os._exit(3)", "exited with status 3", 2),
+        ("ctypes.string_at(0)", "SIGSEGV (a bad access to memory) (pole.py, line 5)", 1),
+        ("parameters['height'] = 1e200", "absurd size", 1),
+        ("parameters['height'] = 9e4", "absurd size", 1),
+        ("time.sleep(600)", "time limit of 2.5 s", 1),
     ],
 )
-def test_a_crash_is_a_counted_failure(cli, save, experiment, fault, message):
-    save(POLE.format(fault=fault), "pole.py")
-    cli(
-        "run",
-        experiment(name="pole.py:grow", simulations=8 if "exit" in fault else 80),
-        "--out",
-        "r",
-        "--jobs",
-        2,
+def test_a_fault_costs_its_simulation_alone(cli, save, experiment, fault, message, jobs):
+    log = "open('faults', 'a').write('x'); "
+    save(POLE.format(fault=log + fault), "pole.py")
+    limit = {"time_limit": 2.5} if "sleep" in fault else {}
+    path = experiment(name="pole.py:grow", simulations=16, **limit)
+    out = cli("run", path, "--out", "r", "--jobs", jobs, "--set", "scan.step=0.02").out
+    found = result("r")
+    assert found["parameters"]["height"] == pytest.approx(5, abs=1) and message in " ".join(
+        out.split()
     )
-    result = json.loads(Path("r/result.json").read_text())
+    assert found["failed_simulations"] == len(Path("faults").read_text()) > 0
+    assert all(own["parameters"]["height"] > 9 for own in found["failures"])
+
+
+def test_a_score_that_is_not_finite_is_a_failure(save, monkeypatch):
+    real = Residuals.__call__
+
+    def spoilt(self, grown):
+        distance, signed = real(self, grown)
+        return np.nan if grown[0][0][0, 0] > 12 else distance, signed
+
+    monkeypatch.setattr(Residuals, "__call__", spoilt)
+    found = ssmfit.run(save(quick_experiment()), out=save("", "x").parent / "r", jobs=1).summary
+    assert np.isfinite(found["distance"]) and "not finite" in found["failures"][0]["message"]
+
+
+def test_a_model_that_raises_has_failed_and_not_died(cli, save):
+    save(POLE.format(fault="if seed % 2: raise KeyError('age')"), "pole.py")
+    path = save({"name": "pole.py:grow", "parameters": {"height": 10}})
+    said = cli("clone", path, "--out", "c", "--allow-code").err
+    assert "trees failed" in said and "KeyError: 'age'" in said and "die" not in said
+
+
+@pytest.mark.parametrize("within", [False, True])
+def test_each_run_uses_the_code_as_it_stands(cli, save, experiment, within):
+    """The second edit keeps the file's size and time, by which Python judges its own cache."""
+    line = "from parts import unit; parameters['height'] *= unit.SIZE"
+    text = POLE.replace("> 9", "> 0").format(fault=line)
+    save(text if within else "import parts.unit" + text, "pole.py")
+    save("", "parts/__init__.py")
+    path, unit = experiment(name="pole.py:grow"), save("SIZE = 1", "parts/unit.py")
+    stamp = unit.stat().st_mtime
+    first = ssmfit.run(path, out="a", jobs=2)
+    py_compile.compile(unit)
+    os.utime(save("SIZE = 2", "parts/unit.py"), (stamp, stamp))
+    second = ssmfit.run(path, out="b", jobs=2)
+    assert [own.parameters["height"] for own in (first, second)] == pytest.approx([5, 2.5], 0.03)
+    assert first.model.grow().height == pytest.approx(5, 0.03)
+    assert "unit.py has changed" in cli("run", path, "--out", "a", "--resume", status=2).err
+    cli("run", path, "--out", "b", "--resume", "--jobs", 1)
+
+
+def test_a_resume_sees_into_what_a_program_imports(cli, save, experiment):
+    save("from unit import TABLE; open('tree.csv', 'w').write(TABLE)", "program.py")
+    save(f"TABLE = {DATA!r}", "unit.py")
+    path = experiment(name="p", command="python program.py", simulations=8)
+    cli("run", path, "--out", "r", "--jobs", 1)
+    save(f"TABLE = {DATA!r} * 1", "unit.py")
+    assert "unit.py has changed" in cli("run", path, "--out", "r", "--resume", status=2).err
+
+
+def test_a_script_without_the_main_guard_is_refused(save, experiment, tmp_path):
+    brake = "open('starts', 'a').write('x')\nassert len(open('starts').read()) < 4\n"
+    run = "ssmfit.run('experiment.yaml', jobs=2)"
+    save(brake + POLE.format(fault="pass") + run, "pole.py")
+    experiment(name="pole.py:grow")
+    done = subprocess.run([sys.executable, "pole.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode and 'if __name__ == "__main__"' in done.stderr
+    assert (tmp_path / "starts").read_text() == "xx" and not (tmp_path / "runs").exists()
+
+
+def test_the_global_generators_are_seeded_and_others_are_noticed(cli, save, experiment):
+    def fitted(draw, jobs):
+        text = POLE.replace("> 9", "> 0").format(fault=f"parameters['height'] += {draw}")
+        save("import random, numpy as np" + text, "pole.py")
+        return ssmfit.run(experiment(name="pole.py:grow", simulations=24), jobs=jobs)
+
+    state, draw = random.getstate(), "random.random() + np.random.rand()"
+    one, two = fitted(draw, 1), fitted(draw, 2)
     assert (
-        result["parameters"]["height"] == pytest.approx(5, abs=1)
-        and result["failed_simulations"] > 0
+        one.summary == two.summary
+        and "one seed" not in str(one.summary)
+        and random.getstate() == state
     )
-    assert (
-        message in result["failures"][0]["message"]
-        and result["failures"][0]["parameters"]["height"] > 9
+    assert one.model.grow(1).height == two.model.grow(1).height != one.model.grow(2).height
+    with pytest.warns(ssmfit.SsmfitWarning, match="two different trees from one seed"):
+        fitted("np.random.default_rng().random()", 1)
+
+
+@pytest.mark.parametrize("kind", ["function", "program"])
+def test_ctrl_c_leaves_no_temporary_folder_and_no_process(save, experiment, tmp_path, kind):
+    (scratch := tmp_path / "scratch").mkdir()
+    stall = "import tempfile; tempfile.mkdtemp(prefix='own'); time.sleep(600)"
+    save(POLE.format(fault=stall) if kind == "function" else "import time; " + stall, "pole.py")
+    model = (
+        {"name": "pole.py:grow"}
+        if kind == "function"
+        else {"name": "p", "command": "python pole.py"}
     )
+    words, environment = (
+        ("run", experiment((10, 20), **model), "--jobs", 2),
+        {"TMPDIR": str(scratch)},
+    )
+    with process(*words, cwd=tmp_path, env=os.environ | environment) as run:
+        wait_for(lambda: len(list(scratch.rglob("own*"))) == 2)
+        children = psutil.Process(run.pid).children(recursive=True)
+        os.killpg(run.pid, signal.SIGINT)
+        assert run.wait(30) == 1
+    assert not list(scratch.iterdir())
+    wait_for(lambda: not any(map(alive, children)), 20)
 
 
 def test_if_all_fail_the_first_error_is_shown(cli, save, experiment):

@@ -10,14 +10,16 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
 import pytest
 from made_up import quick_experiment, result
+from running import alive, process, wait_for
 
 import ssmfit
+from ssmfit.fitting.workers import Workers
 from ssmfit.runs import batch
 from ssmfit.runs.folder import claimed
 
@@ -25,31 +27,6 @@ pytestmark = pytest.mark.usefixtures("no_report")
 LONG = quick_experiment(
     optimizer={"population": 12, "simulations": 900}, uncertainty={"simulations": 900}
 )
-
-
-@contextmanager
-def process(*words, module="ssmfit", **options):
-    """A process of our own, ended with all its children when the block is left."""
-    started = subprocess.Popen(
-        [sys.executable, "-m", module, *map(str, words)],
-        stdout=subprocess.DEVNULL,
-        text=True,
-        start_new_session=True,
-        **{"stderr": subprocess.DEVNULL} | options,
-    )
-    try:
-        yield started
-    finally:
-        if started.poll() is None:
-            os.killpg(started.pid, signal.SIGKILL)
-        started.wait()
-
-
-def wait_for(condition, seconds=120):
-    end = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < end, "timed out"
-        time.sleep(0.005)
 
 
 def records(folder):
@@ -92,9 +69,7 @@ def test_a_stopped_run_leaves_a_model_and_no_worker(save, tmp_path, how):
             run.pid, signal.SIGINT
         ) if how == "ctrl-c" else run.terminate() if how == "term" else run.kill()
         said = run.communicate(timeout=20)[1]
-    wait_for(
-        lambda: not any(c.is_running() and c.status() != psutil.STATUS_ZOMBIE for c in children), 20
-    )
+    wait_for(lambda: not any(map(alive, children)), 20)
     if how != "kill":
         assert run.returncode == 1 and "Traceback" not in said
         command = said.partition("To go on:\n")[2].splitlines()[0]
@@ -112,7 +87,7 @@ def test_a_killed_worker_is_replaced(alone, tmp_path):
     assert result(tmp_path) == alone[1]
 
 
-def test_dask_gives_the_same_even_when_a_worker_dies(alone, tmp_path, cli, monkeypatch):
+def test_dask_gives_the_same_as_workers_join_and_die(alone, tmp_path, cli, monkeypatch):
     distributed = pytest.importorskip("distributed")
     where = tmp_path / "scheduler.json"
     local = [
@@ -128,11 +103,19 @@ def test_dask_gives_the_same_even_when_a_worker_dies(alone, tmp_path, cli, monke
     with (
         process("scheduler", "--port", 0, *local, module="dask"),
         process(*worker, module="dask") as doomed,
-        process(*worker, module="dask"),
+        distributed.Client(scheduler_file=str(where), timeout=60) as client,
+        ExitStack() as later,
     ):
-        with distributed.Client(scheduler_file=str(where), timeout=60) as client:
+        address = client.scheduler.address
+        with Workers(scheduler=address) as workers:
+            assert workers.count == 1
+            later.enter_context(process(*worker, module="dask"))
             client.wait_for_workers(2, timeout=60)
-            address = client.scheduler.address
+            with monkeypatch.context() as patch, pytest.raises(ssmfit.SsmfitError, match="same on"):
+                patch.setattr("ssmfit.fitting.cluster.__version__", "0.0.0")
+                workers.map(os.getpid, [()])
+            used = workers.map(lambda: time.sleep(0.1) or os.getpid(), [()] * 8, singly=True)
+            assert workers.count == len(set(used)) == 2
         assert ssmfit.run(alone[0], out="whole", scheduler=address).summary == alone[1]
         with process("run", alone[0], "--out", "hurt", "--scheduler", address) as run:
             wait_for(lambda: records("hurt") > 10)
@@ -190,3 +173,22 @@ def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):
         added, solution = batch._take_turn(problem, journal)
         journal, turns = journal + added, turns + 1
     assert turns > 1 and solution.model.parameters.items() >= alone[1]["parameters"].items()
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+def test_a_disk_without_locks_has_a_weaker_guard(cli, save, monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    words = "run", save(quick_experiment()), "--out", "r", "--jobs", 1, "--resume"
+    with pytest.warns(ssmfit.SsmfitWarning, match="without locks"), claimed(Path("r"), False):
+        assert "another run" in cli(*words, status=2).err
+    note = save("elsewhere 1", "r/.running")
+    assert "another run" in cli(*words, status=2).err
+    os.utime(note, (0, 0))
+    cli(*words)
+    with subprocess.Popen([sys.executable, "-c", ""]) as ended:
+        save(f"{socket.gethostname()} {ended.pid}", "r/.running")
+    cli(*words)
+    assert not note.exists()

@@ -29,6 +29,7 @@ class Solution:
     model: Model
     unfitted: Sample | None
     """For photos: clones of the model as it is before fitting."""
+    repeatable: bool
 
 
 def solve(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None = None) -> Solution:
@@ -39,6 +40,7 @@ def solve(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None = None) 
     try:
         evaluate.report("checking")
         clones = _fresh_clones(problem, model, evaluate)
+        repeatable = not model.type.foreign or _grows_again(problem, model, clones, evaluate)
         if problem.comparison.seen_as == "silhouette":
             before = _before_fitting(problem, found.space)
             unfitted = grow_sample(
@@ -51,7 +53,12 @@ def solve(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None = None) 
             on_stop(model)
         raise
     counts = evaluate.simulations, evaluate.failed, evaluate.failures
-    return Solution(found, clones, features, *counts, model, unfitted)
+    return Solution(found, clones, features, *counts, model, unfitted, repeatable)
+
+
+def _grows_again(problem: Problem, model: Model, clones: Sample, evaluate: Evaluator) -> bool:
+    again = grow_sample(model, problem.comparison, 1, evaluate.seed, evaluate.workers)
+    return not again.metrics or again.metrics[0] == clones.metrics[0]
 
 
 def _scale(problem: Problem, clones: Sample) -> float:
@@ -80,7 +87,7 @@ def _fresh_clones(problem: Problem, model: Model, evaluate: Evaluator) -> Sample
     clones = grow_sample(model, problem.comparison, count, evaluate.seed, evaluate.workers)
     if not clones.measurements:
         raise GrowthError(
-            f"no tree of the best model found lives ({clones.deaths[0]}); "
+            f"every tree of the best model found fails ({clones.deaths[0]}); "
             "widen the bounds, or give the search a larger budget"
         )
     return clones

@@ -1,0 +1,131 @@
+"""Users' Python runs in a process of its own, which lasts until its run ends or it crashes.
+
+So each run loads the code afresh, and a crash or a hang costs one call.
+"""
+
+import atexit
+import os
+import pickle
+import re
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ssmfit.errors import GrowthError, Runaway, SettingError, ending
+from ssmfit.plugins import guest, scratch
+from ssmfit.plugins.code import Code
+from ssmfit.plugins.sources import is_library
+from ssmfit.processes import ONE_THREAD, end_with_children
+
+TIME_LIMIT = 3600.0
+MOST_IDLE = 6
+_START = "import sys; sys.path[:] = sys.argv[2:]; from ssmfit.plugins.guest import serve; serve()"
+
+
+class _Host:
+    def __init__(self, code: Code) -> None:
+        self.key, self.owner, self._code = code.key, os.getpid(), code
+        self._folder, self._late = scratch.folder_for(code.run), False
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START, self._folder.name, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=ONE_THREAD | scratch.environment(self._folder.name) | {"PYTHONHASHSEED": "0"},
+            start_new_session=True,
+        )
+        self._sent = False
+
+    @property
+    def usable(self) -> bool:
+        return Path(self._folder.name).exists() and self._process.poll() is None
+
+    def ask(self, request: tuple[Any, ...], seconds: float) -> tuple[Any, GrowthError | None]:
+        process, timer = self._process, threading.Timer(seconds, self._time_out)
+        assert process.stdin and process.stdout
+        timer.daemon = True
+        timer.start()
+        try:
+            pickle.dump((None if self._sent else self._code, *request), process.stdin)
+            process.stdin.flush()
+            self._sent = True
+            value, failure = pickle.load(process.stdout)
+            return value, failure and GrowthError(*failure)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            status = process.wait()
+            if self._late:
+                return None, Runaway(f"it passed its time limit of {seconds:g} s")
+            return None, GrowthError(f"its Python process {ending(status)}{self._place()}")
+        finally:
+            timer.cancel()
+
+    def _time_out(self) -> None:
+        self._late = True
+        end_with_children(self._process)
+
+    def _place(self) -> str:
+        with suppress(OSError):
+            told = Path(self._folder.name, guest.CRASH).read_text(errors="replace")
+            for file, line in re.findall(r'File "(.*)", line (\d+)', told):
+                if not is_library(Path(file)):
+                    return f" ({Path(file).name}, line {line})"
+        return ""
+
+    def close(self) -> None:
+        if self._process.returncode is None:
+            end_with_children(self._process)
+        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+            with suppress(OSError):
+                pipe.close()
+        self._folder.cleanup()
+
+
+_IDLE: list[_Host] = []
+_LOCK = threading.Lock()
+
+
+def call(code: Code, task: Callable[..., Any], *arguments: Any, seconds: float = TIME_LIMIT) -> Any:
+    """`task(module, *arguments)`, with the code's module. Any failure is a GrowthError."""
+    if guest.serving:  # A model that loads a model, perhaps its own, needs no further process.
+        return task(guest.module_of(code), *arguments)
+    host = _taken(code)
+    try:
+        value, failure = host.ask((task, arguments), seconds)
+    except BaseException:
+        host.close()
+        raise
+    with _LOCK:
+        _IDLE.append(host)
+    if failure is not None:
+        raise failure
+    return value
+
+
+def _taken(code: Code) -> _Host:
+    with _LOCK:
+        _IDLE[:] = [host for host in _IDLE if host.owner == os.getpid()]  # A fork shares none.
+        for host in [*_IDLE]:
+            if len(_IDLE) > MOST_IDLE or not host.usable:
+                _IDLE.remove(host)
+                host.close()
+        for host in (host for host in _IDLE if host.key == code.key):
+            _IDLE.remove(host)
+            return host
+    return _Host(code)
+
+
+def declarations(code: Code) -> dict[str, Any]:
+    """What `guest.declared` finds. This is where code that cannot be loaded is refused."""
+    try:
+        return dict(call(code, guest.declared, code.attribute))
+    except GrowthError as error:
+        raise SettingError(f"{code.where}: {error}", "name") from None
+
+
+@atexit.register
+def _close_all() -> None:
+    for host in (host for host in _IDLE if host.owner == os.getpid()):
+        host.close()
