@@ -8,6 +8,7 @@ after the contents of every file that it can reach.
 import getpass
 import hashlib
 import os
+import secrets
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -88,7 +89,9 @@ def _usable(folder: Path) -> bool:
     """Whether we can write here and nobody else can: the cache holds code that will be run."""
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # On Windows, `tempfile` would go on trying for hours where it may not write.
+        (probe := folder / f".probe-{secrets.token_hex(6)}").touch(exist_ok=False)
+        probe.unlink()
         status = folder.stat()
     except OSError:
         return False

@@ -32,6 +32,12 @@ for command in (
     app.command()(command)
 
 
+def _arguments() -> list[str]:
+    """Commands expand patterns themselves. No shell of Windows does, nor does it expand ~."""
+    homes = ("~/", "~\\") if sys.platform == "win32" else ()
+    return [os.path.expanduser(w) if w.startswith(homes) else w for w in sys.argv[1:]]  # noqa: PTH111
+
+
 def main() -> None:
     """Exits with 0 on success, 2 for bad input, and 1 for anything else."""
     for stream in (sys.stdout, sys.stderr):
@@ -45,7 +51,7 @@ def main() -> None:
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
     try:
         with showing_warnings(), stopping_on_signals():
-            app(prog_name="ssmfit")
+            app(_arguments(), prog_name="ssmfit", windows_expand_args=False)
     except (SsmfitError, OSError, MemoryError) as error:
         say(f"error: {error}" if str(error) else "error: out of memory")
         sys.exit(2 if isinstance(error, InputError) else 1)

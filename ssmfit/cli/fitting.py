@@ -1,6 +1,5 @@
 """The commands that fit."""
 
-import shlex
 import sys
 import textwrap
 from collections.abc import Iterator
@@ -10,7 +9,14 @@ from typing import Annotated, Any
 
 import typer
 
-from ssmfit.cli.terminal import announcing_compilation, progress_bar, say, show, show_table
+from ssmfit.cli.terminal import (
+    announcing_compilation,
+    command_line,
+    progress_bar,
+    say,
+    show,
+    show_table,
+)
 from ssmfit.errors import Interrupted
 
 Experiment = Annotated[Path, typer.Argument(metavar="EXPERIMENT.yaml", show_default=False)]
@@ -60,13 +66,9 @@ def _show_verdict(summary: dict[str, Any]) -> None:
             show(f"Not fitted: {tree}: {why}")
         return
     show_table(*verdict.metric_table(summary))
-    if "intervals" in summary:
+    if "intervals" in summary or "truth" in summary:
         show()
-        rows = [
-            (k, v, *summary["intervals"][k], verdict.parameter_notes(summary, k))
-            for k, v in summary["parameters"].items()
-        ]
-        show_table(["parameter", "estimate", "5%", "95%", ""], rows)
+        show_table(*verdict.parameter_table(summary))
     show(
         f"\nDs {summary['distance']:.3f}, from {summary['simulations']:,} simulations"
         f"{' of all models tried' * ('ranking' in summary)}, of which "
@@ -88,7 +90,7 @@ def init(
     with announcing_compilation():
         path = write_starter(folder, data)
     show(path)
-    say(f"Next: {shlex.join(['ssmfit', 'run', str(path)])}")
+    say(f"Next: {command_line(['ssmfit', 'run', str(path)])}")
 
 
 def recover(
@@ -123,5 +125,5 @@ def _resumable(out: Path | None, resume: bool) -> Iterator[None]:
         words += ["--out", str(stop.folder)] * (out is None) + ["--resume"] * (not resume)
         model = stop.folder / "model.yaml"
         kept = f" The best model so far is {model}." if model.exists() else ""
-        say(f"Stopped.{kept} To go on:\n  {shlex.join(words)}")
+        say(f"Stopped.{kept} To go on:\n  {command_line(words)}")
         raise typer.Exit(1) from None

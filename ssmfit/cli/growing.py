@@ -56,7 +56,7 @@ def clone(
             show(path)
     if dead := nursery.deaths.total():
         cause = nursery.deaths.most_common(1)[0][0]
-        say(f"{dead} of {dead + number} trees died, and were replaced. Most often, {cause}")
+        say(f"{dead} of {dead + number} trees failed, and were replaced. Most often, {cause}")
 
 
 def stand(

@@ -1,6 +1,8 @@
 """Messages, tables and the progress bar. Results go to standard output, all else to error."""
 
 import logging
+import re
+import shlex
 import signal
 import sys
 import threading
@@ -15,7 +17,6 @@ from ssmfit.errors import SsmfitWarning
 
 LINE_SECONDS = 5.0
 """Where there is no terminal, progress is a line this often."""
-_STAGES = {"ga": "global search", "cmaes": "refining", "gauss_newton": "refining"}
 _COMPILING = "on first use; this takes up to 20 seconds, and is kept"
 _signalled = False
 
@@ -31,6 +32,18 @@ def say(message: str) -> None:
 
 def show(text: object = "") -> None:
     print(plain(text))
+
+
+def command_line(words: Sequence[str]) -> str:
+    """For the shells of this system. Those of Windows know no single quotes."""
+    if sys.platform != "win32":
+        return shlex.join(words)
+    # Backslashes count double before a quote.
+    escaped = (re.sub(r'(\\*)("|$)', lambda m: 2 * m[1] + 2 * m[2], word) for word in words)
+    return " ".join(
+        word if re.fullmatch(r"[-\w.:=/\\]+", word) else f'"{safe}"'
+        for word, safe in zip(words, escaped, strict=True)
+    )
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -102,6 +115,7 @@ def progress_bar() -> Iterator[Callable[[str, int, int, float | None], None]]:
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     from ssmfit.compiled import announcing
+    from ssmfit.fitting.evaluator import progress_text
 
     live = sys.stderr.isatty()
     columns = (
@@ -133,9 +147,8 @@ def progress_bar() -> Iterator[Callable[[str, int, int, float | None], None]]:
             raise KeyboardInterrupt
         if stage == "compiling":
             return compiling()
-        now, stage = time.monotonic(), _STAGES.get(stage, stage)
+        now, (stage, state) = time.monotonic(), progress_text(stage, done, expected, distance)
         marks[:] = [*marks[-40:], (now, done)]
-        state = f"{done:,}/{expected:,}" + ("" if distance is None else f"  Ds {distance:.3f}")
         if done > marks[0][1]:
             left = round((expected - done) * (now - marks[0][0]) / (done - marks[0][1]))
             state += f"  {left // 60}:{left % 60:02d} left"

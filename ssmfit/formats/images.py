@@ -1,6 +1,9 @@
 """Any photo as upright 8-bit RGB of a workable size."""
 
+import sys
 import warnings
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,13 +11,14 @@ import numpy as np
 from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
 from ssmfit.errors import InputError
+from ssmfit.formats.files import read_bytes
 
 ENDINGS = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".heic", ".heif", ".bmp")
 MAX_PIXELS = 150_000_000
 WORKING_SIZE = 1600
 """A longer side is reduced to this."""
 SMALLEST_SIZE = 32
-_FORMATS = ("JPEG", "PNG", "TIFF", "WEBP", "HEIF", "BMP")
+_FORMATS = ("JPEG", "PNG", "TIFF", "WEBP", "BMP")
 _ORIENTATION, _PHOTOMETRIC = 0x0112, 0x0106
 FILM_DIAGONAL = 43.27
 """Of a frame of 35 mm film, mm."""
@@ -35,15 +39,13 @@ class Picture(NamedTuple):
 
 def load_picture(path: Path) -> Picture:
     """The content decides the format, whatever the name says."""
-    from pillow_heif import register_heif_opener
-
-    register_heif_opener()
+    formats = _formats_for(read_bytes(path, sys.maxsize, head=12))
     try:
         with (
             warnings.catch_warnings(action="ignore"),
             # Given a name, Pillow maps a raw TIFF into memory, and scrambles one that is turned.
             path.open("rb") as stream,
-            Image.open(stream, formats=_FORMATS) as file,
+            Image.open(stream, formats=formats) as file,
         ):
             width, height = file.size
             if width * height > MAX_PIXELS:
@@ -81,6 +83,14 @@ def load_picture(path: Path) -> Picture:
     opaque = pixels[..., 3] >= 128 if pixels.shape[2] == 4 else None
     opaque = None if opaque is None or opaque.mean() > 0.97 else opaque
     return Picture(pixels[..., :3], opaque, size, text, focal_length)
+
+
+def _formats_for(head: bytes) -> tuple[str, ...]:
+    """The HEIC decoder is loaded only for such a file. pillow-heif's is newer, if it is there."""
+    if head[4:8] != b"ftyp":
+        return _FORMATS
+    import_module("pillow_heif" if find_spec("pillow_heif") else "pi_heif").register_heif_opener()
+    return ("HEIF",)
 
 
 def _focal_length(image: Image.Image) -> float | None:

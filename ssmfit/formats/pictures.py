@@ -2,6 +2,8 @@
 
 import io
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,12 +32,43 @@ def encoded(figure: "Figure", kind: str) -> bytes:
         "pdf": {"metadata": {"CreationDate": None, "Creator": MARK}},
         "jpg": {"pil_kwargs": {"comment": MARK}},
     }
+    _find_fonts(figure)
     out = io.BytesIO()
     settings: Any = {"svg.hashsalt": "ssmfit", "pdf.compression": 1}
     with rc_context(settings), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # A name in a script that the font lacks.
+        warnings.filterwarnings("ignore", "Glyph")  # A name in a script that no font has.
         figure.savefig(out, format=kind, **signed[kind])
     return out.getvalue()
+
+
+def _find_fonts(figure: "Figure") -> None:
+    """Text with letters that its font lacks falls back on installed fonts that have them."""
+    from matplotlib import font_manager
+    from matplotlib.text import Text
+
+    for text in (own for own in figure.findobj(Text) if not own.get_text().isascii()):
+        usual = font_manager.get_font(font_manager.findfont(text.get_fontproperties()))
+        lacking = {ord(letter) for letter in text.get_text() if letter.isprintable()}
+        if others := _fonts_with(frozenset(lacking - usual.get_charmap().keys())):
+            text.set_fontfamily([*text.get_fontfamily(), *others])
+
+
+@cache
+def _fonts_with(letters: frozenset[int]) -> list[str]:
+    """The system is asked, as matplotlib's own list misses fonts that were installed later."""
+    from matplotlib import font_manager, ft2font
+
+    families: list[str] = []
+    paths = sorted(font_manager.findSystemFonts()) if letters else []
+    for path in sorted(paths, key=lambda p: ("Bold" in p or "Serif" in p, "Regular" not in p)):
+        with suppress(OSError, RuntimeError, NotImplementedError):
+            font = ft2font.FT2Font(path)
+            if font.scalable and (has := {code for code in letters if font.get_char_index(code)}):
+                font_manager.fontManager.addfont(path)
+                families.append(font.family_name)
+                if not (letters := letters - has):
+                    break
+    return families
 
 
 def save(figure: "Figure", path: Path) -> None:

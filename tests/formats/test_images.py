@@ -1,4 +1,8 @@
 import struct
+import subprocess
+import sys
+from importlib import metadata
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -69,3 +73,18 @@ def test_the_focal_length_as_for_film(tmp_path, tags, expected):
     assert load_picture(tmp_path / "t.jpg").focal_length == (
         expected and pytest.approx(expected, rel=0.001)
     )
+
+
+def test_heic_by_a_decoder_without_x265_that_nothing_else_loads(tmp_path):
+    (tmp_path / "t.jpg").write_bytes(Path(__file__).with_name("red_over_blue.heic").read_bytes())
+    picture = load_picture(tmp_path / "t.jpg")
+    assert (picture.size, picture.focal_length) == ((64, 96), 26)
+    colours = picture.rgb[[10, 85], 30]
+    assert colours == pytest.approx(np.array([[200, 40, 40], [40, 40, 200]]), abs=6)
+    assert not any("x265" in str(file) for file in metadata.files("pi-heif"))
+    Image.fromarray(UPRIGHT).save(tmp_path / "t.png")
+    script = (
+        "import sys, pathlib; from ssmfit.formats.images import load_picture; "
+        "load_picture(pathlib.Path('t.png')); sys.exit('heif' in ' '.join(sys.modules))"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

@@ -60,7 +60,6 @@ def test_photos_as_they_come(tmp_path):
     image.rotate(90, expand=True).save(tmp_path / "turned.tiff", exif=exif)
     ImageOps.mirror(image).save(tmp_path / "mirrored.webp", lossless=True)
     image.convert("CMYK").save(tmp_path / "cmyk.tif")
-    image.save(tmp_path / "heic.jpg", "HEIF", quality=95)
     image.resize((5 * image.width, 5 * image.height), Image.Resampling.NEAREST).save(
         tmp_path / "large.png"
     )
