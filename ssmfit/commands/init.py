@@ -5,7 +5,7 @@ from importlib.resources import as_file, files
 from pathlib import Path
 
 from ssmfit.errors import InputError, warn
-from ssmfit.experiment.data import Data, load_files, section_for, with_repeats_as_one
+from ssmfit.experiment.data import Data, as_fitted, load_files, section_for
 from ssmfit.experiment.measuring import comparison_for
 from ssmfit.experiment.schema import DataSection, Experiment
 from ssmfit.formats.files import write_text
@@ -47,8 +47,9 @@ _HINTS = {
     "qsm": "  # unit: cm  # If the file is not in metres.\n",
     "cloud": "",
     "photos": (
-        "  # height: 12  # The trees' mean height in metres, which sets the model's scale.\n"
-        "  # masks: masks/  # Your own, or those of `ssmfit inspect --masks`, corrected.\n"
+        "  # height: 12  # The trees' mean height in metres, which sets the scale.\n"
+        "  # same_tree: true  # If the photos are one tree from several sides.\n"
+        "  # masks: masks/  # Outlines that you corrected with `ssmfit outline`.\n"
     ),
 }
 
@@ -69,12 +70,11 @@ def write_starter(folder: Path, data_path: str | None) -> Path:
     if data_path is None:
         write_sample(folder / SAMPLE)
     name = str(folder / SAMPLE) if data_path is None else data_path
-    data = with_repeats_as_one(_readable(section_for([name], Path())))
+    data = as_fitted(_readable(section_for([name], Path())))
     section = data.section
     warn(data.warnings)
-    features = comparison_settings(comparison_for(data.subjects, with_form=True), folder)[
-        "features"
-    ]
+    comparison = comparison_for(data.subjects, with_form=True)
+    features = comparison_settings(comparison, folder)["features"]
     named = getattr(section, section.source)
     whole_folder = section.source == "photos" or Path(name).is_file()
     paths = (

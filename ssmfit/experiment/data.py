@@ -74,17 +74,19 @@ def load_data(experiment: Experiment, version: int = FORMAT_VERSION) -> Data:
     if section.synthetic is None:
         with under("data"):
             data = load_files(section, lenient=experiment.each)
-        if version == 1:
-            return data
-        if section.photos:
-            with under("data"):
-                data.subjects = silhouettes(data.photos, section, sees_portraits(experiment.model))
-            _make_names_unique(data)
-            return data
-        return _with_skeletons(data) if section.cloud else with_repeats_as_one(data)
+            return data if version == 1 else as_fitted(data, sees_portraits(experiment.model))
     with under("data", "synthetic"):
         truth, trees = grow_data(section.synthetic, experiment.model, experiment.seed)
     return Data(section, subjects=trees, truth=truth)
+
+
+def as_fitted(data: Data, portraits: bool = True) -> Data:
+    """With the subjects that a fit sees: portraits, skeletons, or one model of each tree."""
+    if data.section.photos:
+        data.subjects = silhouettes(data.photos, data.section, portraits)
+        _make_names_unique(data)
+        return data
+    return _with_skeletons(data) if data.section.cloud else with_repeats_as_one(data)
 
 
 def load_files(section: DataSection, lenient: bool = False) -> Data:
