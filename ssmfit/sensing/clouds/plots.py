@@ -50,15 +50,21 @@ def find_stands(points: np.ndarray, ground: Ground | None, alone: bool = False) 
     raised = np.column_stack([points[:, :2], points[:, 2] - level(points[:, :2])])
     breast = girth_height(min(height, raised[:, 2].max()))
     low = raised[(raised[:, 2] > 0) & (raised[:, 2] < 0.4 * breast)]
+
+    def is_rooted(stem: Stem) -> bool:
+        axis = stem.centre + stem.lean * (low[:, 2:] - breast)
+        bark = np.hypot(*(low[:, :2] - axis).T) - stem.diameter / 2
+        return bool(np.hypot(*stem.lean) < 0.4 and (bark < 0.05 + stem.diameter / 4).sum() >= 10)
+
     stands: list[Stand] = []
-    for stem in find_stems(raised, breast):
+    found = [(stem, ground is not None or is_rooted(stem)) for stem in find_stems(raised, breast)]
+    # Limbs that cross can pass for a thick stem, so those that reach the ground come first.
+    for stem, rooted in sorted(found, key=lambda pair: not pair[1]):
         foot = stem.centre - stem.lean * breast
-        bark = np.hypot(*(low[:, :2] - foot - stem.lean * low[:, 2:]).T) - stem.diameter / 2
-        upright = np.hypot(*stem.lean) < 0.4
-        rooted = ground is not None or (upright and (bark < 0.05 + stem.diameter / 4).sum() >= 10)
         host = min(stands, key=lambda s: _apart(s.stems[0], stem, breast), default=None)
         if host and _apart(host.stems[0], stem, breast) < ONE_STOOL:
             host.stems += [stem] * (stem.diameter > 0.3 * host.stems[0].diameter)
+            host.stems.sort(key=lambda own: -own.diameter)
         elif not stands or (not alone and rooted and _is_tree(stem, stands[0].stems[0], ground)):
             place = np.append(foot, level(foot[None]))
             seed = place + np.outer(np.linspace(0.2, 1.3, 6) * breast, [*stem.lean, 1])
