@@ -59,7 +59,7 @@ def blender(python: str) -> None:
 def scanned(pdal: str | None, rscript: str | None) -> None:
     import laspy
 
-    ssmfit("scan", ROOT / "experiments/plot.yaml", "--out", "plot.laz", "--air", 100)
+    ssmfit("scan", ROOT / "experiments/plot.yaml", "--out", "plot.laz", "--airborne", 100)
     header(["a scanned plot", "ground", "wood", "leaf", "trees"])
 
     def counted(name: str, classes: np.ndarray, trees: np.ndarray) -> None:

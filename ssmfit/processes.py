@@ -27,8 +27,8 @@ def end_with_children(process: subprocess.Popen) -> None:
     process.wait()
 
 
-def end_with_parent(parent: int, folder: Path | None = None) -> None:
-    """This process will not outlive that one, nor its own folder, which then goes too."""
+def end_with_parent(parent: int, file: Path | None = None) -> None:
+    """This process will not outlive that one, nor a file, whose folder then goes too."""
 
     def watch() -> None:
         with suppress(psutil.NoSuchProcess):
@@ -36,14 +36,14 @@ def end_with_parent(parent: int, folder: Path | None = None) -> None:
             while (
                 process.is_running()
                 and process.status() != psutil.STATUS_ZOMBIE
-                and (folder is None or folder.exists())
+                and (file is None or file.exists())
             ):
                 time.sleep(0.3)
         for child in psutil.Process().children(recursive=True):
             with suppress(psutil.Error):
                 child.kill()
-        if folder is not None:
-            shutil.rmtree(folder, ignore_errors=True)
+        if file is not None:
+            shutil.rmtree(file.parent, ignore_errors=True)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -147,7 +147,7 @@ def scan(
         float | None,
         typer.Option(min=1e-4, max=10, help="Degrees between rays. Default: 0.05; a plot's 0.2."),
     ] = None,
-    air: Annotated[
+    airborne: Annotated[
         float | None,
         typer.Option(metavar="DENSITY", min=0.01, help="From the air, with so many pulses a m²."),
     ] = None,
@@ -158,7 +158,7 @@ def scan(
     from ssmfit.commands.scan import Survey, write_scan
 
     with announcing_compilation():
-        write_scan(tree, out, Survey(position or [], resolution, air), seed, allow_code)
+        write_scan(tree, out, Survey(position or [], resolution, airborne), seed, allow_code)
     show(out)
 
 

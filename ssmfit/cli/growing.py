@@ -42,7 +42,9 @@ def clone(
     ] = False,
     in_the_open: Annotated[
         bool,
-        typer.Option("--open", help="Grow them in the open, not in the room that the tree had."),
+        typer.Option(
+            "--open-grown", help="Grow them in the open, not in the room that the tree had."
+        ),
     ] = False,
     allow_code: AllowCode = False,
 ) -> None:

@@ -38,7 +38,7 @@ def nursery_for(
         return Nursery(models, seed)
     if model.type.in_the_open is None:
         raise InputError(
-            f"--open: the model '{model.name}' of {path} has no surroundings to take away"
+            f"--open-grown: the model '{model.name}' of {path} has no surroundings to take away"
         )
     return Nursery(list(map(opened, models)), seed)
 

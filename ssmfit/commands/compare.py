@@ -61,7 +61,7 @@ def load_group(name: str, count: int, seed: int, allow_code: bool) -> list[Any]:
         lines = [line.strip() for line in read_utf8(path).decode().split("\n") if line.strip()]
         if lines and len(lines[0]) < 250 and (path.parent / lines[0]).exists():
             names, base = lines, path.parent
-    data = load_files(section_for(names, base))
+    data = load_files(section_for(names, base), wary=False)
     warn(data.warnings)
     return data.subjects
 

@@ -75,12 +75,8 @@ class Inspection:
             self.plots.append(file.readings)
 
     def _read_photo(self, path: Path) -> None:
-        from ssmfit.sensing.photos.photo import (
-            check_method,
-            read_photo,
-            refuse_shared_masks,
-            write_mask,
-        )
+        from ssmfit.sensing.photos.masks import refuse_shared_masks
+        from ssmfit.sensing.photos.photo import check_method, read_photo
 
         check_method(self.segmentation)
         if self.masks is not None:
@@ -96,7 +92,7 @@ class Inspection:
                 raise InputError(
                     f"{target} is there already, and was kept; choose another folder for masks"
                 )
-            write_mask(photo, target)
+            photo.save_mask(target)
 
     @cached_property
     def repeats(self) -> list[list[Tree]]:

@@ -21,7 +21,7 @@ from ssmfit.fitting.journal import FORMAT_VERSION as CHECKPOINT_VERSION
 from ssmfit.fitting.journal import version_of
 from ssmfit.fitting.workers import Workers
 from ssmfit.formats.document import Document
-from ssmfit.formats.files import FilePath
+from ssmfit.formats.files import FilePath, as_json
 from ssmfit.models.warming import compiling
 from ssmfit.plugins.code import given
 from ssmfit.plugins.scratch import one_run
@@ -89,17 +89,13 @@ def run(
     `model` is a function or class of your own, which takes the place of the file's `model.name`.
     """
     with nullcontext() if model is None else given(model) as name, notebook.progress() as progress:
+        own = {"model.name": name, "model.command": None, "model.output": None} if name else {}
         overrides = [
-            f"{key}={json.dumps(value, default=_plain, ensure_ascii=False)}"
-            for key, value in [*([("model.name", name)] if name else []), *(set or {}).items()]
+            f"{key}={json.dumps(value, default=as_json, ensure_ascii=False)}"
+            for key, value in (own | dict(set or {})).items()
         ]
         setup = Setup(None if out is None else Path(out), jobs, resume, scheduler, progress)
         return fit(Path(experiment), with_seed(overrides, seed), setup)
-
-
-def _plain(value: Any) -> Any:
-    """A numpy number or array, or a path."""
-    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def with_seed(overrides: Sequence[str] | None, seed: int | None) -> list[str]:

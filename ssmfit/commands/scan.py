@@ -28,7 +28,9 @@ class Survey(NamedTuple):
 def write_scan(source: Path, out: Path, survey: Survey, seed: int | None, allow_code: bool) -> None:
     places = np.array([_position(text) for text in survey.positions]).reshape(-1, 3)
     if survey.air is not None and (len(places) or survey.resolution is not None):
-        raise InputError("--position and --resolution are for tripods, and do not go with --air")
+        raise InputError(
+            "--position and --resolution are for tripods, and do not go with --airborne"
+        )
     check_ending(out)
     if is_stand(source):
         keep_others(out, source)

@@ -42,6 +42,8 @@ class Data:
     """What grew synthetic data."""
     repeats: dict[str, list[Tree]] = field(default_factory=dict)
     """For a subject that stands for several models of one tree: all of those."""
+    wary: bool = True
+    """Whether a doubt about a photo's foot leaves it out."""
 
     def title(self) -> str:
         if len(self.subjects) == 1:
@@ -73,7 +75,7 @@ def load_data(experiment: Experiment, version: int = FORMAT_VERSION) -> Data:
     section = experiment.data
     if section.synthetic is None:
         with under("data"):
-            data = load_files(section, lenient=experiment.each)
+            data = load_files(section, experiment.each, wary=version > 1)
             return data if version == 1 else as_fitted(data, sees_portraits(experiment.model))
     with under("data", "synthetic"):
         truth, trees = grow_data(section.synthetic, experiment.model, experiment.seed)
@@ -86,12 +88,12 @@ def as_fitted(data: Data, portraits: bool = True) -> Data:
         data.subjects = silhouettes(data.photos, data.section, portraits)
         _make_names_unique(data)
         return data
-    return _with_skeletons(data) if data.section.cloud else with_repeats_as_one(data)
+    return _with_skeletons(data) if data.section.cloud else _with_repeats_as_one(data)
 
 
-def load_files(section: DataSection, lenient: bool = False) -> Data:
+def load_files(section: DataSection, lenient: bool = False, wary: bool = True) -> Data:
     """If lenient, what cannot be read is passed over, as long as something can."""
-    data = Data(section, [Path(name) for name in getattr(section, section.source)])
+    data = Data(section, [Path(name) for name in getattr(section, section.source)], wary=wary)
     try:
         _LOADERS[section.source](data, lenient)
         if not data.subjects:
@@ -104,7 +106,7 @@ def load_files(section: DataSection, lenient: bool = False) -> Data:
     return data
 
 
-def with_repeats_as_one(data: Data) -> Data:
+def _with_repeats_as_one(data: Data) -> Data:
     """Of several models of one tree, the most typical is the subject."""
     trees, told = data.subjects, data.section.same_tree
     if data.section.source != "qsm" or told is False or len(trees) == 1:
@@ -178,7 +180,7 @@ def _with_skeletons(data: Data) -> Data:
 
 
 def _load_photos(data: Data, _: bool) -> None:
-    data.files, data.photos, data.rejected = read_photos(data.section)
+    data.files, data.photos, data.rejected = read_photos(data.section, data.wary)
     data.subjects = [photo.silhouette() for photo in data.photos]
     data.warnings += [f"left out {reason}" for reason in data.rejected.values()]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from ssmfit.errors import InputError, SettingError, unknown
+from ssmfit.errors import InputError, SettingError, unknown, warn
 from ssmfit.experiment.schema import DataSection, HintSection
 from ssmfit.tree.silhouette import Silhouette
 
@@ -14,9 +14,16 @@ if TYPE_CHECKING:
     from ssmfit.sensing.photos.photo import Photo
 
 
-def read_photos(section: DataSection) -> tuple[list[Path], list["Photo"], dict[str, str]]:
-    """The files read, masks included; the photos to use; and the others, each with its reason."""
-    from ssmfit.sensing.photos.photo import find_mask, read_photo
+def read_photos(
+    section: DataSection, wary: bool
+) -> tuple[list[Path], list["Photo"], dict[str, str]]:
+    """The files read, masks included; the photos to use; and the others, each with its reason.
+
+    Unless `wary`, those are left out that the first release left out.
+    """
+    from ssmfit.sensing.photos.masks import find_mask
+    from ssmfit.sensing.photos.photo import read_photo, shows_tree
+    from ssmfit.sensing.photos.segmentation import ABOUT_THE_FOOT
 
     paths = [Path(name) for name in section.photos or []]
     masks = None if section.masks is None else Path(section.masks)
@@ -29,15 +36,21 @@ def read_photos(section: DataSection) -> tuple[list[Path], list["Photo"], dict[s
         try:
             photo = read_photo(path, section.segmentation, masks, hint.box, hint.base)
         except InputError as error:
-            if path in hints or (mask is not None and str(mask) in str(error)):
+            if hint.box or hint.base or (mask is not None and str(mask) in str(error)):
                 raise
             rejected[path.name] = str(error)
             continue
-        if photo.doubt is None or ((everything or path in included) and photo.mask.sum() >= 20):
+        wanted = everything or path in included or (photo.doubt in ABOUT_THE_FOOT and not wary)
+        if photo.doubt is None or (wanted and shows_tree(photo.mask)):
             photos.append(replace(photo, focal_length=section.focal_length or photo.focal_length))
         else:
             rejected[path.name] = f"{path.name}: {photo.doubt}"
     own = [mask for path in paths if (mask := find_mask(path, masks)) is not None]
+    warn(
+        f"{mask} is the mask of several photos"
+        for mask in dict.fromkeys(own)
+        if own.count(mask) > 1
+    )
     return paths + own, photos, rejected
 
 
@@ -82,7 +95,9 @@ def _hints(section: DataSection) -> dict[Path, HintSection]:
 
 
 def _named(name: str, paths: Sequence[Path], *place: Any) -> Path:
-    for path in paths:
-        if name.lower() in (path.name.lower(), path.stem.lower()):
-            return path
-    raise SettingError(unknown("photo", name, [path.name for path in paths]), *place)
+    named = [path for path in paths if name.lower() == path.name.lower()]
+    named = named or [path for path in paths if name.lower() == path.stem.lower()]
+    if not named:
+        raise SettingError(unknown("photo", name, [path.name for path in paths]), *place)
+    warn(f"'{name}' is taken for {named[0]}, and not for {other}" for other in named[1:])
+    return named[0]

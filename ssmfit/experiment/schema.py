@@ -104,7 +104,7 @@ class DataSection(Section):
         ),
     ] = key(None, "Which trees of a file of several, counted from 1; default all")
     same_tree: bool | None = key(
-        None, "Whether all show one tree, or none; default for models by where their branches lie"
+        None, "true: all files show one tree; false: each its own; default: QSMs are matched"
     )
     format: Word | None = key(
         None, "mat, csv, treeqsm, treegraph, raycloud or mtg; default by content"

@@ -36,20 +36,32 @@ class Cluster:
 
 
 @contextmanager
+def _silenced() -> Iterator[None]:
+    """These libraries log tracebacks of what we report."""
+    logs = {log: log.level for log in map(logging.getLogger, ("distributed", "asyncio", "tornado"))}
+    for log in logs:
+        log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for log, level in logs.items():
+            log.setLevel(level)
+
+
+@contextmanager
 def connected(address: str) -> Iterator[Cluster]:
     """Within the block joblib sends its work to this scheduler."""
     try:
         from distributed import Client
     except ImportError:
         raise SsmfitError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
-    for name in ("distributed", "asyncio", "tornado"):  # They log tracebacks of what we report.
-        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
-        client = Client(address, timeout=CONNECT_SECONDS)
+        with _silenced():
+            client = Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError, RuntimeError) as error:
         cause = error.__cause__ or error
         raise InputError(f"no Dask scheduler answers at {address} ({cause})") from None
-    with client:
+    with _silenced(), client:
         try:
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from ssmfit.errors import InputError, SsmfitError
 
@@ -135,3 +136,8 @@ def inert(cell: object) -> object:
     """Text that a spreadsheet would take for a formula gets a quote in front."""
     risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{cell}" if risky else cell
+
+
+def as_json(value: Any) -> Any:
+    """What `json` should write for a numpy number or array, or a path."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)

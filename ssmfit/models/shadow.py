@@ -30,10 +30,10 @@ class Columns(NamedTuple):
     slabs: int
 
 
-def shadow_by_cell(points: np.ndarray, depth: int = 6) -> np.ndarray:
+def shadow_by_cell(points: np.ndarray) -> np.ndarray:
     """The shadow at (n, 3) points, in units of a voxel, as a share of that under full voxels."""
     cells, of_point = occupied(points)
-    return shadow_among(cells, depth)[of_point]
+    return shadow_among(cells, depth=6)[of_point]
 
 
 def occupied(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -75,7 +75,7 @@ def given(thing: Any) -> Iterator[str]:
 
 @dataclass(frozen=True)
 class Code:
-    """All that another process needs to load it. Only `host` runs it."""
+    """All that another process needs to load it. Only `guest` runs it."""
 
     where: str | Path
     attribute: str

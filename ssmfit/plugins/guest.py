@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import fields
 from importlib import import_module
 from importlib.abc import MetaPathFinder, SourceLoader
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, spec_from_loader
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,6 +23,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ssmfit.errors import GrowthError, SsmfitError, unknown
+from ssmfit.formats.files import as_json
 from ssmfit.plugins.sources import is_library
 from ssmfit.processes import end_with_parent
 from ssmfit.tree import Tree
@@ -30,20 +31,27 @@ from ssmfit.tree import Tree
 if TYPE_CHECKING:
     from ssmfit.plugins.code import Code
 
-CRASH = "crash.txt"
+CRASH, ALIVE = "crash.txt", "alive"
+"""In its folder: where it last was, and a file without which it ends."""
+READY = b"\nssmfit is ready\n"
+_AT_START = set(sys.modules)
 serving = False
 
 
 def serve() -> None:
     """Answer requests until the parent, or the run's folder, is gone."""
     global serving
-    serving, folder, sys.argv[:] = True, Path(sys.argv[1]), [""]
+    serving, folder, parent, sys.argv[:] = True, Path(sys.argv[1]), int(sys.argv[2]), [""]
+    sys.stdout.flush()
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What a model prints must not pass for an answer.
+    sys.stdout = sys.stderr
+    answers.write(READY)
+    answers.flush()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     faulthandler.enable(os.open(folder / CRASH, os.O_WRONLY | os.O_CREAT), all_threads=False)
-    end_with_parent(os.getppid(), folder)
+    end_with_parent(parent, folder / ALIVE)
     code = module = None
     answer: tuple[Any, Any]
     with suppress(EOFError, OSError):
@@ -55,7 +63,6 @@ def serve() -> None:
                 answer = task(module, *arguments), None
             except GrowthError as error:
                 answer = None, (str(error), _share(error))
-            sys.stdout.flush()
             pickle.dump(answer, answers)
             answers.flush()
     shutil.rmtree(folder, ignore_errors=True)
@@ -78,6 +85,9 @@ class _Text(SourceLoader):
 
     def get_data(self, path: str) -> bytes:
         return self._source if path == str(self._path) else Path(path).read_bytes()
+
+    def get_resource_reader(self, name: str) -> Any:
+        return SourceFileLoader(name, str(self._path)).get_resource_reader(name)
 
 
 class _AsItStood(MetaPathFinder):
@@ -144,6 +154,10 @@ def _named(frame: traceback.FrameSummary) -> str:
     return f"in {frame.name}" if file.stem.isdecimal() else file.name
 
 
+def loaded(module: Any) -> None:
+    """The task that does nothing more."""
+
+
 def declared(module: Any, attribute: str) -> dict[str, Any]:
     """Its parameters, integers and summary, and the user's files that were loaded with it."""
     if not callable(found := getattr(module, attribute, None)):
@@ -151,20 +165,15 @@ def declared(module: Any, attribute: str) -> dict[str, Any]:
         raise GrowthError(unknown("function or class", attribute, names))
     with _running(0):
         parameters = getattr(found, "parameters", None) or getattr(module, "PARAMETERS", {})
-        files = {
-            vars(own).get("__file__") for own in [*sys.modules.values()] if inspect.ismodule(own)
-        }
+        loaded = [own for name, own in [*sys.modules.items()] if name not in _AT_START]
+        files = {vars(own).get("__file__") for own in loaded if inspect.ismodule(own)}
         answer = {
             "parameters": dict(parameters) if isinstance(parameters, Mapping) else None,
             "integers": list(getattr(found, "integers", getattr(module, "INTEGERS", ()))),
             "summary": (inspect.getdoc(found) or "").partition("\n")[0],
             "files": [file for file in files if file and not is_library(Path(file))],
         }
-        return dict(json.loads(json.dumps(answer, default=_plain)))
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else str(value)
+        return dict(json.loads(json.dumps(answer, default=as_json)))
 
 
 def grown(module: Any, attribute: str, parameters: dict[str, Any], seed: int) -> Tree:

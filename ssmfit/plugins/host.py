@@ -23,35 +23,47 @@ from ssmfit.processes import ONE_THREAD, end_with_children
 
 TIME_LIMIT = 3600.0
 MOST_IDLE = 6
-_START = "import sys; sys.path[:] = sys.argv[2:]; from ssmfit.plugins.guest import serve; serve()"
+_START = "import sys; sys.path[:] = sys.argv[3:]; from ssmfit.plugins.guest import serve; serve()"
 
 
 class _Host:
     def __init__(self, code: Code) -> None:
         self.key, self.owner, self._code = code.key, os.getpid(), code
         self._folder, self._late = scratch.folder_for(code.run), False
+        self._alive = Path(self._folder.name, guest.ALIVE)
+        self._alive.touch()
+        told = [self._folder.name, self.owner, *sys.path]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, self._folder.name, *map(str, sys.path)],
+            [sys.executable, "-P", "-c", _START, *map(str, told)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=ONE_THREAD | scratch.environment(self._folder.name) | {"PYTHONHASHSEED": "0"},
             start_new_session=True,
         )
-        self._sent = False
+        self._greeted = self._loaded = False
 
     @property
     def usable(self) -> bool:
-        return Path(self._folder.name).exists() and self._process.poll() is None
+        return self._alive.exists() and self._process.poll() is None
 
     def ask(self, request: tuple[Any, ...], seconds: float) -> tuple[Any, GrowthError | None]:
+        """The time that the code takes to load does not count."""
+        if not self._loaded:
+            if (answer := self._exchange((self._code, guest.loaded, ()), TIME_LIMIT))[1]:
+                return answer
+            self._loaded = True
+        return self._exchange((None, *request), min(seconds, threading.TIMEOUT_MAX))
+
+    def _exchange(self, request: Any, seconds: float) -> tuple[Any, GrowthError | None]:
         process, timer = self._process, threading.Timer(seconds, self._time_out)
         assert process.stdin and process.stdout
         timer.daemon = True
         timer.start()
         try:
-            pickle.dump((None if self._sent else self._code, *request), process.stdin)
+            # Python's own start may have printed something.
+            self._greeted = self._greeted or guest.READY[1:] in iter(process.stdout.readline, b"")
+            pickle.dump(request, process.stdin)
             process.stdin.flush()
-            self._sent = True
             value, failure = pickle.load(process.stdout)
             return value, failure and GrowthError(*failure)
         except (OSError, EOFError, pickle.UnpicklingError):
@@ -68,7 +80,7 @@ class _Host:
 
     def _place(self) -> str:
         with suppress(OSError):
-            told = Path(self._folder.name, guest.CRASH).read_text(errors="replace")
+            told = Path(self._folder.name, guest.CRASH).read_text("utf-8", "replace")
             for file, line in re.findall(r'File "(.*)", line (\d+)', told):
                 if not is_library(Path(file)):
                     return f" ({Path(file).name}, line {line})"

@@ -29,7 +29,7 @@ def one_run() -> Iterator[None]:
     if INSIDE in os.environ:
         raise InputError(
             "a model's own code starts a fit, which would load that code again, without end. "
-            'Put the call of ssmfit.run under the main guard: if __name__ == "__main__":'
+            'In a script, put ssmfit.run under the main guard: if __name__ == "__main__":'
         )
     before = _RUN.set(run := secrets.token_hex(6))
     try:

@@ -85,10 +85,14 @@ def fingerprint(thing: Any) -> tuple[str, set[str]]:
     """A checksum of what a notebook defined, which a new kernel gives again, and its modules."""
     import joblib
 
-    seen: set[int] = set()
+    seen: dict[int, Any] = {}
     modules: set[str] = set()
 
     def described(part: Any) -> Any:
+        if isinstance(part, dict | list):
+            if id(part) in seen:
+                return "again"
+            seen[id(part)] = part
         if isinstance(part, dict):
             return sorted((repr(k), described(v)) for k, v in part.items() if k not in _BOOKKEEPING)
         if isinstance(part, list | tuple):
@@ -105,7 +109,7 @@ def fingerprint(thing: Any) -> tuple[str, set[str]]:
             if hasattr(part, "py_func"):  # numba's.
                 return described(part.py_func)
             if type(part).__module__ == "__main__" and id(part) not in seen:
-                seen.add(id(part))
+                seen[id(part)] = part
                 return described([type(part), getattr(part, "__dict__", None)])
             with suppress(Exception):
                 return joblib.hash(sorted(map(repr, part)) if type(part) is frozenset else part)
@@ -113,7 +117,7 @@ def fingerprint(thing: Any) -> tuple[str, set[str]]:
         if part.__module__ != "__main__" and "<" not in part.__qualname__:
             modules.add(part.__module__)
         elif id(part) not in seen:
-            seen.add(id(part))
+            seen[id(part)] = part
             return described(_parts_of(part, modules))
         return part.__qualname__
 

@@ -12,7 +12,8 @@ from ssmfit.fitting.journal import FileJournal, read_header
 from ssmfit.formats.document import Document, write_document
 from ssmfit.formats.paths import checksum
 from ssmfit.runs.folder import CHECKPOINT
-from ssmfit.runs.settings import code_checksums, code_files, data_settings
+from ssmfit.runs.own_code import code_checksums, code_files
+from ssmfit.runs.settings import data_settings
 
 BUDGETS = ("optimizer.simulations", "optimizer.generations", "optimizer.max_time")
 

@@ -1,6 +1,5 @@
 """One run to a folder: by a lock or, where the disk has none, by a note that is kept fresh."""
 
-import errno
 import os
 import secrets
 import socket
@@ -50,8 +49,8 @@ def _can_lock(folder: Path) -> bool:
                     import fcntl
 
                     fcntl.flock(file.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError as error:
-                return error.errno in (errno.EAGAIN, errno.EWOULDBLOCK)
+            except OSError:
+                return False
     finally:
         with suppress(OSError):
             probe.unlink()
@@ -60,13 +59,13 @@ def _can_lock(folder: Path) -> bool:
 
 @contextmanager
 def _noted(folder: Path) -> Iterator[None]:
-    note, done = folder / NOTE, threading.Event()
+    note, done, ours = folder / NOTE, threading.Event(), f"{socket.gethostname()} {os.getpid()}"
     with suppress(FileNotFoundError):
         if _is_left_over(note):
             note.unlink()
     try:
-        with note.open("x") as file:
-            file.write(f"{socket.gethostname()} {os.getpid()}")
+        with note.open("x", encoding="utf-8") as file:
+            file.write(ours)
     except FileExistsError:
         raise InputError(
             f"{folder}: another run is writing here, or did within the last {STALE:g} seconds; "
@@ -84,11 +83,13 @@ def _noted(folder: Path) -> Iterator[None]:
         yield
     finally:
         done.set()
-        note.unlink(missing_ok=True)
+        with suppress(OSError):
+            if note.read_text("utf-8", "replace") == ours:
+                note.unlink()
 
 
 def _is_left_over(note: Path) -> bool:
-    host, _, process = note.read_text(errors="replace").rpartition(" ")
-    if host == socket.gethostname() and process.isdecimal() and not psutil.pid_exists(int(process)):
-        return True
+    host, _, process = note.read_text("utf-8", "replace").rpartition(" ")
+    if host == socket.gethostname() and process.isdecimal():
+        return not psutil.pid_exists(int(process))
     return time.time() - note.stat().st_mtime > STALE

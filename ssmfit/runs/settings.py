@@ -1,21 +1,15 @@
 """An experiment as a file in its run folder gives it, with paths relative to that folder."""
 
-import hashlib
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ssmfit.experiment.problem import AUTO, Problem
 from ssmfit.experiment.schema import DataSection, Experiment, ScanSection
-from ssmfit.features import FEATURES
 from ssmfit.features.starting.faults import FAULTS
 from ssmfit.fitting.comparison import Comparison
-from ssmfit.formats.paths import checksum, relative
-from ssmfit.models import MODELS
-from ssmfit.plugins import host
-from ssmfit.plugins.code import Code, installed, is_code, parts_of, reference
+from ssmfit.formats.paths import relative
+from ssmfit.plugins.code import is_code, reference
 from ssmfit.plugins.program import with_paths
-from ssmfit.plugins.sources import imported_by
 from ssmfit.runs.model_file import model_settings
 
 
@@ -73,35 +67,3 @@ def data_settings(section: DataSection, folder: Path) -> dict[str, Any]:
 def _refer(section: dict[str, Any], default: str, folder: Path) -> None:
     if is_code(section.get("name", "")):
         section.update(reference(section["name"], default, folder))
-
-
-def code_files(experiment: Experiment) -> Iterator[Path]:
-    """The files of a user's own code that the experiment names."""
-    names = [section.name for section in (experiment.model, *(experiment.features or ()))]
-    places = [parts_of(name, "", "")[0] for name in names if is_code(name)]
-    places += with_paths(experiment.model.command or [])
-    return (place for place in places if isinstance(place, Path))
-
-
-def code_checksums(experiment: Experiment) -> dict[str, list[str]]:
-    """By name: of all the user's files that its code imports, and of what a notebook defined."""
-    named = [(experiment.model.name, "models", "grow")] * (experiment.model.command is None)
-    named += [(feature.name, "features", "feature") for feature in experiment.features or ()]
-    if experiment.data.synthetic is not None and experiment.data.synthetic.name is not None:
-        named.append((experiment.data.synthetic.name, "models", "grow"))
-    files: dict[Path, str] = {}
-    found: dict[str, list[str]] = {}
-    for name, group, default in named:
-        built_in = name.lower() in (MODELS if group == "models" else FEATURES)
-        if is_code(name) or (not built_in and name in installed(group)):
-            code = Code.named(name, group, default)
-            loaded = [Path(file).resolve() for file in host.declarations(code)["files"]]
-            files |= {file: checksum(file) for file in loaded if file.is_file()}
-            files |= {file: hashlib.sha256(text).hexdigest() for file, text in code.sources.items()}
-            found |= {code.attribute: [code.checksum]} if code.checksum else {}
-    for word in with_paths(experiment.model.command or []):
-        if isinstance(word, Path) and word.suffix == ".py":
-            files |= {file: checksum(file) for file in imported_by([word], [str(word.parent)])}
-    for file, digest in sorted(files.items(), key=lambda item: item[1]):
-        found.setdefault(f"the file {file.name}", []).append(digest)
-    return found

@@ -33,7 +33,10 @@ def test_clone_replaces_the_dead_and_stops_if_all_die(cli, save):
             "photosynthesis": {"distribution": "uniform", "low": 1e-6, "high": 1e-3, "per": "tree"},
         },
     }
-    assert "died, and were replaced" in cli("clone", save(frail), "--out", "a", "-n", 20).err
+    assert (
+        "were replaced. Most often, the tree died"
+        in cli("clone", save(frail), "--out", "a", "-n", 20).err
+    )
     doomed = save({"name": "lignum", "parameters": {"photosynthesis": 1e-7}})
     assert "respiration" in cli("clone", doomed, "--out", "b", status=1).err
 

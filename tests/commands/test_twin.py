@@ -86,7 +86,7 @@ def test_a_batch_is_grown_where_its_scans_stood(cli, save):
     assert [p.height for p in placed] == pytest.approx([scans[2].height, scans[0].height], rel=1e-3)
 
 
-@pytest.mark.parametrize("how", [["--air", 8], ["--position", "11,9,1.5", "--resolution", 1]])
+@pytest.mark.parametrize("how", [["--airborne", 8], ["--position", "11,9,1.5", "--resolution", 1]])
 def test_a_scanned_plot_is_labelled_by_tree_and_material(cli, plot, how):
     pytest.importorskip("open3d", exc_type=ImportError)
     for _ in range(2):

@@ -240,7 +240,7 @@ def test_in_the_open_the_crown_is_round_and_deep(cli, save):
     pressed = {"room_x": [0.2] * 6, "room_roundness": [0.3] * 6, "bole": 0.6, "pruning": 0.5}
     path = save({"name": "colonizing", "parameters": pressed}, "m.yaml")
     found = {}
-    for name, flags in {"forest": [], "open": ["--open"]}.items():
+    for name, flags in {"forest": [], "open": ["--open-grown"]}.items():
         tree = ssmfit.read_tree(cli("clone", path, "--out", name, "-n", 1, *flags).out.strip())
         x, y, z = tree.end[is_tip(tree)].T / tree.height
         found[name] = (
@@ -250,7 +250,7 @@ def test_in_the_open_the_crown_is_round_and_deep(cli, save):
         )
     assert all(found["open"]) and not any(found["forest"])
     other = save({"name": "lignum"}, "other.yaml")
-    assert "no surroundings" in cli("clone", other, "--out", "x", "--open", status=2).err
+    assert "no surroundings" in cli("clone", other, "--out", "x", "--open-grown", status=2).err
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def test_a_parameter_is_the_members_mean_and_moves_them_all():
 def test_members_are_stored_and_checked(cli, tmp_path):
     write_model(group(0.3), path := tmp_path / "m.yaml", "")
     assert_same(ssmfit.load_model(path).grow(5), group(0.3).grow(5))
-    cli("clone", path, "--out", "open", "--open", "-n", 1)
+    cli("clone", path, "--out", "open", "--open-grown", "-n", 1)
     text = path.read_text()
     for old, new, words in (
         ("height: 20.0", "height: -2", "outside its physical range"),

@@ -254,3 +254,29 @@ def test_the_shipped_examples_fit_and_clone_from_elsewhere(cli, tmp_path, name):
     assert Path("c/clone_000.csv").read_bytes() == Path("far/r/clones/clone_000.csv").read_bytes()
     cli("run", "far/r/experiment.yaml", "--out", "again", "--jobs", 1)
     assert Path("again/result.json").read_bytes() == Path("far/r/result.json").read_bytes()
+
+
+def test_a_package_with_data_a_slow_import_and_a_python_that_talks(save, tmp_path, monkeypatch):
+    start = "import time; from importlib.resources import files; time.sleep(1); print('\\u03b1')\n"
+    fault = "parameters['height'] = int((files('poles') / 'height.txt').read_text())"
+    save(start + POLE.format(fault=fault), "site/poles/__init__.py")
+    save("7", "site/poles/height.txt")
+    save("print('welcome', end='')", "site/sitecustomize.py")
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    model = {"name": "poles:grow", "time_limit": 0.9, "parameters": {"height": 10}}
+    assert ssmfit.load_model(save(model), allow_code=True).grow().height == 7
+
+
+def test_a_function_takes_the_place_of_a_program_and_may_hold_a_cycle(experiment, tmp_path):
+    node = {"radius": 0.1}
+    node["parent"] = node
+
+    def grow(parameters, seed):
+        height = parameters["height"]
+        return ssmfit.Tree([-1], [[0, 0, 0]], [[0, 0, 1]], [height], [node["radius"]], [0])
+
+    path = experiment(name="p", command=["python", "-c", "1 / 0"])
+    found = ssmfit.run(path, model=grow, out=tmp_path / "r", jobs=1)
+    assert found.parameters["height"] == pytest.approx(5, 0.03)

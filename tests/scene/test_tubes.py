@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import trimesh
 from hypothesis import given, settings
-from made_up import model, trees
+from made_up import trees
 
 import ssmfit
 from ssmfit.scene.tubes import wood
@@ -24,9 +24,18 @@ def test_a_bent_stem_is_one_closed_tube():
 
 
 def test_thin_twigs_have_fewer_sides():
-    tree = model("colonizing", twigs=100).grow(1)
-    walls = np.bincount(wood(tree).segment)
-    assert walls[1] == 32 and np.median(walls[tree.radius < 0.01]) <= 12
+    def sides(radius):
+        pole = ssmfit.Tree(
+            [-1, 0, 1],
+            np.outer([0, 4, 8], [0, 0, 1]),
+            [[0, 0, 1]] * 3,
+            [4] * 3,
+            [radius] * 3,
+            [0] * 3,
+        )
+        return np.bincount(wood(pole).segment)[1] / 2
+
+    assert sides(0.2) == 16 > sides(0.02) > sides(0.002) == 4
 
 
 @settings(max_examples=30)

@@ -9,7 +9,8 @@ from ssmfit.errors import InputError, warn
 from ssmfit.fitting.evaluator import Progress
 from ssmfit.formats import images
 from ssmfit.formats.paths import expand
-from ssmfit.sensing.photos.photo import check_method, read_photo, refuse_shared_masks
+from ssmfit.sensing.photos.masks import refuse_shared_masks
+from ssmfit.sensing.photos.photo import check_method, read_photo
 
 
 def open_server(
@@ -39,6 +40,6 @@ def open_server(
         raise InputError(faults[0])
     warn(f"left out {fault}" for fault in faults)
     try:
-        return Server(Desk(photos, masks), port)
+        return Server(Desk(photos, masks, method), port)
     except OSError as error:
         raise InputError(f"cannot listen on port {port}: {error.strerror}") from None

@@ -14,7 +14,8 @@ from ssmfit.formats.images import load_picture
 from ssmfit.formats.paths import checksum
 from ssmfit.report.sheets import overlay
 from ssmfit.sensing.photos.correction import Canvas, Mark
-from ssmfit.sensing.photos.photo import Photo, find_mask, write_mask
+from ssmfit.sensing.photos.masks import find_mask
+from ssmfit.sensing.photos.photo import METHODS, Photo, shows_tree
 
 EARLIER = "earlier"
 """The folder, within that of the masks, to which a mask moves when it is replaced."""
@@ -45,8 +46,8 @@ class Sheet:
 class Desk:
     """Every change is saved at once. Doubtful photos come first."""
 
-    def __init__(self, photos: list[Photo], folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, photos: list[Photo], folder: Path, method: str) -> None:
+        self.folder, self._segment = folder, METHODS[method]
         self.sheets = [Sheet(photo) for photo in sorted(photos, key=lambda p: p.doubt is None)]
         self._open: tuple[Sheet, Canvas] | None = None
 
@@ -76,9 +77,9 @@ class Desk:
 
     def mark(self, sheet: Sheet, mark: Mark) -> None:
         if self._open is None or self._open[0] is not sheet:
-            self._open = sheet, Canvas(load_picture(sheet.photo.path).rgb)
+            self._open = sheet, Canvas(load_picture(sheet.photo.path).rgb, self._segment)
         mask = self._open[1].corrected(sheet.now().mask, [*sheet.marks, mark])
-        if mask.sum() < 20:
+        if not shows_tree(mask):
             raise InputError("that would leave no tree; try a wider box, or a stroke on the tree")
         self._save(sheet, replace(sheet.photo, mask=mask, doubt=None))
         sheet.marks.append(mark)
@@ -86,13 +87,12 @@ class Desk:
 
     def undo(self, sheet: Sheet) -> None:
         if sheet.marks:
-            sheet.marks.pop()
-            sheet.masks.pop()
-            sheet.accepted = False
-            self._save(sheet, sheet.now())
+            before = replace(sheet, marks=sheet.marks[:-1], accepted=False)
+            self._save(sheet, before.now())
+            sheet.marks, sheet.masks, sheet.accepted = before.marks, sheet.masks[:-1], False
 
     def accept(self, sheet: Sheet) -> None:
-        if sheet.now().mask.sum() < 20:
+        if not shows_tree(sheet.now().mask):
             raise InputError("there is no tree to accept; drag a box around it")
         self._save(sheet, replace(sheet.now(), doubt=None))
         sheet.accepted = True
@@ -103,7 +103,7 @@ class Desk:
         there = find_mask(photo.path, self.folder)
         if there is not None and checksum(there) != sheet.written:
             self._keep(there)
-        write_mask(photo, target)
+        photo.save_mask(target)
         sheet.written = checksum(target)
         while (other := find_mask(photo.path, self.folder)) and not other.samefile(target):
             self._keep(other)  # Its name differs in case alone, and `run` would prefer it.

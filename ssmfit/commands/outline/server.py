@@ -40,7 +40,7 @@ class _Change(BaseModel):
 
 
 class Server(ThreadingHTTPServer):
-    allow_reuse_address = False  # On Windows it would let another program take over the port.
+    allow_reuse_address = sys.platform != "win32"  # There another program could take the port.
 
     def __init__(self, desk: Desk, port: int) -> None:
         super().__init__((HOST, port), _Handler)
@@ -50,9 +50,8 @@ class Server(ThreadingHTTPServer):
         TCPServer.server_bind(self)  # The usual one asks the network for this machine's name.
 
     def handle_error(self, request: Any, client_address: Any) -> None:
-        if not isinstance(
-            sys.exception(), ConnectionError
-        ):  # A browser drops what it is done with.
+        # A browser drops the connections that it is done with.
+        if not isinstance(sys.exception(), ConnectionError):
             super().handle_error(request, client_address)
 
     @property

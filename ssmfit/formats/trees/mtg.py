@@ -237,7 +237,7 @@ def write(tree: Tree, path: Path, rest: Rest) -> list[str]:
         lines.append(
             "\t" * column + f"{code}S{number}" + "\t" * (depth - column) + "\t".join(values)
         )
-    path.write_text(_PREAMBLE + "\n".join(lines) + "\n", newline="\n")
+    path.write_text(_PREAMBLE + "\n".join(lines) + "\n", "utf-8", newline="\n")
     return texts + rest.parts
 
 

@@ -16,7 +16,7 @@ from skimage import graph, measure
 
 from ssmfit.formats.images import resized, shape_within
 from ssmfit.sensing.photos.crown import looks_of
-from ssmfit.sensing.photos.segmentation import Hint, limited, segment_scene
+from ssmfit.sensing.photos.segmentation import Hint, Method, closed, limited, segment_scene
 from ssmfit.sensing.photos.sky import SIZE, separate_sky
 from ssmfit.sensing.photos.stem import stem_from
 
@@ -40,7 +40,8 @@ class Mark(NamedTuple):
 class Canvas:
     """One photo, with what has been worked out about it."""
 
-    def __init__(self, rgb: np.ndarray) -> None:
+    def __init__(self, rgb: np.ndarray, segment: Method = segment_scene) -> None:
+        self._segment = segment
         self._rgb, self._shape = rgb, shape_within(rgb.shape, SIZE)
         self._small = resized(rgb, self._shape)
         sky = separate_sky(rgb)
@@ -57,7 +58,7 @@ class Canvas:
             if np.ptp(corners, axis=0).min() < 0.02:
                 return np.zeros_like(mask)
             hint = Hint((*corners.min(axis=0), *corners.max(axis=0)))
-            mask = segment_scene(self._rgb, hint).mask
+            mask = self._segment(self._rgb, hint).mask
             for k in (k for k, mark in enumerate(marks) if mark.tool != "box"):
                 mask = self.corrected(mask, marks[: k + 1])
             return limited(mask, hint)
@@ -123,8 +124,7 @@ class Canvas:
     def _region(self, mask: np.ndarray) -> np.ndarray:
         covered = resized(mask, self._shape) > 0.1
         sky = resized(self._solid, self._shape) < 0.9
-        closed = ndimage.binary_fill_holes(ndimage.binary_closing(covered, iterations=3))
-        return covered | closed & sky
+        return covered | closed(covered) & sky
 
     def _painted(self, marks: Sequence[Mark], tool: str) -> np.ndarray:
         image = Image.new("1", self._shape[::-1])

@@ -18,6 +18,7 @@ from ssmfit.sensing.photos.segmentation import (
     MERGES,
     Hint,
     Outline,
+    closed,
     doubt_about,
     limited,
     segment_scene,
@@ -38,7 +39,7 @@ Ask = Callable[[np.ndarray, np.ndarray | None], tuple[np.ndarray, np.ndarray]]
 def segment_by_sam(rgb: np.ndarray, hint: Hint) -> Outline:
     ask, first = _asker(rgb), segment_scene(rgb, hint)
     cover = resized(first.mask, GRID)
-    rough = ndimage.binary_fill_holes(ndimage.binary_closing(cover > 0.15, iterations=3))
+    rough = closed(cover > 0.15)
     if not rough.any():
         return first
     votes = _votes(ask, rough, cover, hint)

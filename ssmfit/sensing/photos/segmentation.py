@@ -1,5 +1,6 @@
 """The tree in a photo: its mask, and whether to trust it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,9 @@ SMALLEST_TREE = 0.01
 CUT = 0.3
 """A crown is cut if the frame runs along this share of its width or height."""
 MERGED = 0.25
-"""Or if this share of its outline has nothing distinct beyond it, or the votes are this divided."""
+"""It merges if this share of its outline has nothing distinct beyond it."""
 DISPUTED = 0.08
+"""Or if the votes are this divided."""
 ASTRAY = 0.12
 """The foot may lie this share of the crown's width from its middle."""
 FILLED_IN = 0.13
@@ -29,6 +31,10 @@ FILLED_IN = 0.13
 
 NO_TREE = "no tree was found against a sky"
 MERGES = "the crown merges with its background"
+ABOUT_THE_FOOT = (
+    "the stem that was found is not under the crown",
+    "something behind the crown fills its gaps",
+)
 
 
 class Hint(NamedTuple):
@@ -43,6 +49,9 @@ class Hint(NamedTuple):
 class Outline(NamedTuple):
     mask: np.ndarray
     doubt: str | None = None
+
+
+Method = Callable[[np.ndarray, Hint], Outline]
 
 
 def segment_scene(rgb: np.ndarray, hint: Hint) -> Outline:
@@ -90,7 +99,7 @@ def segment_scene(rgb: np.ndarray, hint: Hint) -> Outline:
 
 def _doubt_about_foot(cover: np.ndarray, filled: np.ndarray) -> str | None:
     """Where no sky lies behind a tree, what is behind it is easily taken in."""
-    region = ndimage.binary_fill_holes(ndimage.binary_closing(cover > 0.15, iterations=3))
+    region = closed(cover > 0.15)
     rows, columns = np.nonzero(region)
     ring = ndimage.binary_dilation(region, iterations=6) & ~ndimage.binary_dilation(region, None, 2)
     if not len(rows) or not ring.any():
@@ -102,10 +111,10 @@ def _doubt_about_foot(cover: np.ndarray, filled: np.ndarray) -> str | None:
         return None
     foot = columns[rows >= rows.max() - 0.05 * np.ptp(rows)].mean()
     if abs(foot - columns.mean()) > ASTRAY * np.ptp(columns):
-        return "the stem that was found is not under the crown"
+        return ABOUT_THE_FOOT[0]
     denser = cover[backed].mean() - cover[region & ~backed].mean()
     if denser * cover[backed].sum() > FILLED_IN * cover.sum():
-        return "something behind the crown fills its gaps"
+        return ABOUT_THE_FOOT[1]
     return None
 
 
@@ -178,6 +187,11 @@ def segment_by_threshold(rgb: np.ndarray, hint: Hint) -> Outline:
     return Outline(
         mask, doubt_about(mask) or ("the tree merges with the ground" if sides > 0.05 else None)
     )
+
+
+def closed(covered: np.ndarray) -> np.ndarray:
+    """With its gaps filled."""
+    return ndimage.binary_fill_holes(ndimage.binary_closing(covered, iterations=3))
 
 
 def limited(mask: np.ndarray, hint: Hint) -> np.ndarray:

@@ -1,0 +1,46 @@
+"""The checksums by which a resume knows that a user's own code is unchanged."""
+
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from ssmfit.experiment.schema import Experiment
+from ssmfit.features import FEATURES
+from ssmfit.formats.paths import checksum
+from ssmfit.models import MODELS
+from ssmfit.plugins import host
+from ssmfit.plugins.code import Code, installed, is_code, parts_of
+from ssmfit.plugins.program import with_paths
+from ssmfit.plugins.sources import imported_by
+
+
+def code_files(experiment: Experiment) -> Iterator[Path]:
+    """The files of a user's own code that the experiment names."""
+    names = [section.name for section in (experiment.model, *(experiment.features or ()))]
+    places = [parts_of(name, "", "")[0] for name in names if is_code(name)]
+    places += with_paths(experiment.model.command or [])
+    return (place for place in places if isinstance(place, Path))
+
+
+def code_checksums(experiment: Experiment) -> dict[str, list[str]]:
+    """By name: of all the user's files that its code imports, and of what a notebook defined."""
+    named = [(experiment.model.name, "models", "grow")] * (experiment.model.command is None)
+    named += [(feature.name, "features", "feature") for feature in experiment.features or ()]
+    if experiment.data.synthetic is not None and experiment.data.synthetic.name is not None:
+        named.append((experiment.data.synthetic.name, "models", "grow"))
+    files: dict[Path, str] = {}
+    found: dict[str, list[str]] = {}
+    for name, group, default in named:
+        built_in = name.lower() in (MODELS if group == "models" else FEATURES)
+        if is_code(name) or (not built_in and name in installed(group)):
+            code = Code.named(name, group, default)
+            loaded = [Path(file).resolve() for file in host.declarations(code)["files"]]
+            files |= {file: checksum(file) for file in loaded if file.is_file()}
+            files |= {file: hashlib.sha256(text).hexdigest() for file, text in code.sources.items()}
+            found |= {code.attribute: [code.checksum]} if code.checksum else {}
+    for word in with_paths(experiment.model.command or []):
+        if isinstance(word, Path) and word.suffix == ".py":
+            files |= {file: checksum(file) for file in imported_by([word], [str(word.parent)])}
+    for file, digest in sorted(files.items(), key=lambda item: item[1]):
+        found.setdefault(f"the file {file.name}", []).append(digest)
+    return found
