@@ -74,6 +74,8 @@ def output_keys(cli, save):
         cli("run", save(experiment), "--out", name, "--jobs", 1)
         result = json.loads(Path(name, "result.json").read_text())
         yield from json_keys("batch" if name == "batch" else "fit", result)
+    differences = cli("compare", "posterior", "posterior", "-n", 3, "--json").json
+    yield from json_keys("compare", differences)
     cli("scan", PINES[0], "--out", "cloud.ply", "--resolution", 0.1)
     found = cli("inspect", PINES[0], PHOTOS[0], "cloud.ply", "--json").json
     yield from json_keys("inspect", found)

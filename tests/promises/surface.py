@@ -78,7 +78,7 @@ def file_keys(stand_schema):
 
 
 _BY_NAME = {"parameters", "bounds", "features", "intervals", "informed_by", "ranking", "trees"}
-_BY_NAME |= {"data", "failed"}
+_BY_NAME |= {"data", "failed", "truth"}
 
 
 def json_keys(name, value, named=False):

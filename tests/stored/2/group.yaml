@@ -1,0 +1,15 @@
+data:
+  qsm: plot
+model:
+  name: colonizing
+  parameters:
+    segment: 0.12
+    short_shoots: 0
+    stem_shoots: 0
+features:
+- size
+- levels
+optimizer:
+  simulations: 48
+  population: 8
+clones: 1
