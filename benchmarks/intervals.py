@@ -17,7 +17,7 @@ from common import DATA, ROOT, fit, header, row
 from scipy import stats
 
 import ssmfit
-from ssmfit.distances.differences import LEVEL
+from ssmfit.distances.differences import LEVEL, of_posteriors
 from ssmfit.experiment.schema import ModelSection, SyntheticSection
 from ssmfit.experiment.synthetic import grow_data
 from ssmfit.features.starting.faults import FAULTS
@@ -80,6 +80,20 @@ def faults(count: int, seed: int, folder: Path, changes: dict[str, Any] | None =
     for name, part in (parts | {"all": np.s_[:]}).items():
         figures = errors[part].mean(), 100 * covered[part].mean(), widths[part].mean()
         row(name, len(errors[part]), *map(float, figures))
+    # Each posterior less its own truth, so that any difference between two is a false one.
+    paths = (folder / "run" / own["folder"] / "posterior.csv" for own in fits.values())
+    draws = [np.loadtxt(path, delimiter=",", skiprows=1) for path in paths] - truth[:, None]
+    for label, chosen in (("no other fault", kinds == "none"), ("another", kinds != "none")):
+        pairs = islice(combinations(np.flatnonzero(chosen), 2), 0, None, 5)
+        false = [_any_differs(draws[a], draws[b]) for a, b in pairs]
+        print(f"With {label}, {np.mean(false):.1%} of {len(false)} pairs differ falsely.")
+
+
+def _any_differs(a: np.ndarray, b: np.ndarray) -> bool:
+    return any(
+        of_posteriors(x, y, (np.median(x), np.median(y)), a.shape[1]).differs
+        for x, y in zip(a.T, b.T, strict=True)
+    )
 
 
 def unestimated(count: int, seed: int, folder: Path) -> None:

@@ -156,3 +156,15 @@ def test_an_undeclared_fault_is_found_and_one_wrongly_declared_away_misleads(cli
     control = ssmfit.run(save(experiment | {"scan": {"radius_bias": 0}}), out="c", jobs=1)
     assert "radius_bias" not in control.summary["scan_faults"]
     assert control.parameters["trunk_radius"] > 0.027
+
+
+def test_leaving_one_out_equals_fitting_without_it_where_summaries_outnumber_rows(monkeypatch):
+    rng = np.random.default_rng(0)
+    s, theta = rng.standard_normal((20, 60)), rng.standard_normal((20, 1))
+    s, theta = s - s.mean(axis=0), theta - theta.mean()
+    monkeypatch.setattr(likelihood, "PENALTIES", np.array([0.01]))
+    rest, known = s[1:] - s[1:].mean(axis=0), theta[1:] - theta[1:].mean()
+    slopes = np.linalg.solve(rest.T @ rest + 0.2 * np.eye(60), rest.T @ known)
+    refitted = theta[1:].mean() + (s[0] - s[1:].mean(axis=0)) @ slopes
+    assert likelihood.ridge(s, theta)[1][0] == pytest.approx(refitted)
+    assert likelihood.ridge(s, theta, mean_counts=False)[1][0] != pytest.approx(refitted, 0.1)

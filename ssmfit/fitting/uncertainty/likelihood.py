@@ -46,8 +46,14 @@ def standardise(
     return Scaled(z - centre, (observed[kept] - mean) / std - centre, kept, std, scatter)
 
 
-def ridge(s: np.ndarray, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For centred s and theta: the coefficients, and each row's leave-one-out prediction."""
+def ridge(
+    s: np.ndarray, theta: np.ndarray, mean_counts: bool = True
+) -> tuple[np.ndarray, np.ndarray]:
+    """For centred s and theta: the coefficients, and each row's leave-one-out prediction.
+
+    The mean must be left out too, or with more summaries than rows the others give each row away.
+    Only a run of version 1 goes on without that.
+    """
     power, v = np.linalg.eigh(s.T @ s)
     rotated = s @ v
     moment, squares = rotated.T @ theta, rotated**2
@@ -56,7 +62,7 @@ def ridge(s: np.ndarray, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for penalty in PENALTIES * len(s):
         gain = 1 / (power + penalty)
         trial = gain[:, None] * moment
-        residual = (theta - rotated @ trial) / (1 - squares @ gain)[:, None]
+        residual = (theta - rotated @ trial) / (1 - mean_counts / len(s) - squares @ gain)[:, None]
         better = (error := (residual**2).sum(axis=0)) < least
         least[better], coefficients[:, better] = error[better], trial[:, better]
         predicted[:, better] = (theta - residual)[:, better]
@@ -100,11 +106,13 @@ def blurred(
     return standardise(scaled.simulated + noise, scaled.observed, scaled.scatter)
 
 
-def gaussian_likelihood(points: np.ndarray, scaled: Scaled) -> tuple[np.ndarray, np.ndarray]:
+def gaussian_likelihood(
+    points: np.ndarray, scaled: Scaled, mean_counts: bool = True
+) -> tuple[np.ndarray, np.ndarray]:
     """(P, h) of log L = -x'Px / 2 + h'x."""
     centre = points.mean(axis=0)
     theta = points - centre
-    coefficients, t = ridge(scaled.simulated, theta)
+    coefficients, t = ridge(scaled.simulated, theta, mean_counts)
     t_mean, t_scale = t.mean(axis=0), t.std(axis=0) + 1e-12
     t = (t - t_mean) / t_scale
     slope = np.linalg.lstsq(theta, t, rcond=1e-9)[0]
