@@ -70,6 +70,10 @@ def silhouettes(photos: Sequence["Photo"], section: DataSection, close: bool) ->
         height = _mean([hints[k].height for k in own]) or whole
         dbh = _mean([hints[k].dbh for k in own]) or section.dbh
         views = _views([photos[k] for k in own], height or (None if dbh else section.height), dbh)
+        seen = _mean([view.dbh_at(height) for view in views]) if height else None
+        if dbh and seen and abs(seen / dbh - 1) > 0.25:
+            shown = f"a tree of {height:g} m would have a DBH of {seen:.2g} m"
+            warn([f"{views[0].name}: by this photo {shown}, and not {dbh:g}"])
         if not close:
             views = [replace(photos[k].silhouette(), height=views[0].height) for k in own]
         found.append(replace(views[0], dbh=dbh, sides=tuple(views[1:])))

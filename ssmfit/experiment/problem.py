@@ -24,6 +24,7 @@ from ssmfit.fitting.space import SearchSpace
 from ssmfit.models import MODELS, Model, ModelType
 from ssmfit.models.model import free_parameters, with_numbers
 from ssmfit.tree import Tree
+from ssmfit.tree.silhouette import Silhouette
 
 AUTO = "auto"
 SUITABLE = {1: ("self_organizing", "lignum"), 2: ("colonizing", "self_organizing")}
@@ -126,6 +127,8 @@ def pose(
         raise SettingError(f"{crown.name} has no stem, and the models grow whole trees", "data")
     with under("model"):
         kinds = _kinds(experiment, version)
+        if any(isinstance(subject, Silhouette) and subject.dbh for subject in subjects):
+            kinds = kinds[:1]  # Only the first of them can be given a DBH.
         templates, proposed = zip(
             *(_template(kind, experiment, subjects) for kind in kinds), strict=True
         )

@@ -40,5 +40,7 @@ def _explain(error: Any) -> tuple[str, tuple]:
     if cause is not None:
         return f"{name}: {cause}", place
     hint = "; use a decimal point" if isinstance(given, str) and "," in given else ""
+    if name.endswith(("dbh", "height")) and error["type"] == "less_than_equal":
+        hint = "; give it in metres"
     complaint = re.sub(r"^(Input|List|String)", "", error["msg"])
     return f"{name}{complaint}, not {given!r}{hint}", place

@@ -59,7 +59,7 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
         "features": {
             f.label: {k: v for k, v in vars(f).items() if k != "label"} for f in solution.features
         },
-        "metrics": _side_by_side(data, clones.metrics),
+        "metrics": _photographed_sizes(problem, solution) | _side_by_side(data, clones.metrics),
         "fresh_clones": {"grown": grown, "died": len(clones.deaths)},
         "failures": solution.failures,
         "warnings": warnings,
@@ -101,6 +101,20 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
             if (whole := f"whole_{name}") in clones.metrics[0] and comparison.seen_as == "tree":
                 sides["without_faults"] = _describe([row[whole] for row in clones.metrics])
     return summary
+
+
+def _photographed_sizes(problem: Problem, solution: Solution) -> dict[str, Any]:
+    """Where photos have a scale: as given or as they show it, beside the clones at their scale."""
+    photos = problem.subjects
+    if problem.comparison.seen_as != "silhouette" or not all(photo.height for photo in photos):
+        return {}
+    data = [{"height_m": p.height, "dbh_m": p.dbh or p.dbh_at(p.height)} for p in photos]
+    factor = solution.model.scale / solution.estimate.model.scale
+    clones = [
+        {name: (size := row[f"whole_{name}"]) and factor * size for name in data[0]}
+        for row in solution.clones.metrics
+    ]
+    return _side_by_side(data, clones)
 
 
 def _side_by_side(data: list[dict[str, Any]], clones: list[dict[str, Any]]) -> dict[str, Any]:

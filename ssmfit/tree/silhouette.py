@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssmfit.compiled import leaf_kernel
+from ssmfit.tree.tree import BREAST_HEIGHT
 
 PIXELS = 256
 """Photos and models are measured at this height."""
@@ -91,6 +92,13 @@ class Silhouette:
     def shows_trunk(self) -> bool:
         return bool(self.trunk.widths[3] < WIDEST_TRUNK)
 
+    def dbh_at(self, height: float) -> float | None:
+        """What its trunk shows, if the tree is this tall."""
+        if self.fine is None or not self.shows_trunk:
+            return None
+        levels, _, widths, _ = self.trunk
+        return height * float(np.interp(BREAST_HEIGHT / height, levels, widths))
+
     @property
     def in_leaf(self) -> bool:
         upper = self.detail[: len(self.detail) // 2 + 1]
@@ -127,7 +135,7 @@ def trunk_in(mask: np.ndarray) -> Trunk:
     rows = len(mask)
     upward = mask[rows - 1 - np.arange(TRUNK_BANDS * 10) * rows // (TRUNK_BANDS * 10)]
     middles, widths = np.zeros((2, len(upward)))
-    _follow(upward, 10, middles, widths)
+    _follow(upward, 10, *_foot(upward[:20]), middles, widths)
     middles, widths = middles.reshape(TRUNK_BANDS, -1), widths.reshape(TRUNK_BANDS, -1)
     plain = widths <= np.sort(widths)[:, 3:4] * 1.1 + 1
     middle, width = ((part * plain).sum(axis=1) / plain.sum(axis=1) for part in (middles, widths))
@@ -137,11 +145,26 @@ def trunk_in(mask: np.ndarray) -> Trunk:
     return Trunk(levels, middle / rows, width / rows, filled.mean(axis=1) < 1.6 * width + 1)
 
 
+def _foot(lowest: np.ndarray) -> tuple[float, float]:
+    """The middle and width of what goes through these rows, as a leaf beside it does not."""
+    counts = lowest.sum(axis=0)
+    gaps = np.flatnonzero(np.r_[True, counts < 0.6 * counts.max(), True])
+    after = np.searchsorted(gaps, counts.argmax() + 1)
+    left, right = gaps[after - 1], gaps[after] - 1
+    return float(left + right) / 2, float(right - left)
+
+
 @leaf_kernel
-def _follow(upward: np.ndarray, first: int, middles: np.ndarray, widths: np.ndarray) -> None:
+def _follow(
+    upward: np.ndarray,
+    first: int,
+    middle: float,
+    width: float,
+    middles: np.ndarray,
+    widths: np.ndarray,
+) -> None:
     """In each row from the `first` on, the run of pixels that most overlaps the trunk below."""
     columns = upward.shape[1]
-    middle, width = columns / 2, float(columns)
     for row in range(first, len(upward)):
         line, most, left, right = upward[row], 0.0, 0, 0
         low, high = middle - width / 2 - 1, middle + width / 2 + 1
@@ -156,8 +179,6 @@ def _follow(upward: np.ndarray, first: int, middles: np.ndarray, widths: np.ndar
             if overlap > most and end > start:
                 most, left, right = overlap, start, end
             column = end + 1
-        if row == first and most:
-            width = float(right - left)
         if most and right - left <= 1.25 * width + 2:
             middle, width = (left + right) / 2, 0.7 * width + 0.3 * (right - left)
         elif most:  # It is somewhere within a fork, or behind leaves.

@@ -37,6 +37,13 @@ def test_a_lollipop():
     assert not Silhouette(cropped(drawn(level, CROWN))).shows_trunk
 
 
+def test_leaves_beside_the_foot_do_not_lead_the_trunk_astray():
+    leaf = 0.008 * np.column_stack([np.cos(ROUND), np.sin(ROUND)])
+    leaves = [leaf + [0.011 + 0.8 * (z - 0.02), z] for z in np.arange(0.02, 0.1, 0.013)]
+    view = Silhouette(cropped(drawn(level, CROWN, TRUNK * [0.25, 1], *leaves)))
+    assert portrait.stem_widths(view)[1:] == pytest.approx([0.0093, 0.0087], abs=1.5 / 1024)
+
+
 def test_limbs_that_rise_and_limbs_that_hang():
     def fishbone(rise):
         ribs = [

@@ -139,7 +139,7 @@ def test_photos_from_two_sides_are_one_tree_at_the_scale_of_its_dbh(cli, save, s
             f"sides/{degrees}.png"
         )
     data = {"photos": "sides", "dbh": sample.dbh}
-    experiment = {"data": data, "model": "colonizing", "optimizer": {"simulations": 300}}
+    experiment = {"data": data, "model": "colonizing", "optimizer": {"simulations": 200}}
     assert "same_tree" in cli("run", save(experiment), "--out", "no", status=2).err
     data["same_tree"] = True
     cli("run", save(experiment), "--out", "r", "--jobs", 1)
@@ -147,3 +147,8 @@ def test_photos_from_two_sides_are_one_tree_at_the_scale_of_its_dbh(cli, save, s
     for size in ("height", "dbh"):
         found = np.median([getattr(clone, size) for clone in clones])
         assert found == pytest.approx(getattr(sample, size), rel=0.12), size
+    data |= {"height": sample.height, "dbh": 0.6 * sample.dbh}
+    done = cli("run", save(experiment | {"model": "auto"}), "--out", "taped", "--jobs", 1)
+    assert "would have a DBH" in done.err and "DBH, m" in done.out
+    clones = [ssmfit.load_model("taped").grow(seed).dbh for seed in range(9)]
+    assert np.median(clones) == pytest.approx(data["dbh"], rel=0.05)

@@ -11,7 +11,7 @@ from ssmfit.features.starting.sight import sight_of
 from ssmfit.models.target import Target
 from ssmfit.tree.cloud import Cloud
 from ssmfit.tree.silhouette import NOMINAL_HEIGHT, Silhouette
-from ssmfit.tree.tree import BREAST_HEIGHT, Tree, branches, enclosing_radius
+from ssmfit.tree.tree import Tree, branches, enclosing_radius
 
 FEWEST_ANGLES = 8
 
@@ -62,8 +62,7 @@ def _figures(subject: Subject) -> tuple[float, ...]:
     rows, columns = subject.mask.shape
     if subject.fine is not None:
         height, trunk = subject.height or NOMINAL_HEIGHT, subject.trunk
-        width = np.interp(BREAST_HEIGHT / height, trunk.levels, trunk.widths)
-        dbh = subject.dbh or height * (width if subject.shows_trunk else 0.03)
+        dbh = subject.dbh or subject.dbh_at(height) or 0.03 * height
         return height, dbh / 2, height * 0.42 * columns / rows, height * trunk.clear.mean(), 0.0
     return NOMINAL_HEIGHT * np.array([1, 0.015, 0.42 * columns / rows, 0.25, 0])  # type: ignore[return-value]
 

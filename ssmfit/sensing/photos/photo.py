@@ -31,7 +31,6 @@ from ssmfit.tree.silhouette import (
     Silhouette,
     cropped,
 )
-from ssmfit.tree.tree import BREAST_HEIGHT
 
 METHODS = {"scene": segment_scene, "sam": segment_by_sam, "threshold": segment_by_threshold}
 PREVIEW_SIZE = 360
@@ -74,9 +73,8 @@ class Photo:
         for _ in range(2):
             if not (portrait := self.portrait(height)).shows_trunk:
                 raise InputError(f"{self.path}: no trunk shows to set the scale; give its height")
-            levels, _, widths, _ = portrait.trunk
             for _ in range(8):
-                height = min(200, dbh / float(np.interp(BREAST_HEIGHT / height, levels, widths)))
+                height = min(200, height * dbh / (portrait.dbh_at(height) or dbh))
         return round(height, 3)
 
     def portrait(self, height: float | None = None) -> Silhouette:
