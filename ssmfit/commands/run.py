@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -88,6 +89,8 @@ def run(
 
     `model` is a function or class of your own, which takes the place of the file's `model.name`.
     """
+    if not isinstance(experiment, str | PathLike):
+        raise InputError("the experiment must be the path of a file; change its values with `set`")
     with nullcontext() if model is None else given(model) as name, notebook.progress() as progress:
         own = {"model.name": name, "model.command": None, "model.output": None} if name else {}
         overrides = [

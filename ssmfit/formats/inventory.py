@@ -16,6 +16,7 @@ COLUMNS = {
     "y": ("y", "northing", "north", "y coord", "y coordinate", "utm y", "pos y", "gy"),
     "z": ("z", "elevation", "altitude", "z coord", "ground", "elev"),
     "dbh": ("dbh", "diameter", "diam", "d", "d13", "d130", "bhd", "dap"),
+    "girth": ("girth", "circumference", "gbh", "cbh", "cap"),
     "height": ("height", "h", "ht", "tree height", "total height"),
     "species": ("species", "sp", "spp", "taxon", "species name", "tree species"),
     "name": (*NAMES, "tag", "tree no", "no", "plant"),
@@ -47,7 +48,8 @@ def read_inventory(path: Path) -> list[Stem]:
     numbers = {
         what: _metres(table, found[what], what in "xy") for what in ("x", "y", "z", "height")
     }
-    numbers["dbh"] = _diameters(table, found["dbh"], numbers["height"])
+    column, factor = (found["girth"], 1 / np.pi) if found["dbh"] is None else (found["dbh"], 1.0)
+    numbers["dbh"] = _diameters(table, column, factor, numbers["height"])
     for what, (low, high) in LIMITS.items():
         for row in np.flatnonzero((numbers[what] < low) | (numbers[what] > high)).tolist():
             raise InputError(
@@ -55,6 +57,7 @@ def read_inventory(path: Path) -> list[Stem]:
                 f"Leave it empty if it is not known, or state the unit, as in `{what} (cm)`"
             )
     bases = _bases(table, numbers["x"], numbers["y"], numbers["z"])
+    _note_oddities(table, bases, numbers["height"] / numbers["dbh"])
     species, names = (
         [""] * len(table) if (k := found[what]) is None else table.text(k)
         for what in ("species", "name")
@@ -73,6 +76,19 @@ def read_inventory(path: Path) -> list[Stem]:
     ]
 
 
+def _note_oddities(table: Table, bases: np.ndarray, slenderness: np.ndarray) -> None:
+    """What is most likely a slip of the pen, though it can be grown."""
+    first = np.unique(bases[:, :2], axis=0, return_index=True)[1]
+    odd = {
+        "an unlikely DBH for its height": np.flatnonzero((slenderness < 9) | (slenderness > 300)),
+        "a tree in the place of another": np.setdiff1d(np.arange(len(bases)), first),
+    }
+    for what, rows in odd.items():
+        if len(rows):
+            others = f", and in {len(rows) - 1} more" * (len(rows) > 1)
+            table.notes.append(f"{what} in {table.place(int(rows[0]))}{others}")
+
+
 def _known(value: float) -> float | None:
     return None if np.isnan(value) else float(value)
 
@@ -84,9 +100,14 @@ def _refuse_lacking(table: Table, found: dict[str, int | None]) -> None:
             f"{table.path}: an inventory needs the columns x and y, in metres and not in degrees; "
             f"this has {', '.join(table.names)}"
         )
-    for what, beginnings in (("dbh", ("dbh", "diam")), ("height", ("height",))):
+    for what, beginnings in (
+        ("dbh", ("dbh", "diam")),
+        ("girth", ("girth", "circumf")),
+        ("height", ("height",)),
+    ):
         for name, key in zip(table.names, table.keys, strict=True):
-            if found[what] is None and key.startswith(beginnings):
+            lacking = found[what] is None and (what != "girth" or found["dbh"] is None)
+            if lacking and key.startswith(beginnings):
                 raise InputError(
                     f"{table.path}: if '{name}' is the {what}, give it in m, cm or mm under a "
                     f"heading such as `{what} (m)`; if not, rename it"
@@ -99,9 +120,9 @@ def _metres(table: Table, column: int | None, needed: bool = False) -> np.ndarra
     return table.numbers(column, blanks=not needed) * METRES[unit_of(table.names[column]) or "m"]
 
 
-def _diameters(table: Table, column: int | None, heights: np.ndarray) -> np.ndarray:
+def _diameters(table: Table, column: int | None, factor: float, heights: np.ndarray) -> np.ndarray:
     """With no stated unit, in that which gives the trees the most usual build."""
-    values = _metres(table, column)
+    values = factor * _metres(table, column)
     if column is None or unit_of(table.names[column]) or not (values > 0).any():
         return values
     usual = np.median(heights[heights > 0]) / SLENDERNESS if (heights > 0).any() else 0.3

@@ -25,7 +25,8 @@ def read_labels(path: Path, trees: Sequence[str], by: str | None = None) -> dict
     for row, (name, label) in enumerate(zip(table.text(named), table.text(column), strict=True)):
         tree = tree_named(name, trees)
         if tree is None:
-            warn([f"{path}, {table.place(row)}: no fitted tree is named '{name}'; passed over"])
+            such = f"the batch's are such as '{trees[0]}'" if trees else "the batch has none"
+            warn([f"{path}, {table.place(row)}: no fitted tree is named '{name}'; {such}"])
         elif label.lower() not in ("", "na"):
             label = spelling.setdefault(label.casefold(), label)
             if labels.setdefault(tree, label) != label:

@@ -20,7 +20,7 @@ SAMPLE_LINES = 200
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|(?i:[-+]?(nan?|inf))")
-_ABSENT = ["", "na", "nan", "n/a", "#n/a", "null", "none"]
+_ABSENT = ["", "na", "nan", "n/a", "#n/a", "null", "none", "-", "\u2013", "\u2014"]
 _IDLE_LINE = re.compile(rb'\n[ \t,;|"]*[\n#]')
 _TOTAL = re.compile(
     r"(?i)\W*(grand |sub)?(totals?|sums?|summe|gesamt|mean|average|yhteensä|summa)\b"

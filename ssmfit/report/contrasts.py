@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 Contrast = Mapping[str, Any]
 COLUMNS = ("parameter", "A", "B", "B - A", "from", "to", "")
 MOST_PANELS = 15
+FEW = 4
 
 
 def rows(contrast: Contrast) -> list[list[Any]]:
@@ -33,6 +34,8 @@ def conclusion(contrast: Contrast) -> str:
     said = f"They differ in {', '.join(found)}." if found else "No parameter can be told apart."
     if found and len(found) < len(every):
         said += f" The other {len(every) - len(found)} cannot be told apart."
+    if min(contrast.get("trees", [FEW + 1])) <= FEW:
+        said += " With so few trees in a group, only a gross difference could show."
     said += f" The intervals hold all at once, with a chance of {contrast['level']:.0%}"
     return said + ", if the model is taken as true" * contrast.get("conditional", False) + "."
 

@@ -94,8 +94,9 @@ def verdict(summary: Summary) -> list[str]:
         lines.append("Too few clones lived to judge their form.")
     elif misfit:
         lines.append(
-            f"In {_listed(misfit)} the data lies farther from the clones than they do from each "
-            "other: a misfit, in that the model as fitted does not make such a tree."
+            f"In the feature{'s' * (len(misfit) > 1)} {_listed(misfit)} the data lies farther from "
+            "the clones than they do from each other: a misfit, in that the model as fitted does "
+            "not make such a tree."
         )
     else:
         lines.append(
@@ -141,7 +142,7 @@ def _on_scan(summary: Summary) -> list[str]:
         if fault["interval"][0] > 0:
             likely.append(f"{words} {value}{unit} ({low} to {high})")
         elif fault["interval"][1] > 0:
-            possible.append(f"{words} {value}{unit} (0 to {high})")
+            possible.append(f"{words} up to {high}{unit}")
     said = [
         f"The scan shows faults: {'; '.join(likely)}."
         if likely
@@ -174,8 +175,9 @@ def _on_uncertainty(summary: Summary) -> list[str]:
     lines = []
     if summary["intervals_conditional"]:
         lines.append("The intervals are conditional on a model that does not fit.")
-    if summary["unconstrained"]:
-        lines.append(f"The data does not constrain {_listed(summary['unconstrained'])}.")
+    if loose := summary["unconstrained"]:
+        many = f"{len(loose)} of the {len(summary['parameters'])} parameters, which are marked"
+        lines.append(f"The data does not constrain {many if len(loose) > 8 else _listed(loose)}.")
     if summary["trade_offs"]:
         strongest = sorted(summary["trade_offs"], key=lambda pair: -abs(pair["correlation"]))[:6]
         pairs = [

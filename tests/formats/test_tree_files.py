@@ -3,6 +3,7 @@
 import csv
 import re
 import warnings
+from dataclasses import replace
 
 import h5py
 import numpy as np
@@ -194,3 +195,14 @@ def test_simpletree_repeats_names_for_the_whole_tree(save):
     rows = "0;0;0;0;0;0;2;0.1;2;a.ply;0;-1;a.ply;9\n1;0;0;2;1;0;2;0.05;1;a.ply;1;0;a.ply;9\n"
     tree = ssmfit.read_tree(save(header + rows, "t.csv"))
     assert (tree.parent.tolist(), tree.length.tolist()) == ([-1, 0], [2, 1])
+
+
+def test_a_very_stout_tree_reads_back_and_radii_in_centimetres_do_not(tmp_path):
+    stout = model("colonizing", slenderness=5, twigs=200).grow(1)
+    assert stout.radius.max() > 0.1 * stout.height
+    ssmfit.write_tree(stout, tmp_path / "t.csv")
+    assert ssmfit.read_tree(tmp_path / "t.csv").dbh == pytest.approx(stout.dbh)
+    slender = model("colonizing", slenderness=400, twigs=200).grow(1)
+    ssmfit.write_tree(replace(slender, radius=100 * slender.radius), tmp_path / "t.csv")
+    with pytest.raises(ssmfit.InputError, match="radius_unit"):
+        ssmfit.read_tree(tmp_path / "t.csv")

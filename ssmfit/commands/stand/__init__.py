@@ -54,6 +54,10 @@ def plant_stand(
                 "name it in a stand file"
             )
         return _planted(stand, path, allow_code)
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        raise InputError(
+            f"{path}: name this table in a stand file, with `inventory: {path.name}` and a `model`"
+        )
     document = read_document(path)
     stand = validate(document, StandFile).model_copy(update=changes)
     if out is not None and stand.inventory is not None:

@@ -64,6 +64,11 @@ class Sources:
                 f"{self.folder}: its trees stand within {across:,.2f} m, so their scans do not "
                 "share one plot's coordinates; name an `inventory` of tree, x and y in a stand file"
             )
+        if (rise := np.ptp([stem.base[2] for stem in stems])) > 5 + 1.5 * across:
+            raise InputError(
+                f"{self.folder}: its trees' bases lie {rise:,.0f} m above one another, so their "
+                "scans do not share one plot's coordinates; name an `inventory` in a stand file"
+            )
         return stems
 
     def completed(self, stem: Stem) -> Stem:
@@ -99,6 +104,9 @@ def stems_of(
         stems = read_inventory(locate(stand.inventory, base))
     present = {stem.species.casefold() for stem in stems}
     warn(f"no tree is of the species '{n}'" for n in stand.species if n.casefold() not in present)
+    others = sorted({stem.species for stem in stems if stem.species.casefold() not in kinds})
+    if stand.species and others and usual is not None:
+        warn([f"not under `species`, and so grown by `model`: {', '.join(others[:20])}"])
     for stem in stems:
         sources, own = kinds.get(stem.species.casefold(), kinds[""])
         if sources is None:

@@ -43,6 +43,7 @@ def _write_picture(stand: Stand, path: Path) -> None:
         [picture.extent(p.tree, True) + at for p, at in zip(plants, places, strict=True)]
     )
     figure, axes = picture.canvas(np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)]))
+    axes.set_ylabel("m; trees farther back are drawn higher")
     for plant, (across, up) in zip(plants, places, strict=True):
         picture.draw(axes, plant.tree, (across, up), foliage=True, leaf=plant.colour)
     pictures.save(figure, path)
