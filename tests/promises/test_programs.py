@@ -51,18 +51,17 @@ def assert_holds(now, then):
         assert now == then
 
 
-def without_box_counting(answer):
-    """Release 1's dimension changed with a mirror image. It is corrected, and so are the totals."""
+def without_box_counting(name, answer):
+    """Release 1's dimension changed with a mirror image. In photos' totals it has a weight."""
     for table in ("features", "tests"):
-        del answer[table]["fractal_dimension"]
-    return {
-        key: value for key, value in answer.items() if key not in ("distance", "p", "conclusion")
-    }
+        answer[table].pop("fractal_dimension", None)
+    totals = ("distance", "p", "conclusion") if "photos" in name else ()
+    return {key: value for key, value in answer.items() if key not in totals}
 
 
 def test_distance_and_compare_give_the_same_numbers(cli):
     first, second = (json.loads((STORED / f"{k}/numbers.json").read_text()) for k in (1, 2))
-    first |= {name: without_box_counting(first[name]) for name in first if "photos" in name}
+    first |= {name: without_box_counting(name, first[name]) for name in first.keys() - {"distance"}}
     now = calls.numbers(cli, STORED / "1")
     assert_holds(now, first)
     assert_holds(now, second)

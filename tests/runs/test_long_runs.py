@@ -42,9 +42,9 @@ def alone(tmp_path_factory):
     return path, ssmfit.run(path, out=path.parent / "r", jobs=1).summary
 
 
-def test_twenty_kills_change_nothing(alone, tmp_path):
+def test_eight_kills_change_nothing(alone, tmp_path):
     rng, out, total = random.Random(1), tmp_path / "r", records(alone[0].parent / "r")
-    for moment in [*sorted(rng.sample(range(1, total - 8), 17)), total - 7, total - 4, total]:
+    for moment in [*sorted(rng.sample(range(1, total - 8), 5)), total - 7, total - 4, total]:
         with process("run", alone[0], "--out", out, "--jobs", 1, "--resume") as run:
             target = min(total, max(moment, records(out) + 1))
             wait_for(

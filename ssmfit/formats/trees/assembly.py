@@ -123,8 +123,9 @@ def _in_metres(raw: Cylinders, options: Options, where: str) -> tuple[np.ndarray
             f"{where}: the tree would be {extent:,.0f} m across, so its sizes are in centimetres "
             "or millimetres. Say which with the unit option: `unit: cm` under data, or --unit cm"
         )
-    # A stout tree still has thin twigs, which radii in another unit do not.
+    # One of our own clones may be that stout, and then still has thin twigs.
     stout = radius.max() < 0.2 * extent and np.quantile(radius, 0.1) < 0.004 * extent
+    stout &= raw.format == "native CSV" and options.unit is None
     thick = len(radius) > 5 and radius.max() > max(0.1 * extent, 0.3) and not stout
     if options.radius_unit is None and thick:
         raise InputError(
