@@ -1,6 +1,6 @@
 """Recovery of known parameters.
 
-python benchmarks/recovery.py reference | anywhere | sixteen | methods
+python benchmarks/recovery.py reference | sixteen | methods
 """
 
 import csv
@@ -108,15 +108,11 @@ def drawn(experiment: Path, repeats: int, *changes: str) -> None:
     )
 
 
-def anywhere() -> None:
-    drawn(OURS, 8, "data.synthetic={within: 0.8}")
-
-
 def sixteen() -> None:
     drawn(ROOT / "experiments/recovery-16.yaml", 5, "data.synthetic={within: 0.8}")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (reference, anywhere, sixteen, methods)}
+    parts = {part.__name__: part for part in (reference, sixteen, methods)}
     for name in sys.argv[1:] or parts:
         parts[name]()

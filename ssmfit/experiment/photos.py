@@ -62,6 +62,10 @@ def silhouettes(photos: Sequence["Photo"], section: DataSection, close: bool) ->
             "or set same_tree: true",
             "dbh",
         )
+    unknown_lens = [own.path.name for own in photos if own.names_lens and not own.focal_length]
+    if close and unknown_lens:
+        said = "EXIF has the lens but not the sensor, so it is seen as from afar; set focal_length"
+        warn([f"{', '.join(unknown_lens[:5])}: {said}"])
     hints = [_hints(section).get(photo.path, HintSection()) for photo in photos]
     trees = [range(len(photos))] if section.same_tree else [[k] for k in range(len(photos))]
     found = []

@@ -35,6 +35,8 @@ class Picture(NamedTuple):
     """A PNG's text chunks."""
     focal_length: float | None = None
     """From EXIF, as for 35 mm film."""
+    names_lens: bool = False
+    """EXIF has a true focal length, whether or not the sensor's size is known."""
 
 
 def load_picture(path: Path) -> Picture:
@@ -54,6 +56,7 @@ def load_picture(path: Path) -> Picture:
                 raise InputError(f"{path}: {width} by {height} pixels is too small to show a tree")
             turned = file.getexif().get(_ORIENTATION, 1) > 4
             focal_length = _focal_length(file)
+            names_lens = ExifTags.Base.FocalLength in file.getexif().get_ifd(ExifTags.IFD.Exif)
             file.draft("RGB", _reduced(file.size))
             white_is_zero = file.format == "TIFF" and file.getexif().get(_PHOTOMETRIC) == 0
             image = _eight_bits(ImageOps.exif_transpose(file), white_is_zero)
@@ -82,7 +85,7 @@ def load_picture(path: Path) -> Picture:
     pixels = np.asarray(image.resize(_reduced(size), Image.Resampling.BOX))
     opaque = pixels[..., 3] >= 128 if pixels.shape[2] == 4 else None
     opaque = None if opaque is None or opaque.mean() > 0.97 else opaque
-    return Picture(pixels[..., :3], opaque, size, text, focal_length)
+    return Picture(pixels[..., :3], opaque, size, text, focal_length, names_lens)
 
 
 def _formats_for(head: bytes) -> tuple[str, ...]:

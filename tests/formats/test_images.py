@@ -70,6 +70,7 @@ def test_the_focal_length_as_for_film(tmp_path, tags, expected):
     exif = Image.Exif()
     exif.get_ifd(ExifTags.IFD.Exif).update({ExifTags.Base[k]: v for k, v in tags.items()})
     Image.fromarray(UPRIGHT).save(tmp_path / "t.jpg", exif=exif)
+    assert load_picture(tmp_path / "t.jpg").names_lens == ("FocalLength" in tags)
     assert load_picture(tmp_path / "t.jpg").focal_length == (
         expected and pytest.approx(expected, rel=0.001)
     )

@@ -49,6 +49,7 @@ class Photo:
     doubt: str | None
     focal_length: float | None = None
     """As for 35 mm film."""
+    names_lens: bool = False
 
     @property
     def base(self) -> tuple[int, int] | None:
@@ -114,7 +115,9 @@ def read_photo(
     mask = limited(mask, hint)
     doubt = "no tree was found" if not shows_tree(mask) else None if box or base else doubt
     preview = resized(picture.rgb, shape_within(picture.rgb.shape, PREVIEW_SIZE)).astype(np.uint8)
-    return Photo(path, picture.size, preview, mask, origin, doubt, picture.focal_length)
+    return Photo(
+        path, picture.size, preview, mask, origin, doubt, picture.focal_length, picture.names_lens
+    )
 
 
 def shows_tree(mask: np.ndarray) -> bool:
