@@ -127,14 +127,8 @@ def parts_of(name: str, group: str, default: str) -> tuple[str | Path, str]:
     return (Path(where).resolve(), attribute or default) if where.endswith(".py") else _parts(name)
 
 
-def absolute(name: str, default: str) -> str:
-    """A name that holds after a change of the working folder."""
-    return "{}:{}".format(*parts_of(name, "", default)) if is_code(name) else name
-
-
-def reference(name: str, default: str, folder: Path) -> dict[str, Any]:
+def reference(where: str | Path, attribute: str, folder: Path) -> dict[str, Any]:
     """The key by which a file in `folder` would name it."""
-    where, attribute = parts_of(name, "", default)
     return {"name": f"{relative(where, folder) if isinstance(where, Path) else where}:{attribute}"}
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ssmfit.errors import GrowthError, SettingError
 from ssmfit.features import FeatureType, Specimen
 from ssmfit.plugins import guest, host
-from ssmfit.plugins.code import Code, absolute, is_code, reference
+from ssmfit.plugins.code import Code, is_code, reference
 from ssmfit.tree import Tree
 
 
@@ -29,9 +29,7 @@ def python_feature(name: str, example: Any) -> FeatureType:
         units=dict.fromkeys(columns, ""),
         measure=partial(_measure, code, tuple(columns)),
         log_units={} if per_tree else None,
-        reference=partial(reference, absolute(name, "feature"), "feature")
-        if is_code(name)
-        else None,
+        reference=partial(reference, code.where, code.attribute) if is_code(name) else None,
     )
 
 

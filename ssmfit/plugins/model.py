@@ -11,7 +11,7 @@ from ssmfit.errors import GrowthError, SettingError, unknown
 from ssmfit.models import ModelType
 from ssmfit.models.model import Values, runaway
 from ssmfit.plugins import guest, host
-from ssmfit.plugins.code import Code, absolute, is_code, reference
+from ssmfit.plugins.code import Code, is_code, reference
 from ssmfit.randomness.parameters import Parameter
 from ssmfit.tree import Tree
 
@@ -33,12 +33,13 @@ def python_model(
         found["parameters"] or given,
         [*integers, *found["integers"]],
         partial(_grow, code, time_limit or host.TIME_LIMIT),
-        partial(_reference, absolute(name, "grow"), time_limit),
+        partial(_reference, code if is_code(name) else None, time_limit),
     )
 
 
-def _reference(name: str, time_limit: float | None, folder: Path) -> dict[str, Any]:
-    named = reference(name, "grow", folder) if is_code(name) else {}
+def _reference(code: Code | None, time_limit: float | None, folder: Path) -> dict[str, Any]:
+    """An installed model keeps its own name."""
+    named = {} if code is None else reference(code.where, code.attribute, folder)
     return named | ({"time_limit": time_limit} if time_limit else {})
 
 

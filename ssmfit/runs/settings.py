@@ -8,7 +8,7 @@ from ssmfit.experiment.schema import DataSection, Experiment, ScanSection
 from ssmfit.features.starting.faults import FAULTS
 from ssmfit.fitting.comparison import Comparison
 from ssmfit.formats.paths import relative
-from ssmfit.plugins.code import is_code, reference
+from ssmfit.plugins.code import is_code, parts_of, reference
 from ssmfit.plugins.program import with_paths
 from ssmfit.runs.model_file import model_settings
 
@@ -66,4 +66,4 @@ def data_settings(section: DataSection, folder: Path) -> dict[str, Any]:
 
 def _refer(section: dict[str, Any], default: str, folder: Path) -> None:
     if is_code(section.get("name", "")):
-        section.update(reference(section["name"], default, folder))
+        section.update(reference(*parts_of(section["name"], "", default), folder))
