@@ -30,9 +30,10 @@ def read_photos(
     everything = section.include == ["all"]
     included = {_named(name, paths, "include") for name in section.include or [] if not everything}
     hints = _hints(section)
+    found = [find_mask(path, masks) for path in paths]
     photos, rejected = [], {}
-    for path in paths:
-        hint, mask = hints.get(path, HintSection()), find_mask(path, masks)
+    for path, mask in zip(paths, found, strict=True):
+        hint = hints.get(path, HintSection())
         try:
             photo = read_photo(path, section.segmentation, masks, hint.box, hint.base)
         except InputError as error:
@@ -45,7 +46,7 @@ def read_photos(
             photos.append(replace(photo, focal_length=section.focal_length or photo.focal_length))
         else:
             rejected[path.name] = f"{path.name}: {photo.doubt}"
-    own = [mask for path in paths if (mask := find_mask(path, masks)) is not None]
+    own = [mask for mask in found if mask is not None]
     warn(
         f"{mask} is the mask of several photos"
         for mask in dict.fromkeys(own)
@@ -66,7 +67,8 @@ def silhouettes(photos: Sequence["Photo"], section: DataSection, close: bool) ->
     if close and unknown_lens:
         said = "EXIF has the lens but not the sensor, so it is seen as from afar; set focal_length"
         warn([f"{', '.join(unknown_lens[:5])}: {said}"])
-    hints = [_hints(section).get(photo.path, HintSection()) for photo in photos]
+    by_path = _hints(section)
+    hints = [by_path.get(photo.path, HintSection()) for photo in photos]
     trees = [range(len(photos))] if section.same_tree else [[k] for k in range(len(photos))]
     found = []
     for own in trees:

@@ -26,9 +26,9 @@ def _libraries() -> list[Path]:
 
 def is_library(path: Path) -> bool:
     """Whether it came with Python, with an installed package or with ssmfit."""
-    return bool({"site-packages", "dist-packages"} & set(path.parts)) or any(
-        path.resolve().is_relative_to(place) for place in _libraries()
-    )
+    if {"site-packages", "dist-packages"} & set(path.parts):
+        return True
+    return any(map(path.resolve().is_relative_to, _libraries()))
 
 
 def module_file(name: str) -> list[Path]:

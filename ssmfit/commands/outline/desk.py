@@ -38,9 +38,12 @@ class Sheet:
             return first
         return np.unpackbits(self.masks[marks - 1], count=first.size).reshape(first.shape) > 0
 
+    @property
+    def doubt(self) -> str | None:
+        return None if self.marks or self.accepted else self.photo.doubt
+
     def now(self) -> Photo:
-        doubt = None if self.marks or self.accepted else self.photo.doubt
-        return replace(self.photo, mask=self.mask_after(len(self.marks)), doubt=doubt)
+        return replace(self.photo, mask=self.mask_after(len(self.marks)), doubt=self.doubt)
 
 
 class Desk:
@@ -55,7 +58,7 @@ class Desk:
         return [
             {
                 "name": sheet.photo.path.name,
-                "doubt": sheet.now().doubt,
+                "doubt": sheet.doubt,
                 "marks": len(sheet.marks),
                 "saved": sheet.written is not None,
             }

@@ -81,18 +81,18 @@ class Canvas:
         adding, region = marks[-1].tool == "tree", self._region(mask)
         stroke = self._painted(marks[-1:], marks[-1].tool)
         against = self._painted(marks, "other" if adding else "tree") & ~stroke
-        kept = self._stem(region, marks, stroke) & ~stroke & (not adding)
+        kept = np.zeros_like(stroke) if adding else self._stem(region, marks, stroke) & ~stroke
         away = ndimage.distance_transform_edt(~stroke)
-        disputed = ~region if adding else region
+        disputed, near = ~region if adding else region, away < 5 * REACH
         sure = disputed & (away > SURE * REACH)
         if not adding:  # What lies nearer the outline than the stroke does is not sure.
             depth = ndimage.distance_transform_edt(region)
             sure &= depth >= min(np.median(depth[stroke]), 0.6 * depth.max())
         # Nor is what looks much more like the stroke than like anything far from it.
-        sure &= self._likeness(stroke, disputed & (away > 5 * REACH)) < UNMISTAKABLE
+        sure &= self._likeness(stroke, disputed & (away > 5 * REACH), near) < UNMISTAKABLE
         sure |= against | kept
         close = away < max(3.5 * REACH, away[sure].min(initial=np.inf) + REACH)
-        alike = self._likeness(stroke, sure & close | against)
+        alike = self._likeness(stroke, sure & close | against, near)
         ours, theirs = _geodesic(stroke, 1.1 - alike), _geodesic(sure, 0.1 + alike)
         taken = ndimage.median_filter((ours < theirs) & (ours < REACH), 3) & ~sure | stroke
         if adding:
@@ -136,11 +136,10 @@ class Canvas:
                 pen.circle(point.tolist(), BRUSH // 2, mark.tool == tool)
         return np.array(image)
 
-    def _likeness(self, ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
-        """From 0 to 1: how much more each pixel looks like the first pixels than the second."""
+    def _likeness(self, ours: np.ndarray, theirs: np.ndarray, near: np.ndarray) -> np.ndarray:
+        """From 0 to 1: how much more each pixel `near` looks like ours than like theirs."""
         if not theirs.any():
             return np.full(self._shape, 0.5)
-        near = ndimage.distance_transform_edt(~ours) < 5 * REACH
         squared = []
         for pixels in (ours, theirs):
             known = self._looks[pixels]
