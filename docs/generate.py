@@ -13,6 +13,10 @@ from ssmfit.report.catalogue import PARAMETER_COLUMNS, parameter_rows, preset_li
 
 HERE = Path(__file__).parent
 MARK = "<!-- docs/generate.py writes this page. -->"
+UNITS = """\
+A length whose unit is "of the height" is a share of the tree's height: in a tree of 20 m, a `bole`
+of 0.25 is 5 m. A report gives such lengths in metres. East is the x axis, and north the y axis.
+"""
 SECTIONS = {
     "Top level": schema.Experiment,
     "data": schema.DataSection,
@@ -34,15 +38,18 @@ def table(header, rows):
 
 
 def models():
-    parts, seen = [], set()
+    parts, seen = [UNITS], set()
     for model in MODELS.values():
-        rows = parameter_rows(model)
+        groups = parameter_rows(model)
+        rows = [row for own in groups.values() for row in own]
         parts += [f"## {model.name}\n", f"{model.summary}.\n"]
         if repeated := [row[0] for row in rows if row in seen]:
             parts.append(f"As in the tables above: {', '.join(repeated)}.\n")
-        parts.append(table(PARAMETER_COLUMNS, [row for row in rows if row not in seen]))
+        for group, own in groups.items():
+            if new := [row for row in own if row not in seen]:
+                parts += [f"### {group}\n"] * bool(group) + [table(PARAMETER_COLUMNS, new)]
         parts += [f"{line}\n" for line in preset_lines(model)]
-        seen |= set(rows)
+        seen = set(rows) | seen if "" in groups else set()
     return "\n".join(parts)
 
 

@@ -148,7 +148,9 @@ def models(
         show_table(["model", "grows"], listed())
         return
     model = named(name)
-    show(f"{model.name}: {model.summary}\n")
-    show_table(PARAMETER_COLUMNS, parameter_rows(model))
+    show(f"{model.name}: {model.summary}")
+    for group, rows in parameter_rows(model).items():
+        show(f"\n{group}".rstrip())
+        show_table(PARAMETER_COLUMNS, rows)
     for line in preset_lines(model):
         show(f"\n{line}")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -23,6 +23,8 @@ Value = float | int | str | tuple[float, ...] | Distribution | Fit | None
 
 POSITIVE = 1e-9
 """The lower limit of a quantity that must be above zero."""
+OF_HEIGHT = "of the height"
+"""The unit of a length that is a share of the tree's height. A report gives it in metres."""
 LARGEST_POISSON_MEAN = 1e4
 """The time that a Poisson draw takes grows with its mean."""
 
@@ -45,6 +47,10 @@ class Parameter:
     choices: tuple[str, ...] = ()
     once: bool = False
     """A tree uses the value only once, so a distribution is always drawn once a tree."""
+    group: str = ""
+    """The heading under which the manual and the report list it."""
+    detail: bool = False
+    """Few readers need it, so a report folds it away."""
 
     @property
     def numeric(self) -> bool:
@@ -156,6 +162,10 @@ class Parameter:
             return value
         number = draw(np.array([self.sampler(value)], SAMPLER)[0], rng)
         return int(number) if self.integer else number
+
+
+def in_group(group: str, *parameters: Parameter) -> list[Parameter]:
+    return [replace(parameter, group=group) for parameter in parameters]
 
 
 def _bounds(value: float | Fit) -> tuple[float, float]:

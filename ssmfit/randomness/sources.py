@@ -21,13 +21,19 @@ SOURCE_PARAMETERS = (
         choices=("prng", "logistic", "modified_logistic"),
     ),
     Parameter(
-        "gamma", 4.0, "", "Gain of a chaotic map; at most 4 if logistic", 1, 10_000, once=True
+        "gamma",
+        4.0,
+        "",
+        "Constant of a chaotic source's formula; at most 4 if it is logistic",
+        1,
+        10_000,
+        once=True,
     ),
     Parameter(
         "transform",
         "raw",
         "",
-        "A map's iterates as they are, or made uniform",
+        "Whether a chaotic source's numbers are used as they are, or spread evenly",
         choices=("raw", "uniform"),
     ),
 )

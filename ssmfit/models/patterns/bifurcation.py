@@ -29,30 +29,26 @@ SIDES = ("right", "left", "straight")
 STRAIGHT = 2
 
 PARAMETERS = (
-    number("layers", 9, "", "Rounds of branching", 0, 1000),
+    number("layers", 9, "", "Number of times that the tips branch", 0, 1000),
     number("right_probability", 0.78, "", "Chance of a branch to the right", 0, 1),
     number("left_probability", 0.78, "", "Chance of a branch to the left", 0, 1),
-    number("straight_probability", 0.52, "", "Chance of a branch straight on", 0, 1),
-    number("side_length_min", 0.65, "", "Side branch: least length over the parent's", 0, 1.5),
-    number("side_length_max", 0.75, "", "Side branch: greatest length over the parent's", 0, 1.5),
-    number("side_angle_min", 0.3, "rad", "Side branch: least turn", 0, 3.14),
-    number("side_angle_max", 0.5, "rad", "Side branch: greatest turn", 0, 3.14),
-    number(
-        "straight_length_min", 0.8, "", "Straight branch: least length over the parent's", 0, 1.5
-    ),
-    number(
-        "straight_length_max", 0.9, "", "Straight branch: greatest length over the parent's", 0, 1.5
-    ),
-    number("straight_angle", 0.05, "rad", "Straight branch: greatest turn, either way", 0, 3.14),
+    number("straight_probability", 0.52, "", "Chance of a leader, which goes straight on", 0, 1),
+    number("side_length_min", 0.65, "", "Shortest side branch, as a share of its parent", 0, 1.5),
+    number("side_length_max", 0.75, "", "Longest side branch, as a share of its parent", 0, 1.5),
+    number("side_angle_min", 0.3, "rad", "Smallest angle of a side branch", 0, 3.14),
+    number("side_angle_max", 0.5, "rad", "Largest angle of a side branch", 0, 3.14),
+    number("straight_length_min", 0.8, "", "Shortest leader, as a share of its parent", 0, 1.5),
+    number("straight_length_max", 0.9, "", "Longest leader, as a share of its parent", 0, 1.5),
+    number("straight_angle", 0.05, "rad", "Largest turn of a leader, to either side", 0, 3.14),
     number(
         "first_length",
         1.0,
         "",
-        "The first branches take the trunk to be this share as long",
+        "The lengths of the first branches are multiplied by this",
         0.01,
         10,
     ),
-    number("pipe_exponent", 2.0, "", "Radius to this power is shared among a branch's tips", 1, 5),
+    number("pipe_exponent", 2.0, "", "At a fork, the radii to this power add up", 1, 5),
     *SIZE_PARAMETERS,
     *DIMENSION_PARAMETERS,
     *SOURCE_PARAMETERS,

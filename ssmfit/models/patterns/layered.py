@@ -35,22 +35,27 @@ FRAMES = 40
 
 def _parameters(first_length: float, *own: Parameter) -> tuple[Parameter, ...]:
     return (
-        number("layers", 4, "", "Layers of branches (n)", 0, 1000),
-        number("branches", 5, "", "Branches on each branch (beta)", 1, 100_000),
+        number("layers", 4, "", "Number of branch orders (n in the thesis)", 0, 1000),
+        number("branches", 5, "", "Branches on each parent (beta in the thesis)", 1, 100_000),
         number(
-            "first_length_min", first_length, "", "First layer: least length over the trunk's", 0, 2
+            "first_length_min",
+            first_length,
+            "",
+            "Shortest main branch, as a share of the trunk",
+            0,
+            2,
         ),
-        number("first_length_max", 1.0, "", "First layer: greatest length over the trunk's", 0, 2),
-        number("first_angle_min", 10.0, "deg", "First layer: least angle to the trunk", 0, 180),
-        number("first_angle_max", 45.0, "deg", "First layer: greatest angle to the trunk", 0, 180),
+        number("first_length_max", 1.0, "", "Longest main branch, as a share of the trunk", 0, 2),
+        number("first_angle_min", 10.0, "deg", "Smallest angle of a branch to the trunk", 0, 180),
+        number("first_angle_max", 45.0, "deg", "Largest angle of a branch to the trunk", 0, 180),
         *own,
         number("crown_base", 0.3, "", "Share of the trunk that is bare", 0, 1),
-        number("jitter", 0.5, "", "Scatter of positions, as a share of their spacing", 0, 1),
+        number("jitter", 0.5, "", "How unevenly branches are spaced; 0 is evenly", 0, 1),
         *SIZE_PARAMETERS,
-        number("thinning", 0.5, "", "A branch's radius over its parent's", POSITIVE, 1),
-        number("pieces", 1, "", "Segments that each branch is cut into", 1, 100),
+        number("thinning", 0.5, "", "A branch's radius divided by its parent's", POSITIVE, 1),
+        number("pieces", 1, "", "Number of cylinders in each branch", 1, 100),
         number(
-            "taper", 0.3, "", "With several pieces, radius at the tip over that at the base", 0, 1
+            "taper", 0.3, "", "Radius of a branch's last cylinder, as a share of its base's", 0, 1
         ),
         *DIMENSION_PARAMETERS,
         *SOURCE_PARAMETERS,
@@ -59,10 +64,10 @@ def _parameters(first_length: float, *own: Parameter) -> tuple[Parameter, ...]:
 
 def _deeper(shortest: float, longest: float, widest: float) -> tuple[Parameter, ...]:
     return (
-        number("length_min", shortest, "", "Deeper layers: least length over the parent's", 0, 2),
-        number("length_max", longest, "", "Deeper layers: greatest length over the parent's", 0, 2),
-        number("angle_min", 0.0, "deg", "Deeper layers: least turn from the parent", 0, 180),
-        number("angle_max", widest, "deg", "Deeper layers: greatest turn from the parent", 0, 180),
+        number("length_min", shortest, "", "Shortest twig, as a share of its parent", 0, 2),
+        number("length_max", longest, "", "Longest twig, as a share of its parent", 0, 2),
+        number("angle_min", 0.0, "deg", "Smallest angle of a twig to its parent", 0, 180),
+        number("angle_max", widest, "deg", "Largest angle of a twig to its parent", 0, 180),
     )
 
 
@@ -220,7 +225,7 @@ IFS = ModelType(
             "positions",
             "thesis",
             "",
-            "Scale positions by the parent's position, as published, or by its length",
+            "Whether a twig's place follows its parent's place, as in the thesis, or its length",
             choices=("thesis", "parent"),
         ),
     ),
@@ -244,7 +249,9 @@ GROWING = ModelType(
     parameters=_parameters(
         2 / 5,
         *_deeper(2 / 3, 1.0, 55.0),
-        number("years", None, "years", "Age of the tree; unset: fully grown", 1e-3, 10_000),
+        number(
+            "years", None, "years", "Age of the tree; if unset, it is fully grown", 1e-3, 10_000
+        ),
         number(
             "growing_time",
             4.0,

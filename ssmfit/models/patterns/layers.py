@@ -20,12 +20,12 @@ def number(
 
 SIZE_PARAMETERS = (
     number("trunk_length", 4.0, "m", "Length of the trunk", POSITIVE, 200),
-    number("trunk_radius", 0.02, "", "Radius of the trunk over its length", POSITIVE, 1),
-    number("leaf_size", 0.02, "", "Radius of a leaf mark over the trunk's length", 0, 1),
+    number("trunk_radius", 0.02, "", "Radius of the trunk divided by its length", POSITIVE, 1),
+    number("leaf_size", 0.02, "", "Radius of a leaf divided by the trunk's length", 0, 1),
 )
 DIMENSION_PARAMETERS = (
-    number("dimensions", 2, "", "2 is flat, as published; 3 adds a roll", 2, 3),
-    number("roll", 180.0, "deg", "In 3-D, the largest roll about the parent", 0, 180),
+    number("dimensions", 2, "", "2 grows a flat tree, as in the thesis, and 3 a round one", 2, 3),
+    number("roll", 180.0, "deg", "In 3-D, how far a branch may turn around its parent", 0, 180),
 )
 
 

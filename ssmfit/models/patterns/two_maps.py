@@ -19,22 +19,30 @@ MAPS = ("first", "second")
 
 def _map(name: str, scale: float, angle: float) -> tuple[Parameter, ...]:
     return (
-        number(f"{name}_scale", scale, "", f"Contraction of the {name} map", POSITIVE, 0.99),
-        number(f"{name}_angle", angle, "deg", f"Turn of the {name} map to the right", -180, 180),
-        number(f"{name}_position", 1.0, "", f"Where on the trunk the {name} map starts", 0, 1),
-        Parameter(f"{name}_map", "plain", "", "Whether it mirrors", choices=("plain", "mirrored")),
+        number(
+            f"{name}_scale", scale, "", f"Relative size of the tree's {name} copy", POSITIVE, 0.99
+        ),
+        number(f"{name}_angle", angle, "deg", f"Turn of the {name} copy to the right", -180, 180),
+        number(f"{name}_position", 1.0, "", f"How far up the trunk the {name} copy starts", 0, 1),
+        Parameter(
+            f"{name}_map",
+            "plain",
+            "",
+            "Whether that copy is mirrored",
+            choices=("plain", "mirrored"),
+        ),
     )
 
 
 PARAMETERS = (
-    number("layers", 10, "", "Times that the maps are applied", 0, 1000),
+    number("layers", 10, "", "Number of times that the tree is copied onto itself", 0, 1000),
     *_map("first", 0.78, -15.0),
     *_map("second", 0.66, 35.0),
     Parameter(
         "condensation",
         "trunk",
         "",
-        "Keep the trunk, or only its last images",
+        "Whether to keep the trunk and branches, or only their last and smallest copies",
         choices=("trunk", "none"),
     ),
     *SIZE_PARAMETERS,
