@@ -25,6 +25,7 @@ LAYERS = [
     "formats",
     "sensing",
     "features",
+    "mensuration",
     "distances",
     "observations",
     "fitting",

@@ -86,7 +86,6 @@ def in_own_units(traits: Traits, height: float) -> dict[str, float]:
         | {name: traits[name] for name in shares}
         | {f"{name}_deg": traits[name] for name in ("limb_rise", "twig_rise", "crookedness")}
         | {"main_limbs": float(np.exp(traits["main_limbs"]))}
-        | {"branch_length_m": height * float(np.exp(traits["branch_length"]))}
     )
 
 

@@ -19,9 +19,9 @@ MAJOR_REACH = 5
 
 
 def crown_measures(
-    tree: Tree, branch: np.ndarray, table: dict[str, np.ndarray]
-) -> tuple[dict[str, Any], np.ndarray]:
-    """Give the crown's single figures, and its spreads by layer and direction.
+    tree: Tree, branch: np.ndarray, table: dict[str, np.ndarray], alpha: bool = True
+) -> dict[str, Any]:
+    """Give the crown's single figures. Those of `alpha` shapes are slow, and are else None.
 
     `branch` is each cylinder's row in `table`, which is TreeQSM's table of branches.
     """
@@ -33,17 +33,31 @@ def crown_measures(
     base = _crown_base(tree, branch, table)
     crown = points[:0] if base is None else points[points[:, 2] >= base]
     base = tree.height if base is None else base
+    flat, solid = _alpha_radii(diameter)
     return {
         "CrownDiamAve": diameter,
         "CrownDiamMax": pdist(outline).max(initial=0),
         "CrownAreaConv": area,
-        "CrownAreaAlpha": _alpha_size(points[:, :2], max(LEAST_ALPHA, diameter / 10)),
+        "CrownAreaAlpha": _alpha_size(points[:, :2], flat) if alpha else None,
         "CrownBaseHeight": base,
         "CrownLength": tree.height - base,
         "CrownRatio": 1 - base / tree.height if tree.height else 0.0,
         "CrownVolumeConv": _hull(crown)[1],
-        "CrownVolumeAlpha": _alpha_size(crown, max(LEAST_ALPHA, diameter / 5), filled=True),
-    }, _spreads_by_layer(points)
+        "CrownVolumeAlpha": _alpha_size(crown, solid, filled=True) if alpha else None,
+    }
+
+
+def measures_from_above(points: np.ndarray) -> dict[str, float]:
+    """Give those of the crown's figures that bare points show, with no branches."""
+    outline, area = _hull(points[:, :2])
+    diameter = float(_spreads(points[:, :2] - _centroid(outline)).mean())
+    concave = _alpha_size(points[:, :2], _alpha_radii(diameter)[0])
+    return {"CrownDiamAve": diameter, "CrownAreaConv": area, "CrownAreaAlpha": concave}
+
+
+def _alpha_radii(diameter: float) -> tuple[float, float]:
+    """Give the radii of the alpha shapes for the area and the volume of a crown this wide."""
+    return max(LEAST_ALPHA, diameter / 10), max(LEAST_ALPHA, diameter / 5)
 
 
 def _surface(tree: Tree, stem: np.ndarray) -> np.ndarray:
@@ -88,8 +102,9 @@ def _spreads(offsets: np.ndarray) -> np.ndarray:
     return reach.reshape(2, DIRECTIONS).sum(axis=0)
 
 
-def _spreads_by_layer(points: np.ndarray) -> np.ndarray:
+def spreads_by_layer(tree: Tree, branch: np.ndarray) -> np.ndarray:
     """TreeQSM cuts a tree into 20 layers, one of up to 10 m into 10, and one of 2 m into 5."""
+    points = _surface(tree, branch == 0) - tree.start[0]
     z = points[:, 2] - points[:, 2].min()
     count = 20 if z.max() > 10 else 10 if z.max() > 2 else 5
     layer = np.minimum((count * z / (z.max() or 1)).astype(int), count - 1)

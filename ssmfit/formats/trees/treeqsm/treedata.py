@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ssmfit.formats.trees.treeqsm.crown import crown_measures
-from ssmfit.tree.tree import Tree
+from ssmfit.formats.trees.treeqsm.crown import crown_measures, spreads_by_layer
+from ssmfit.tree.tree import Tree, branches
 
 Arrays = dict[str, np.ndarray]
+Numbering = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 LITRES = 1000.0
 CENTIMETRE, DEGREES = 0.01, 10
@@ -28,6 +29,39 @@ def directions(axis: np.ndarray) -> Arrays:
     }
 
 
+def number_branches(tree: Tree) -> Numbering:
+    """Give each cylinder's branch, place in it and successor. Loose pieces get branches too."""
+    chains = branches(
+        Tree(tree.parent, 0 * tree.start, tree.axis, tree.length, tree.radius, tree.order)
+    )
+    position, extension = np.empty(len(tree), int), np.full(len(tree), -1)
+    position[chains.members] = (
+        np.arange(len(tree)) - chains.offset[chains.of_segment[chains.members]]
+    )
+    extension[tree.parent[position > 0]] = np.flatnonzero(position > 0)
+    return chains.of_segment, position, extension
+
+
+def branch_table(tree: Tree, numbering: Numbering, added: np.ndarray) -> Arrays:
+    """A first cylinder that was `added` to fill a gap does not give the angle; the second does."""
+    (branch, position, extension), own = numbering, amounts(tree)
+    first = np.flatnonzero(position == 0)
+    bearer, axis, second = tree.parent[first], tree.axis[first], extension[first]
+    leaving = np.where(added[first] & (second >= 0), second, first)
+    cosine = np.clip((tree.axis[leaving] * tree.axis[bearer]).sum(axis=1), -1, 1)
+    return {
+        "order": tree.order[first].astype(float),
+        "parent": np.where(bearer < 0, 0.0, branch[bearer] + 1),
+        "diameter": 2 * tree.radius[first],
+        "volume": np.bincount(branch, own["Vol"]),
+        "area": np.bincount(branch, own["Are"]),
+        "length": np.bincount(branch, tree.length),
+        "angle": np.where(bearer < 0, 0.0, np.degrees(np.arccos(cosine))),
+        "height": tree.start[first, 2] - tree.start[0, 2],
+        **directions(axis),
+    }
+
+
 def tree_data(tree: Tree, branch: np.ndarray, table: Arrays) -> dict[str, Any]:
     """Give the fields in TreeQSM's order, since its own tools take them by number.
 
@@ -40,7 +74,7 @@ def tree_data(tree: Tree, branch: np.ndarray, table: Arrays) -> dict[str, Any]:
         return {part + name: found[part] for part in parts}
 
     stem = branch == 0
-    widths, (crown, spreads) = 2 * tree.radius[stem], crown_measures(tree, branch, table)
+    widths, spreads = 2 * tree.radius[stem], spreads_by_layer(tree, branch)
     return {
         **sums("Volume", "Total", "Trunk", "Branch"),
         "TreeHeight": tree.height,
@@ -50,7 +84,7 @@ def tree_data(tree: Tree, branch: np.ndarray, table: Arrays) -> dict[str, Any]:
         **sums("Area", "Trunk", "Branch", "Total"),
         "DBHqsm": np.nan if tree.dbh is None else tree.dbh,
         "DBHcyl": np.nan,
-        **crown,
+        **crown_measures(tree, branch, table),
         "location": tree.start[:1],
         "StemTaper": np.array([np.append(0, tree.length[stem].cumsum()), [*widths, widths[-1]]]),
         "VerticalProfile": spreads.mean(axis=1),

@@ -8,8 +8,8 @@ import numpy as np
 
 from ssmfit.formats.trees.cylinders import Rest
 from ssmfit.formats.trees.matlab import is_numeric, write_variables
-from ssmfit.formats.trees.treeqsm.treedata import Arrays, amounts, directions, tree_data
-from ssmfit.tree.tree import Tree, branches
+from ssmfit.formats.trees.treeqsm.treedata import Arrays, branch_table, number_branches, tree_data
+from ssmfit.tree.tree import Tree
 from ssmfit.version import __version__
 
 _FIT_QUALITY = ("SurfCov", "mad")
@@ -67,7 +67,7 @@ def _is_unchanged(tree: Tree, cylinder: Any) -> bool:
 
 
 def _model(tree: Tree, others: Arrays) -> dict[str, Any]:
-    branch, position, extension = _number_branches(tree)
+    branch, position, extension = numbering = number_branches(tree)
     unknown = np.full(len(tree), np.nan)
     cylinder = {
         "radius": tree.radius,
@@ -83,7 +83,7 @@ def _model(tree: Tree, others: Arrays) -> dict[str, Any]:
         "BranchOrder": tree.order.astype(float),
         "PositionInBranch": position + 1.0,
     } | {name: values for name in ("foliage", "age") if (values := getattr(tree, name)) is not None}
-    table = _branch_table(tree, cylinder)
+    table = branch_table(tree, numbering, cylinder["added"])
     inputs: dict[str, Any] = dict.fromkeys((*_PATCHES, "Tria", "Dist"), 0.0)
     inputs |= {"name": tree.name or "tree", "tree": 1.0, "model": 1.0}
     run = {"inputs": inputs, "time": np.full(12, np.nan), "date": np.full((2, 6), np.nan)}
@@ -97,37 +97,4 @@ def _model(tree: Tree, others: Arrays) -> dict[str, Any]:
         "rundata": run | {"version": f"ssmfit {__version__}"},
         "pmdistance": {"CylDist": unknown} | dict.fromkeys(distances, np.nan),
         "triangulation": surface | dict.fromkeys((*_TRIANGULATION, "cylind"), np.nan),
-    }
-
-
-def _number_branches(tree: Tree) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Give each cylinder's branch, place in it and successor. Loose pieces get branches too."""
-    chains = branches(
-        Tree(tree.parent, 0 * tree.start, tree.axis, tree.length, tree.radius, tree.order)
-    )
-    position, extension = np.empty(len(tree), int), np.full(len(tree), -1)
-    position[chains.members] = (
-        np.arange(len(tree)) - chains.offset[chains.of_segment[chains.members]]
-    )
-    extension[tree.parent[position > 0]] = np.flatnonzero(position > 0)
-    return chains.of_segment, position, extension
-
-
-def _branch_table(tree: Tree, cylinder: Arrays) -> Arrays:
-    """A first cylinder that only fills a gap does not give the angle; the second does."""
-    branch, own = cylinder["branch"].astype(int) - 1, amounts(tree)
-    first = np.flatnonzero(cylinder["PositionInBranch"] == 1)
-    bearer, axis, second = tree.parent[first], tree.axis[first], cylinder["extension"][first] - 1
-    leaving = np.where(cylinder["added"][first] & (second >= 0), second, first).astype(int)
-    cosine = np.clip((tree.axis[leaving] * tree.axis[bearer]).sum(axis=1), -1, 1)
-    return {
-        "order": tree.order[first].astype(float),
-        "parent": np.where(bearer < 0, 0.0, branch[bearer] + 1),
-        "diameter": 2 * tree.radius[first],
-        "volume": np.bincount(branch, own["Vol"]),
-        "area": np.bincount(branch, own["Are"]),
-        "length": np.bincount(branch, tree.length),
-        "angle": np.where(bearer < 0, 0.0, np.degrees(np.arccos(cosine))),
-        "height": tree.start[first, 2] - tree.start[0, 2],
-        **directions(axis),
     }

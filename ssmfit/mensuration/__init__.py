@@ -1,0 +1,1 @@
+"""A tree's traits and biomass, as users publish them."""
