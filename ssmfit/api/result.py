@@ -93,6 +93,19 @@ class Fit:
         return self.summary.get("intervals")
 
     @property
+    def estimates(self) -> "DataFrame | None":
+        """A row for each figure of the real tree, such as `volume_m3`: `value`, `low` and `high`.
+
+        The ends are those of a 90% interval, and for a group all are of its mean. It is None if
+        the run has none, as that of a scan has none without `uncertainty`.
+        """
+        from pandas import DataFrame
+
+        if not (rows := self.summary.get("estimates")):
+            return None
+        return DataFrame.from_dict(rows, orient="index").rename_axis("figure")
+
+    @property
     def verdict(self) -> str:
         """How good the fit is, in the sentences that head its report."""
         return "\n".join((verdict.of_batch if self._is_batch else verdict.verdict)(self.summary))

@@ -223,6 +223,21 @@ class Observation:
 
     # Checking and drawing.
 
+    def errors(self) -> dict[str, float]:
+        """Give the relative standard error of each size, as far as no simulation has it.
+
+        That of `form` is in standard deviations among real trees. docs/guides/uncertainty.md has
+        the reasons for these figures.
+        """
+        shown = self.wood is not None
+        return {
+            "height_m": self.precision.get("height", 0.05),
+            "dbh_m": self.precision.get("dbh", 0.02),
+            "crown_radius_m": self.precision.get("crown_radius", 0.14),
+            "volume_m3": 0.2 if shown else 0.3,
+            "form": 0.4 if shown else 1.0,
+        }
+
     @classmethod
     def leaf_colour(cls, group: Group) -> tuple[int, ...] | None:
         """Give the leaves' red, green and blue, from 0 to 255, if the data shows them."""

@@ -66,6 +66,18 @@ FEW_RADII = 12
 """A tree with no more distinct radii than this is a pattern, not a scan, and nothing is unseen."""
 THINNEST_SHARE = 0.05
 """The share of a scan's length that is taken to be too thin to have been seen reliably."""
+ERRORS = {
+    "volume_m3": 0.04,
+    "stem_volume_m3": 0.04,
+    "branch_volume_m3": 0.15,
+    "form": 0.1,
+    "surface_area_m2": 0.1,
+    "branch_length_m": 0.1,
+    "path_fraction": 0.03,
+    "crown_area_m2": 0.06,
+    "crown_volume_m3": 0.1,
+}
+"""These allow for the faults that are not modelled, such as hidden branches."""
 
 
 class ScanOptions(NamedTuple):
@@ -223,6 +235,9 @@ class Scan(Observation):
     @classmethod
     def faults(cls, group: Group) -> dict[str, Prior]:
         return priors([one.subject for one in group])
+
+    def errors(self) -> dict[str, float]:
+        return super().errors() | ERRORS
 
     @classmethod
     def traits(cls, specimen: Specimen) -> dict[str, float]:

@@ -11,6 +11,7 @@ from ssmfit.experiment.solving import Solution
 from ssmfit.features.starting.faults import FAULTS
 from ssmfit.features.traits import judge
 from ssmfit.fitting.assessment import FEWEST
+from ssmfit.fitting.uncertainty.checking import TOLERANCE
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
 from ssmfit.observations import Dataset
 from ssmfit.report.growth import ages_of
@@ -82,6 +83,15 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
     if found.posterior is not None:
         summary |= diagnose(found.posterior, space, found.point)
         summary["intervals_conditional"] = bool(misfit) or found.posterior.misspecified
+    if solution.prediction is not None:
+        summary["estimates"] = _estimates(solution.prediction.draws)
+        if check := solution.prediction.check:
+            summary["posterior_check"] = {
+                "share": round(check.share, 3),
+                "tolerance": TOLERANCE,
+                "figures": check.figures,
+                "passed": check.passed,
+            }
     if problem.members:
         summary["members"] = [member.observations[0].name for member in problem.members]
     if found.faults:
@@ -98,6 +108,14 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
             if (whole := f"whole_{name}") in clones.metrics[0] and comparison.kind.shows_every_view:
                 sides["without_faults"] = _describe([row[whole] for row in clones.metrics])
     return summary
+
+
+def _estimates(draws: dict[str, np.ndarray]) -> dict[str, dict[str, float]]:
+    levels = {"value": 0.5, "low": 0.05, "high": 0.95}
+    return {
+        name: {key: float(f"{np.quantile(own, level):.4g}") for key, level in levels.items()}
+        for name, own in draws.items()
+    }
 
 
 def _known_sizes(problem: Problem, solution: Solution) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from ssmfit.errors import GrowthError
 from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.solving.estimation import Estimate, OnStop, estimate
 from ssmfit.experiment.solving.group import estimate_group
+from ssmfit.experiment.solving.prediction import Prediction, predict
 from ssmfit.fitting.assessment import FeatureFit, Sample, assess, grow_sample
 from ssmfit.fitting.evaluator import Evaluator
 from ssmfit.fitting.space import SearchSpace
@@ -31,15 +32,17 @@ class Solution:
     unfitted: Sample | None
     """For photos: clones of the model as it is before fitting."""
     repeatable: bool
+    prediction: Prediction | None
 
 
 def solve(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None = None) -> Solution:
     evaluate.conventions = problem.conventions
     found = (estimate_group if problem.members else estimate)(problem, evaluate, on_stop)
     model, unfitted = _with_species(found.model, problem), None
-    problem = replace(problem, comparison=problem.comparison.with_faults(found.faults))
     try:
         evaluate.report("checking")
+        prediction = None if found.posterior is None else predict(problem, found, evaluate)
+        problem = replace(problem, comparison=problem.comparison.with_faults(found.faults))
         clones = _fresh_clones(problem, model, evaluate)
         repeatable = not model.type.user_code or _grows_again(problem, model, clones, evaluate)
         if not problem.comparison.kind.has_scale:
@@ -54,7 +57,7 @@ def solve(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None = None) 
             on_stop(model)
         raise
     counts = evaluate.simulations, evaluate.failed, evaluate.failures
-    return Solution(found, clones, features, *counts, model, unfitted, repeatable)
+    return Solution(found, clones, features, *counts, model, unfitted, repeatable, prediction)
 
 
 def _with_species(model: Model, problem: Problem) -> Model:

@@ -1,6 +1,6 @@
 """The parameters that suit one problem, their posterior, and the faults of its scan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -34,6 +34,8 @@ class Estimate:
     faults: dict[str, float] = field(default_factory=dict)
     fault_draws: dict[str, np.ndarray] = field(default_factory=dict)
     """The posterior of each fault of the scan that was sought."""
+    members: Sequence["Estimate"] = ()
+    """Those from which a group's is made."""
 
     @property
     def model(self) -> Model:

@@ -73,6 +73,7 @@ def estimate_group(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None
         posterior,
         {name: float(np.mean([fit.faults[name] for fit in fits])) for name in sought},
         {name: np.concatenate([fit.fault_draws[name] for fit in fits]) for name in sought},
+        fits,
     )
 
 

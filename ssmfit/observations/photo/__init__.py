@@ -185,6 +185,14 @@ class Photograph(Observation):
         means = np.concatenate([own.points(specimen).mean(axis=0) for own in OUTLINES]).tolist()
         return means[: len(outline.SCALARS)], means[len(outline.SCALARS) :]
 
+    def errors(self) -> dict[str, float]:
+        errors = super().errors() | ({"dbh_m": 0.02} if self.subject.dbh else {})
+        if self.subject.fine is None:
+            return errors
+        return errors | (
+            {"form": 0.7} if self.subject.in_leaf else {"form": 0.55, "volume_m3": 0.2}
+        )
+
     @classmethod
     def leaf_colour(cls, group: Group) -> tuple[int, ...] | None:
         """Give the median over the photos that show a crown in leaf, and in colour."""
