@@ -57,11 +57,12 @@ def aside(method: str) -> None:
 def mended() -> None:
     photos = []
     for path in (path for path in ASIDE if path.stem in MARKS):
-        photo, corrector, marks = read_photo(path), Corrector(load_picture(path).rgb), []
+        photo, marks = read_photo(path), []
         for tool, *numbers in map(str.split, MARKS[path.stem].split(",")):
-            marks.append(Mark(tool, np.array(numbers, float).reshape(-1, 2) / 100))
-            photo = replace(photo, mask=corrector.corrected(photo.mask, marks), doubt=None)
-        photos.append(photo)
+            points = np.array(numbers, float).reshape(-1, 2) / 100
+            marks.append(Mark(tool, tuple(map(tuple, points))))
+        mask = Corrector(load_picture(path).rgb, photo.mask).corrected(marks)
+        photos.append(replace(photo, mask=mask, doubt=None))
     save(photo_sheet(photos), PICTURES / "aside-mended.png")
 
 

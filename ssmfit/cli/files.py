@@ -88,7 +88,7 @@ def outline(
         Path, typer.Option(metavar="DIR", help="Where masks are read and saved.")
     ] = Path("masks"),
     segmentation: Segmentation = "scene",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="Default: any that is free.")] = 0,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="Default: one that is free.")] = 0,
 ) -> None:
     """Correct the outlines of photos with the mouse, on a local page."""
     from ssmfit.commands.outline import open_server

@@ -1,133 +1,197 @@
-import http.client
-import json
-import signal
-import subprocess
-import sys
-import threading
+"""The outline editor in a real browser, with each way in which a mark could be lost."""
+
+import os
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from PIL import Image
-from skies import iou, tree_beside_a_bush
+import yaml
+from outlines import BUSH, FLAGGED, OWN, TREE, Editing, as_fitted, files, full_disk, stored_steps
+from skies import iou
 
-from ssmfit.commands.outline import open_server
-from ssmfit.sensing.photos.photo import read_photo
-
-RGB, TREE, BUSH = tree_beside_a_bush()
-NAME = "<img src=x onerror=alert(1)>"
+from ssmfit.sensing.photos.segmentation import MERGES
 
 
 @pytest.fixture
-def server(tmp_path, monkeypatch):
-    """Of a photo with a poor mask of the user's own, and of one that shows only sky."""
+def editing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for folder in ("photos", "masks"):
-        Path(folder).mkdir()
-    Image.fromarray(RGB).save(f"photos/{NAME}.png")
-    Image.fromarray(TREE | BUSH).save(f"masks/{NAME}.png")
-    Image.new("RGB", (300, 300), (120, 170, 235)).save("photos/sky.png")
-    with open_server(["photos"], Path("masks")) as opened:
-        threading.Thread(target=opened.serve_forever, args=[0.01]).start()
-        yield opened
-        opened.shutdown()
+    yield (editing := Editing())
+    editing.stop()
 
 
-def saved():
-    return read_photo(Path(f"photos/{NAME}.png"), masks=Path("masks")).mask
+@pytest.fixture
+def tabs(browser, editing):
+    """Opens tabs of one browser, and checks that none has an error or asks another site."""
+    context, errors, requests = browser.new_context(viewport={"width": 400, "height": 700}), [], []
+    context.on("weberror", lambda error: errors.append(error.error))
+    context.on("request", lambda request: requests.append(request.url))
+    yield lambda: Tab(context.new_page(), editing.address)
+    assert not errors and all(url.startswith(("http://127.0.0.1:", "data:")) for url in requests)
 
 
-def files():
-    return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+class Tab:
+    def __init__(self, page, address):
+        self.page, self.prompts = page, []
+        page.on("dialog", lambda dialog: (self.prompts.append(dialog.type), dialog.accept()))
+        page.goto(address)
+        self.settled()
 
+    def settled(self):
+        self.page.wait_for_selector("body[aria-busy=false]")
+        return self.page.inner_text("#status")
 
-def test_the_mouse_corrects_an_outline(server, browser):
-    first, problems, requests = Path(f"masks/{NAME}.png").read_bytes(), [], []
-    page = browser.new_page()
-    for event in ("console", "pageerror", "dialog"):
-        page.on(event, lambda problem: problems.append(problem))
-    page.on("request", lambda request: requests.append(request.url))
+    def says(self, place, text):
+        self.page.evaluate("dispatchEvent(new Event('focus'))")  # It need not wait for its poll.
+        self.page.locator(place, has_text=text).wait_for()
 
-    def settled():
-        page.wait_for_selector("body[aria-busy=false]")
-        return page.locator("canvas").screenshot()
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
 
-    def drag(tool, *points):
-        page.get_by_role("button", name=tool, exact=True).click()
-        box = page.locator("canvas").bounding_box()
+    def drag(self, *points, release=True):
+        box = self.page.locator("canvas").bounding_box()
         for k, (x, y) in enumerate(points):
-            page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"], steps=4)
+            self.page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"])
             if not k:
-                page.mouse.down()
-        page.mouse.up()
-        return settled()
+                self.page.mouse.down()
+        if release:
+            self.page.mouse.up()
 
-    page.goto(server.address)
-    settled()
-    assert page.inner_text("#status").startswith("sky.png: no tree")
-    page.get_by_text(f"{NAME}.png").click()
-    before = settled()
-    assert drag("Not tree", (0.78, 0.58), (0.78, 0.75)) != before and iou(saved(), TREE) > 0.95
-    drag("Base", (0.5, 0.8))
-    assert np.flatnonzero(saved().any(axis=1))[-1] == pytest.approx(320, abs=2)
-    drag("Box", (0.35, 0.05), (0.7, 0.95))
-    assert not saved()[:, :138].any()
-    drag("Tree", (0.3, 0.25), (0.28, 0.45))
-    assert saved()[140, 120]
-    for _ in range(4):
-        page.click("#undo")
-        after = settled()
-    assert after == before and (saved() == TREE | BUSH).all()
-    assert [path.read_bytes() for path in Path("masks/earlier").iterdir()] == [first]
-    assert not problems and all(url.startswith((server.address, "data:")) for url in requests)
+    def dab(self, x):
+        """Adds a spot of the lawn, which takes the server no time."""
+        self.press("Tree")
+        self.drag((x, 0.95))
 
 
-def asked(address, path="", body=None, **headers):
-    url = urlsplit(address)
-    connection = http.client.HTTPConnection(url.hostname, url.port, timeout=30)
-    target = path if path.startswith("/") else url.path + path
-    connection.request("POST" if body else "GET", target, body and json.dumps(body), headers)
-    with connection.getresponse() as answer:
-        return answer.status
+def dabs(name=FLAGGED):
+    return [round(step["points"][0][0], 1) for step in stored_steps(name)]
 
 
-def test_only_the_page_itself_is_answered_and_no_file_can_be_named(server):
-    before, accept, address = files(), {"tool": "accept"}, server.address
-    assert server.server_address[0] == "127.0.0.1"
-    assert [asked(address, path) for path in ("", "photos", "1/photo")] == [200] * 3
-    for header in (
-        {"Origin": "http://elsewhere.invalid"},
-        {"Origin": "null"},
-        {"Host": "elsewhere.invalid"},
-        {"Sec-Fetch-Site": "cross-site"},
-    ):
-        assert asked(address, "1", accept, **header) == asked(address, "photos", **header) == 403
-    assert asked(address, "/") == asked(address, "/wrong/1", accept) == 403
-    for path in ("../photos/sky.png", "%2e%2e/masks", "2/photo", "-1/photo", "base.html"):
-        assert asked(address, path) == 404
-    for points in ([], [[2, 0]], [[0.5]], "x", [[float("nan"), 0]]):
-        assert asked(address, "1", {"tool": "tree", "points": points}) == 400
-    assert asked(address, "0", accept) == 409 and files() == before
-    assert asked(address, "1", accept) == 200 and files() != before
+def test_the_mouse_corrects_an_outline_on_a_narrow_screen(editing, tabs):
+    tab = tabs()
+    page = tab.page
+    assert tab.settled().startswith(f"{FLAGGED}.png: ssmfit found") and MERGES in tab.settled()
+    page.get_by_text(f"{OWN}.png").click()
+    assert tab.settled().startswith(OWN)
+    whole = page.locator("canvas").bounding_box()
+    assert whole["width"] > 350
+    for button in page.locator("header button, header select, header input, footer button").all():
+        assert (box := button.bounding_box())["x"] >= 0 and box["x"] + box["width"] <= 400
+
+    tab.drag((0.78, 0.58), (0.78, 0.75))
+    assert "1 mark saved" in tab.settled() and iou(as_fitted(OWN).mask, TREE) > 0.95
+    tab.press("Base")
+    for row in (160, 320):  # The first is a slip.
+        tab.drag((0.5, row / 400))
+        tab.settled()
+        assert np.flatnonzero(as_fitted(OWN).mask.any(axis=1))[-1] == pytest.approx(row, abs=2)
+    assert page.locator("canvas").bounding_box() == whole
+
+    for name in ("Zoom in", "Zoom in", "Move"):
+        tab.press(name)
+    tab.drag((0.35, 0.65), (0.65, 0.35))
+    assert page.locator("canvas").bounding_box()["width"] == pytest.approx(
+        2.25 * whole["width"], 1e-2
+    )
+    tab.press("Tree")
+    page.fill("#width", "-1.6")
+    assert page.inner_text("#pixels") == "10 px"
+    tab.drag((0.3, 0.8), (0.3, 0.92))
+    tab.settled()
+    columns = np.flatnonzero((last := as_fitted(OWN).mask)[345])
+    assert len(columns) == 10 and columns.mean() == pytest.approx(120, abs=1.5)
+
+    for key, mask in (("Control+z", TREE | BUSH), ("Control+Shift+z", last)):
+        for _ in range(4):
+            page.keyboard.press(key)
+        tab.settled()
+        assert (as_fitted(OWN).mask == mask).all()
+    page.reload()
+    assert tab.settled().startswith(f"{OWN}.png: 4 marks saved") and not tab.prompts
+    tab.press("Use the masks in a fit")
+    assert Path(yaml.safe_load(page.inner_text("#setting"))["data"]["masks"]).samefile("masks")
 
 
-def test_a_mask_edited_meanwhile_is_kept_too(server):
-    asked(server.address, "1", {"tool": "accept"})
-    Image.fromarray(BUSH).save(f"masks/{NAME}.png")
-    edited = Path(f"masks/{NAME}.png").read_bytes()
-    asked(server.address, "1", {"tool": "base", "points": [[0.5, 0.9]]})
-    assert Path(f"masks/earlier/{NAME}.2.png").read_bytes() == edited
+def test_a_refusal_stays_and_it_is_right_is_undone_by_itself(editing, tabs):
+    tab = tabs()
+    tab.drag((0.1, 0.1))
+    tab.dab(0.1)
+    assert "1 mark saved" in tab.settled() and MERGES in tab.settled()
+    assert "Not tree stroke on flagged.png was refused" in tab.page.inner_text("#notices")
+    for undoing in ("Undo", "It is right"):
+        tab.press("It is right")
+        assert "A fit will use it" in tab.settled() and as_fitted(FLAGGED).doubt is None
+        tab.press(undoing)
+        assert "1 mark saved" in tab.settled() and as_fitted(FLAGGED).doubt == MERGES
+    tab.press("OK")
+    assert not tab.page.inner_text("#notices")
 
 
-def test_the_command_prints_its_address_and_ends_quietly(cli, server):
-    assert "would replace" in cli("outline", "photos", "--masks", "photos", status=2).err
-    command = [sys.executable, "-m", "ssmfit", "outline", "photos/sky.png"]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    ) as run:
-        try:
-            assert asked(run.stdout.readline().strip(), "photos") == 200
-        finally:
-            run.send_signal(signal.SIGINT)
-        assert "masks: masks" in run.stderr.read() and run.wait() == 0
+def test_a_reload_a_closed_tab_and_a_second_tab_lose_nothing(editing, tabs):
+    tab, other = tabs(), tabs()
+    with editing.server.lock:  # The server is as slow as on a large photo.
+        tab.dab(0.1)
+        tab.drag((0.2, 0.95), release=False)
+        assert "saved" not in tab.page.inner_text("#status")
+        tab.page.reload()
+        tab.page.mouse.up()
+    assert tab.prompts == ["beforeunload"] and "2 marks saved" in tab.settled()
+    other.dab(0.3)
+    tab.says("#status", "3 marks saved")
+    with editing.server.lock:
+        tab.dab(0.4)
+        tab.dab(0.6)
+        tab.page.goto("about:blank")
+    other.says("#status", "5 marks saved")
+    assert "5 marks saved" in tabs().settled() and dabs() == [0.1, 0.2, 0.3, 0.4, 0.6]
+
+
+def test_marks_wait_for_a_stopped_server(editing, tabs):
+    old, closed = tabs(), tabs()
+    old.drag((0.78, 0.58), (0.78, 0.75))
+    old.settled()
+    address = editing.address
+    editing.stop()
+    old.says("#trouble", "ssmfit outline has stopped")
+    for tab, x in ((closed, 0.1), (old, 0.2)):
+        tab.dab(x)
+        tab.says("#trouble", "Not saved: 1 change")
+        assert "saved" not in tab.page.inner_text("#status")
+    closed.page.close()
+    editing.restart()
+    old.says("#trouble", "from an earlier start")
+    new = tabs()
+    assert "3 marks saved" in new.settled() and dabs() == [0.8, 0.1, 0.2]
+    assert new.page.locator("nav small").all_inner_texts() == ["✓ corrected", "✓ your own mask"]
+    old.says("#status", "3 marks saved")
+    new.page.goto(address)
+    assert new.page.inner_text("h1") == "This address is not in use" and len(dabs()) == 3
+
+
+def test_marks_wait_for_a_full_disk_and_a_lost_answer(editing, tabs, monkeypatch):
+    tab = tabs()
+    tab.dab(0.1)
+    tab.settled()
+    before = files()
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full_disk)
+        tab.dab(0.9)
+        tab.says("#trouble", "No space left")
+        tab.press("Discard them")
+        tab.says("#status", "1 mark saved")
+        tab.dab(0.2)
+        tab.dab(0.3)
+        tab.page.reload()
+        tab.says("#trouble", "Not saved: 2 changes")
+        assert "saved" not in tab.page.inner_text("#status") and files() == before
+    tab.says("#status", "3 marks saved")
+
+    def lose_the_answer(route):
+        route.fetch()
+        route.abort() if route.request.method == "POST" else route.continue_()
+
+    tab.page.route("**/photos", lose_the_answer)
+    tab.press("Undo")
+    tab.says("#trouble", "Not saved: 1 change")
+    tab.page.unroute_all(behavior="wait")
+    tab.says("#status", "2 marks saved")
+    assert dabs() == [0.1, 0.2]

@@ -1,124 +1,162 @@
-"""The photos being corrected, and their masks on disk."""
+"""The rules for the page's changes. The masks' files are the only record of what has been done."""
 
-import io
-from dataclasses import dataclass, field, replace
-from itertools import count
+import os
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
-from PIL import Image
+import yaml
+from pydantic import BaseModel, Field
 
-from ssmfit.errors import InputError
-from ssmfit.formats.files import replacing
+from ssmfit.commands.outline.history import History, Step
+from ssmfit.commands.outline.stored import EditedPhoto
+from ssmfit.errors import InputError, SsmfitError
 from ssmfit.formats.images import load_picture
-from ssmfit.formats.ownership import overwriting
-from ssmfit.formats.paths import checksum
-from ssmfit.observations.photo.sheets import overlay
-from ssmfit.sensing.photos.correction import Corrector, Mark
-from ssmfit.sensing.photos.masks import find_mask
-from ssmfit.sensing.photos.photo import METHODS, Photo, shows_tree
+from ssmfit.sensing.photos.correction import Corrector, Mark, last_of
+from ssmfit.sensing.photos.photo import shows_tree
+from ssmfit.sensing.photos.segmentation import Outline, doubt_about
 
-EARLIER = "earlier"
-"""A mask that is replaced moves to this folder, within that of the masks."""
+LEAST_CORRECTION = 0.01
+"""Marks settle a flag once they have changed this share of the tree's area. A stray click with the
+usual brush changes less."""
 
 
-@dataclass
-class EditedPhoto:
-    """A photo as it was read, and each mark with the mask that followed from it, packed as bits."""
+class Change(BaseModel):
+    id: str = Field(min_length=1, max_length=64)
+    photo: str
+    step: Step | Literal["undo", "redo"]
+    after: str
+    """This is the revision of the photo that the user had in mind."""
 
-    photo: Photo
-    marks: list[Mark] = field(default_factory=list)
-    masks: list[np.ndarray] = field(default_factory=list)
-    accepted: bool = False
-    written: str | None = None
-    """This is the checksum of the mask that was last saved from here."""
 
-    def mask_after(self, marks: int) -> np.ndarray:
-        first = self.photo.mask
-        if not marks:
-            return first
-        return np.unpackbits(self.masks[marks - 1], count=first.size).reshape(first.shape) > 0
-
-    @property
-    def doubt(self) -> str | None:
-        return None if self.marks or self.accepted else self.photo.doubt
-
-    def current(self) -> Photo:
-        return replace(self.photo, mask=self.mask_after(len(self.marks)), doubt=self.doubt)
+class Refusal(SsmfitError):
+    """This change makes no sense, and it would not help to send it again."""
 
 
 class Editor:
-    """Applies the page's changes, and saves each at once. Doubtful photos are listed first."""
+    """Applies the page's changes, and saves each at once."""
 
-    def __init__(self, photos: list[Photo], folder: Path, method: str) -> None:
-        self.folder, self._segment = folder, METHODS[method]
-        self.photos = [
-            EditedPhoto(photo) for photo in sorted(photos, key=lambda p: p.doubt is None)
-        ]
+    def __init__(self, photos: list[EditedPhoto], folder: Path, method: str) -> None:
+        self._folder, self._method = folder, method
+        # The order follows the flags as they were before any mark, so that a restart keeps it.
+        self.photos = {e.key: e for e in sorted(photos, key=lambda e: e.history.doubt is None)}
+        self._faults: dict[str, str] = {}
+        """These say why a photo's mask can no longer be read."""
+        self._stamps: dict[str, set[tuple[object, ...]]] = {}
         self._corrector: tuple[EditedPhoto, Corrector] | None = None
 
-    def listed(self) -> list[dict[str, object]]:
-        return [
-            {
-                "name": edited.photo.path.name,
-                "doubt": edited.doubt,
-                "marks": len(edited.marks),
-                "saved": edited.written is not None,
-            }
-            for edited in self.photos
-        ]
+    def state(self) -> dict[str, object]:
+        """Give all that the page shows, after reading whatever other programs have changed."""
+        stamps = _stamps_in(self._folder)
+        for key, edited in self.photos.items():
+            stamp = stamps[edited.photo.path.stem.lower()]
+            if key in self._faults or stamp != self._stamps.get(key):
+                self._stamps[key] = stamp
+                self._refresh(key)
+        folder = str(self._folder.resolve())
+        return {
+            "photos": [self._entry(edited) for edited in self.photos.values()],
+            "folder": folder,
+            "setting": yaml.dump({"data": {"masks": folder}}, allow_unicode=True, width=10**6),
+        }
 
-    def picture(self, edited: EditedPhoto, kind: str) -> bytes:
-        """Encode the "photo" as a JPEG, its "outline" as a PNG overlay, or a "thumb" of both."""
-        out = io.BytesIO()
-        if kind == "photo":
-            Image.fromarray(load_picture(edited.photo.path).rgb).save(out, "JPEG", quality=90)
-        elif kind == "outline":
-            overlay(edited.current().mask, 900).save(out, "PNG", compress_level=1)
-        else:
-            lines = overlay(edited.current().mask, 220)
-            thumb = Image.fromarray(edited.photo.preview).resize(lines.size).convert("RGBA")
-            Image.alpha_composite(thumb, lines).convert("RGB").save(out, "JPEG")
-        return out.getvalue()
+    def apply(self, change: Change) -> None:
+        if change.photo not in self.photos:
+            raise SsmfitError("ssmfit outline was started without this photo")
+        self._refresh(change.photo)
+        if fault := self._faults.get(change.photo):
+            raise SsmfitError(fault)
+        edited, step = self.photos[change.photo], change.step
+        if change.id in edited.history.changes:
+            return
+        if isinstance(step, Mark):
+            finds = step.tool == "box" and edited.history.automatic
+            step = replace(step, method=self._method if finds else None)
+        elif change.after != edited.revision:
+            raise Refusal("the outline is not the one that you saw; look at it, and try again")
+        elif not {"undo": edited.history.steps, "redo": edited.history.undone}.get(step, True):
+            raise Refusal(f"there is nothing to {step}")
+        history, mask = edited.history.after(step, change.id), edited.photo.mask
+        if isinstance(step, Mark):
+            mask = self._marked(edited, step)
+        elif history.marks != edited.history.marks:
+            mask = self._corrector_of(edited).corrected(history.marks)
+        elif step == "accept" and not shows_tree(mask):
+            raise Refusal("there is no tree yet; drag a box around it")
+        saved = edited.saved(Outline(mask, _doubt(history, edited.start(), mask)), history)
+        self.photos[change.photo] = saved
+        if self._corrector is not None and self._corrector[0] is edited:
+            self._corrector = saved, self._corrector[1]
 
-    def mark(self, edited: EditedPhoto, mark: Mark) -> None:
-        if self._corrector is None or self._corrector[0] is not edited:
-            self._corrector = edited, Corrector(load_picture(edited.photo.path).rgb, self._segment)
-        mask = self._corrector[1].corrected(edited.current().mask, [*edited.marks, mark])
+    def _marked(self, edited: EditedPhoto, mark: Mark) -> np.ndarray:
+        corrector, before = self._corrector_of(edited), edited.photo.mask
+        try:
+            corrector.check(mark, before)
+        except InputError as error:
+            raise Refusal(str(error)) from None
+        mask = corrector.corrected([*edited.history.marks, mark])
         if not shows_tree(mask):
-            raise InputError("that would leave no tree; try a wider box, or a stroke on the tree")
-        self._save(edited, replace(edited.photo, mask=mask, doubt=None))
-        edited.marks.append(mark)
-        edited.masks.append(np.packbits(mask))
+            raise Refusal("it would leave no tree; drag a box around the whole tree, or paint it")
+        if np.array_equal(mask, before):
+            raise Refusal("it changes nothing in the outline")
+        return mask
 
-    def undo(self, edited: EditedPhoto) -> None:
-        if edited.marks:
-            before = replace(edited, marks=edited.marks[:-1], accepted=False)
-            self._save(edited, before.current())
-            edited.marks, edited.masks, edited.accepted = before.marks, edited.masks[:-1], False
+    def _corrector_of(self, edited: EditedPhoto) -> Corrector:
+        if self._corrector is None or self._corrector[0] is not edited:
+            corrector = Corrector(load_picture(edited.photo.path).rgb, edited.start())
+            if edited.history.marks:
+                corrector.remember(edited.history.marks, edited.photo.mask)
+            self._corrector = edited, corrector
+        return self._corrector[1]
 
-    def accept(self, edited: EditedPhoto) -> None:
-        if not shows_tree(edited.current().mask):
-            raise InputError("there is no tree to accept; drag a box around it")
-        self._save(edited, replace(edited.current(), doubt=None))
-        edited.accepted = True
+    def _refresh(self, key: str) -> None:
+        edited = self.photos[key]
+        self._faults.pop(key, None)
+        try:
+            if not edited.is_current():
+                self.photos[key] = EditedPhoto.read(edited.photo.path, self._method, self._folder)
+        except (SsmfitError, OSError) as error:
+            self._faults[key] = str(error)
 
-    def _save(self, edited: EditedPhoto, photo: Photo) -> None:
-        """Save the mask. An earlier one is backed up first, unless it was saved from here."""
-        target = self.folder / f"{photo.path.stem}.png"
-        there = find_mask(photo.path, self.folder)
-        if there is not None and checksum(there) != edited.written:
-            self._back_up(there)
-        with overwriting(there):
-            photo.save_mask(target)
-        edited.written = checksum(target)
-        while (other := find_mask(photo.path, self.folder)) and not other.samefile(target):
-            self._back_up(other)  # Its name differs in case alone, and `run` would prefer it.
-            other.unlink()
+    def _entry(self, edited: EditedPhoto) -> dict[str, object]:
+        history = edited.history
+        placed = [last_of(tool, history.marks) for tool in ("box", "base")]
+        return {
+            "key": edited.key,
+            "name": edited.photo.path.name,
+            "size": edited.photo.size,
+            "revision": edited.revision,
+            "file": edited.file and str(edited.file),
+            "fault": self._faults.get(edited.key),
+            "doubt": edited.photo.doubt,
+            "automatic": history.automatic,
+            "accepted": history.accepted,
+            "marks": len(history.marks),
+            "steps": len(history.steps),
+            "undone": len(history.undone),
+            "placed": [{"tool": mark.tool, "points": mark.points} for mark in placed if mark],
+        }
 
-    def _back_up(self, mask: Path) -> None:
-        if (earlier := self.folder / EARLIER).is_symlink():
-            raise InputError(f"{earlier} is a link to elsewhere, so nothing was saved")
-        names = (earlier / f"{mask.stem}.{k}{mask.suffix}" for k in count(1))
-        with replacing(next(n for n in names if not n.exists() and not n.is_symlink())) as copy:
-            copy.write_bytes(mask.read_bytes())
+
+def _doubt(history: History, start: np.ndarray, mask: np.ndarray) -> str | None:
+    """A flag stays until the outline is accepted, or is corrected and has no plain fault left."""
+    if history.accepted or history.doubt is None:
+        return None
+    if (mask != start).sum() <= LEAST_CORRECTION * (mask | start).sum():
+        return history.doubt
+    return doubt_about(mask)
+
+
+def _stamps_in(folder: Path) -> dict[str, set[tuple[object, ...]]]:
+    """Give the names, times and sizes of the files, by their stems in lower case."""
+    stamps = defaultdict(set)
+    with suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            with suppress(OSError):
+                stat = entry.stat()
+                stamp: tuple[object, ...] = entry.name, stat.st_mtime_ns, stat.st_size, stat.st_ino
+                stamps[Path(entry.name).stem.lower()].add(stamp)
+    return stamps

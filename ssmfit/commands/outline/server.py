@@ -1,29 +1,28 @@
 """The page's server. It answers only this machine, and only those who have its address.
 
-Photos are asked for by number, so no request ever names a file.
+Photos are asked for by a key of their own, so no request ever names a file.
 """
 
 import json
 import secrets
 import sys
 import threading
+from contextlib import suppress
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from importlib.resources import files
 from socketserver import TCPServer
-from typing import Annotated, Any, Literal
+from typing import Any
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import TypeAdapter, ValidationError
 
-from ssmfit.commands.outline.editor import Editor
+from ssmfit.commands.outline.editor import Change, Editor, Refusal
 from ssmfit.errors import SsmfitError
-from ssmfit.sensing.photos.correction import Mark
 
 HOST = "127.0.0.1"
-LONGEST_REQUEST = 200_000
-_PAGES = {"": ("outline.html", "text/html"), "outline.js": ("outline.js", "text/javascript")}
+LONGEST_REQUEST = 10_000_000
+_SCRIPTS = ("outline.js", "outline.outbox.js", "outline.sheet.js", "outline.words.js")
 _PICTURES = {"photo": "image/jpeg", "outline": "image/png", "thumb": "image/jpeg"}
-_POINTS = {"box": 2, "base": 1, "undo": 0, "accept": 0}
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "default-src 'none'; img-src 'self' data:; connect-src 'self'; "
@@ -31,23 +30,22 @@ _HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
-_Share = Annotated[float, Field(ge=0, le=1)]
-
-
-class _Change(BaseModel):
-    tool: Literal["box", "base", "tree", "other", "undo", "accept"]
-    points: list[tuple[_Share, _Share]] = []
+_CHANGES = TypeAdapter(list[Change])
 
 
 class Server(ThreadingHTTPServer):
     allow_reuse_address = sys.platform != "win32"  # There another program could take the port.
 
     def __init__(self, editor: Editor, port: int) -> None:
-        super().__init__((HOST, port), _Handler)
         self.editor, self.key, self.lock = editor, secrets.token_urlsafe(16), threading.Lock()
+        super().__init__((HOST, port), _Handler)
 
     def server_bind(self) -> None:
         TCPServer.server_bind(self)  # The usual one asks the network for this machine's name.
+
+    def server_close(self) -> None:
+        with self.lock:  # A mask that is being saved is finished first.
+            super().server_close()
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         # A browser drops the connections that it is done with.
@@ -68,15 +66,16 @@ class _Handler(BaseHTTPRequestHandler):
             return
         editor = self.server.editor
         if words == ["photos"]:
-            self._answer_with_photos()
-        elif len(words) == 1 and words[0] in _PAGES:
-            name, kind = _PAGES[words[0]]
-            page = files("ssmfit.report") / "templates" / name
-            self._send(HTTPStatus.OK, page.read_bytes(), f"{kind}; charset=utf-8")
-        elif len(words) == 2 and words[0] in self._numbers() and words[1] in _PICTURES:
+            with self.server.lock:
+                self._answer(editor.state())
+        elif words == [""]:
+            self._send_template(HTTPStatus.OK, "outline.html", "text/html")
+        elif len(words) == 1 and words[0] in _SCRIPTS:
+            self._send_template(HTTPStatus.OK, words[0], "text/javascript")
+        elif len(words) == 2 and words[0] in editor.photos and words[1] in _PICTURES:
             try:
                 with self.server.lock:
-                    picture = editor.picture(editor.photos[int(words[0])], words[1])
+                    picture = editor.photos[words[0]].picture(words[1])
             except SsmfitError as error:
                 self._refuse(HTTPStatus.CONFLICT, str(error))
             else:
@@ -85,23 +84,26 @@ class _Handler(BaseHTTPRequestHandler):
             self._refuse(HTTPStatus.NOT_FOUND, "there is no such thing here")
 
     def do_POST(self) -> None:
-        if (words := self._checked_path()) is None or (change := self._change()) is None:
+        """Apply changes in order. The page drops a refused one, and sends a failed one again."""
+        if (words := self._checked_path()) is None or (changes := self._changes()) is None:
             return
-        if len(words) != 1 or words[0] not in self._numbers():
-            self._refuse(HTTPStatus.NOT_FOUND, "there is no such photo")
+        if words != ["photos"]:
+            self._refuse(HTTPStatus.NOT_FOUND, "there is no such thing here")
             return
-        editor = self.server.editor
-        edited = editor.photos[int(words[0])]
-        try:
-            with self.server.lock:
-                if change.tool in ("undo", "accept"):
-                    (editor.undo if change.tool == "undo" else editor.accept)(edited)
-                else:
-                    editor.mark(edited, Mark(change.tool, change.points))
-        except (SsmfitError, OSError) as error:
-            self._refuse(HTTPStatus.CONFLICT, str(error))
-        else:
-            self._answer_with_photos()
+        refusal = None
+        with self.server.lock:
+            for change in changes:
+                try:
+                    self.server.editor.apply(change)
+                except Refusal as error:
+                    refusal = str(error)
+                except (
+                    Exception
+                ) as error:  # Unanswered, the page would say that ssmfit has stopped.
+                    why = str(error) if isinstance(error, SsmfitError | OSError) else repr(error)
+                    self._refuse(HTTPStatus.SERVICE_UNAVAILABLE, why)
+                    return
+            self._answer(self.server.editor.state() | {"refusal": refusal})
 
     def _checked_path(self) -> list[str] | None:
         """Give the words of the path after the key, or refuse the request and give None.
@@ -117,33 +119,26 @@ class _Handler(BaseHTTPRequestHandler):
             and secrets.compare_digest(key.encode(), self.server.key.encode())
         ):
             return words[:-1]
-        self._refuse(HTTPStatus.FORBIDDEN, "open the address that `ssmfit outline` printed")
+        self._send_template(HTTPStatus.FORBIDDEN, "outline.old.html", "text/html")
         return None
 
-    def _change(self) -> _Change | None:
+    def _changes(self) -> list[Change] | None:
         length = self.headers.get("Content-Length", "")
-        try:
-            if length.isdecimal() and int(length) <= LONGEST_REQUEST:
-                change = _Change.model_validate_json(self.rfile.read(int(length)))
-                if len(change.points) == _POINTS.get(change.tool, len(change.points) or 1):
-                    return change
-        except ValidationError:
-            pass
+        if length.isdecimal() and int(length) <= LONGEST_REQUEST:
+            with suppress(ValidationError):
+                return _CHANGES.validate_json(self.rfile.read(int(length)))
         self._refuse(HTTPStatus.BAD_REQUEST, "that is no box, base or stroke")
         return None
-
-    def _numbers(self) -> list[str]:
-        return [str(k) for k in range(len(self.server.editor.photos))]
 
     def _refuse(self, status: HTTPStatus, why: str) -> None:
         self._answer({"error": why}, status)
 
-    def _answer_with_photos(self) -> None:
-        editor = self.server.editor
-        self._answer({"photos": editor.listed(), "folder": str(editor.folder)})
-
     def _answer(self, content: dict[str, Any], status: HTTPStatus = HTTPStatus.OK) -> None:
         self._send(status, json.dumps(content).encode(), "application/json")
+
+    def _send_template(self, status: HTTPStatus, name: str, kind: str) -> None:
+        page = files("ssmfit.report") / "templates" / name
+        self._send(status, page.read_bytes(), f"{kind}; charset=utf-8")
 
     def _send(self, status: HTTPStatus, body: bytes, kind: str) -> None:
         self.send_response(status)

@@ -38,7 +38,7 @@ class Picture(NamedTuple):
     """EXIF has a focal length, whether or not that settles the one above."""
 
 
-def load_picture(path: Path) -> Picture:
+def load_picture(path: Path, longest: int = WORKING_SIZE) -> Picture:
     """The content decides the format, whatever the name says."""
     formats = _formats_for(read_bytes(path, sys.maxsize, head=12))
     try:
@@ -56,7 +56,7 @@ def load_picture(path: Path) -> Picture:
             turned = file.getexif().get(_ORIENTATION, 1) > 4
             tags = lens.tags_of(file)
             focal_length, names_lens = lens.focal_length(tags, file.size), lens.names_lens(tags)
-            file.draft("RGB", _reduced(file.size))
+            file.draft("RGB", _reduced(file.size, longest))
             white_is_zero = file.format == "TIFF" and file.getexif().get(_PHOTOMETRIC) == 0
             image = _eight_bits(ImageOps.exif_transpose(file), white_is_zero)
             text = {
@@ -81,7 +81,7 @@ def load_picture(path: Path) -> Picture:
         if wide
         else (min(width, height), max(width, height))
     )
-    pixels = np.asarray(image.resize(_reduced(size), Image.Resampling.BOX))
+    pixels = np.asarray(image.resize(_reduced(size, longest), Image.Resampling.BOX))
     opaque = pixels[..., 3] >= 128 if pixels.shape[2] == 4 else None
     opaque = None if opaque is None or opaque.mean() > 0.97 else opaque
     return Picture(pixels[..., :3], opaque, size, text, focal_length, names_lens)
@@ -95,8 +95,8 @@ def _formats_for(head: bytes) -> tuple[str, ...]:
     return ("HEIF",)
 
 
-def _reduced(size: tuple[int, int]) -> tuple[int, int]:
-    scale = min(1.0, WORKING_SIZE / max(size))
+def _reduced(size: tuple[int, int], longest: int) -> tuple[int, int]:
+    scale = min(1.0, longest / max(size))
     return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
 
 

@@ -31,7 +31,7 @@ def overlay(mask: np.ndarray, longest: int) -> "Image.Image":
     # A line round every gap would hide a lacy crown.
     solid = share > 0.3
     inside = binary_fill_holes(solid | binary_closing(solid, iterations=1 + longest // 250))
-    pixels[binary_dilation(inside) & ~inside] = 224, 24, 154, 255
+    pixels[binary_dilation(inside, iterations=1 + longest // 1000) & ~inside] = 224, 24, 154, 255
     return Image.fromarray(pixels)
 
 

@@ -1,140 +1,241 @@
-"use strict";
-const $ = (selector) => document.querySelector(selector);
-const canvas = $("canvas"), pen = canvas.getContext("2d");
-const COLOURS = { box: "#ffd400", base: "#ffd400", tree: "#18d24a", other: "#ff2d20" };
-let state, current = 0, tool, photo, outline, drawing = null, version = 0;
-const waiting = [];  // Marks that are drawn, and whose outline has not come yet.
-let queue = Promise.resolve(), jobs = 0;
+// The outline editor. The user's changes go into the outbox, `sync` takes them to the server and
+// brings its answer back, and `render` shows only what the server and the outbox say.
 
-// One thing at a time, in the order of the user's actions.
-function later(job) {
-  document.body.ariaBusy = Boolean(++jobs);
-  queue = queue.then(job)
-    .catch((error) => tell(error instanceof TypeError ? "ssmfit has stopped." : error.message, true))
-    .finally(() => { document.body.ariaBusy = Boolean(--jobs); draw(); });
-}
+import { Outbox } from "./outline.outbox.js";
+import { Sheet, isStroke } from "./outline.sheet.js";
+import * as words from "./outline.words.js";
+
+const POLL_MS = 2000;  // This is how soon another tab's changes, or a stopped server, are noticed.
+const EARLIER_VISIT_MS = 60_000;  // A change that waited for longer is no longer on the user's mind.
+const ZOOM_STEP = 1.5;
+const FORBIDDEN = 403;
+
+const $ = (selector) => document.querySelector(selector);
+const tools = [...document.querySelectorAll("[data-tool]")];
+const reaches = {};  // The choice of what a stroke takes, for each tool.
+const sheet = new Sheet($("canvas"), brush, submit);
+
+let state = null, outbox = null;
+let shown = null;  // The key, revision and picture of the photo on the screen.
+let trouble = null;  // Why the last exchange with the server failed.
+let tool, syncing = false, again = false;
+
+const entryOf = (key) => state?.photos.find((entry) => entry.key === key);
+const wanted = () => entryOf(location.hash.slice(1)) ?? state?.photos[0];
+
+// Talking to the server.
 
 async function ask(path, change) {
-  const answer = await fetch(path, change && { method: "POST", body: JSON.stringify(change) });
-  const content = await answer.json();
-  if (!answer.ok) throw new Error(`Nothing was changed: ${content.error}.`);
-  state = content;
+  const request = change && { method: "POST", body: JSON.stringify([change]) };
+  const answer = await fetch(path, request).catch(() => { throw new Error(words.STOPPED); });
+  if (answer.ok) return answer;
+  if (answer.status !== FORBIDDEN) throw new Error(`${(await answer.json()).error}.`);
+  const address = outbox?.newestAddress ?? location.pathname;
+  if (address === location.pathname) throw new Error(words.RESTARTED);
+  history.replaceState(null, "", address + location.hash);
+  return ask(path, change);
 }
 
-async function picture(number, kind) {
-  const image = new Image();
-  image.src = `${number}/${kind}?${++version}`;
-  await image.decode();
-  return image;
+/** Sends a change if one is given, and takes the server's state. */
+async function exchange(change) {
+  state = await (await ask("photos", change)).json();
+  if (!change) return;
+  outbox.remove(change);
+  if (state.refusal) notify(words.refusal(entryOf(change.photo), change, state.refusal));
 }
 
-function tell(text, doubtful) {
-  $("#status").textContent = text;
-  $("#status").className = doubtful ? "doubt" : "";
-}
-
-function describe() {
-  state.photos.forEach((entry, k) => {
-    const button = $("nav").children[k], note = button.querySelector("small");
-    button.ariaCurrent = k === current;
-    note.textContent = entry.doubt || (entry.saved ? "saved" : "");
-    note.className = entry.doubt ? "doubt" : "";
-  });
-  const { name, doubt, saved, marks } = state.photos[current];
-  tell(`${name}: ${doubt || (saved ? `saved in ${state.folder}` : "no doubt was raised")}`, doubt);
-  $("#undo").disabled = !marks;
-}
-
-function draw() {
-  if (!photo) return;
-  const { width, height } = canvas;
-  pen.drawImage(photo, 0, 0, width, height);
-  pen.drawImage(outline, 0, 0, width, height);
-  pen.lineCap = pen.lineJoin = "round";
-  for (const mark of drawing ? [...waiting, drawing] : waiting) {
-    const points = mark.points.map(([x, y]) => [x * width, y * height]);
-    const [[left, top], [right, bottom]] = [points[0], points.at(-1)];
-    pen.strokeStyle = COLOURS[mark.tool];
-    pen.lineWidth = Math.max(width, height) / (mark.tool === "box" ? 400 : 105);
-    pen.beginPath();
-    if (mark.tool === "box") pen.rect(left, top, right - left, bottom - top);
-    else [points[0], ...points].forEach((point) => pen.lineTo(...point));
-    pen.stroke();
+async function loadPictures() {
+  const { key, revision } = wanted();
+  if (key === shown?.key && revision === shown.revision) return;
+  const picture = async (kind) => createImageBitmap(await (await ask(`${key}/${kind}`)).blob());
+  const photo = key === shown?.key ? shown.photo : await picture("photo");
+  const outline = await picture("outline");
+  if (key !== shown?.key) {
+    sheet.finish();
+    history.replaceState(null, "", location.hash || `#${key}`);
   }
+  shown = { key, revision, photo };
+  sheet.show(photo, outline);
 }
 
-function show(number) {
-  later(async () => {
-    [photo, outline] = await Promise.all([picture(number, "photo"), picture(number, "outline")]);
-    const scale = 1800 / Math.max(photo.width, photo.height);
-    [current, canvas.width, canvas.height] = [number, photo.width * scale, photo.height * scale];
-    describe();
-  });
-}
-
-function send(change) {
-  const number = current;
-  if (change.points) waiting.push(change);
-  later(async () => {
+/** Sends the changes in order. A photo whose change fails holds up no other. Gives the failure. */
+async function deliver() {
+  const failures = new Map();
+  let change;
+  while ((change = outbox.changes.find(({ photo }) => !failures.has(photo)))) {
     try {
-      await ask(`${number}`, change);
-      if (number === current) outline = await picture(number, "outline");
-      $("nav").children[number].querySelector("img").src = `${number}/thumb?${++version}`;
-      describe();
-    } finally {
-      if (change.points) waiting.shift();
+      await exchange(change);
+    } catch (error) {
+      failures.set(change.photo, error.message);
+      continue;
     }
-  });
+    await loadPictures().catch(() => {});  // `sync` tries this again, and tells of a failure.
+    render();
+  }
+  return failures.values().next().value;
 }
 
-function place(event) {
-  const box = canvas.getBoundingClientRect();
-  const shares = [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
-  return shares.map((share) => Number(Math.min(1, Math.max(0, share)).toFixed(4)));
+async function sync() {
+  again = true;
+  if (syncing) return;
+  syncing = true;
+  while (again) {
+    again = false;
+    try {
+      await exchange();
+      outbox ??= openOutbox();
+      const failure = await deliver();
+      await loadPictures();
+      trouble = failure;
+    } catch (error) {
+      trouble = error.message;
+    }
+    render();
+  }
+  syncing = false;
 }
 
-canvas.onpointerdown = (event) => {
-  if (event.button || !photo) return;
-  canvas.setPointerCapture(event.pointerId);
-  drawing = { tool, points: [place(event)] };
-  draw();
-};
-canvas.onpointermove = (event) => {
-  if (!drawing) return;
-  drawing.points.splice({ box: 1, base: 0 }[drawing.tool] ?? Infinity, 1, place(event));
-  draw();
-};
-canvas.onpointerup = () => {
-  const mark = drawing;
-  drawing = null;
-  if (mark && (mark.tool !== "box" || mark.points.length === 2)) send(mark);
-  draw();
-};
-canvas.onpointercancel = () => { drawing = null; draw(); };
-
-const tools = [...document.querySelectorAll("[data-tool]")];
-for (const button of tools) {
-  button.onclick = () => {
-    tool = button.dataset.tool;
-    $("#help").textContent = button.dataset.help;
-    for (const other of tools) other.ariaPressed = other === button;
-  };
+function openOutbox() {
+  const opened = new Outbox(state.folder);
+  const old = opened.changes.filter(({ time }) => Date.now() - time > EARLIER_VISIT_MS);
+  if (old.length) notify(words.leftOver(old.length));
+  return opened;
 }
-tools.at(-1).click();
-$("#undo").onclick = () => send({ tool: "undo" });
-$("#accept").onclick = () => send({ tool: "accept" });
-document.onkeydown = (event) => {
-  if (event.key === "z" && (event.ctrlKey || event.metaKey)) $("#undo").click();
-};
 
-later(async () => {
-  await ask("photos");
+function submit(step) {
+  outbox.add(entryOf(shown.key) ?? shown, shown.revision, step);
+  render();
+  sync();
+}
+
+// Showing the state.
+
+function say(element, text, colour = "") {
+  if (element.textContent !== text) element.textContent = text;  // A screen reader repeats each.
+  element.className = colour;
+}
+
+/** A notice stays until the user closes it. */
+function notify(text) {
+  const notices = [...document.querySelectorAll(".notice")];
+  notices.find((notice) => notice.firstChild.data === text)?.remove();
+  const notice = Object.assign(document.createElement("p"), { className: "notice" });
+  const close = Object.assign(document.createElement("button"), { textContent: "OK" });
+  close.onclick = () => notice.remove();
+  notice.append(text, close);
+  $("#trouble").after(notice);
+}
+
+function render() {
+  const entry = entryOf(shown?.key), waiting = outbox?.changes.length ?? 0;
+  const isCurrent = entry && entry === wanted() && entry.revision === shown.revision;
+  document.body.setAttribute("aria-busy", !trouble && (waiting > 0 || !isCurrent));
+  $("#trouble").hidden = !trouble;
+  $("#trouble button").hidden = !waiting;
+  say($("#trouble span"), trouble ? words.trouble(trouble, waiting) : "");
+  say($("#help"), words.help(brush(), entry));
+  if (state) renderList();
+  if (entry) renderPhoto(entry);
+}
+
+function renderList() {
+  const list = $("nav"), keys = state.photos.map(({ key }) => key);
+  if (keys.join() !== [...list.children].map(({ value }) => value).join()) {
+    list.replaceChildren(...state.photos.map(listButton));
+  }
   state.photos.forEach((entry, k) => {
-    const button = document.createElement("button"), image = new Image();
-    Object.assign(image, { loading: "lazy", alt: "", src: `${k}/thumb` });
-    button.append(image, entry.name, document.createElement("small"));
-    button.onclick = () => show(k);
-    $("nav").append(button);
+    const button = list.children[k], [image, , note] = button.children;
+    const source = new URL(`${entry.key}/thumb?${entry.revision}`, location).href;
+    if (image.src !== source) image.src = source;
+    say(note, ...words.label(entry, outbox.of(entry.key).length));
+    const isShown = entry.key === shown?.key;
+    if (isShown && !button.matches("[aria-current=true]")) button.scrollIntoView({ block: "nearest" });
+    button.setAttribute("aria-current", isShown);
   });
-  show(0);
-});
+  say($("#setting"), state.setting);
+  say($("#count"), words.count(state.photos));
+}
+
+function listButton({ key, name }) {
+  const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+  const button = make("button", { value: key, title: name });
+  button.append(make("img", { loading: "lazy", alt: "" }), make("span", { textContent: name }), make("small"));
+  button.onclick = () => {
+    history.replaceState(null, "", `#${key}`);
+    render();
+    sync();
+  };
+  return button;
+}
+
+function renderPhoto(entry) {
+  const steps = outbox.of(entry.key).map(({ step }) => step);
+  const isBad = steps.length ? trouble : entry.doubt || entry.fault;
+  say($("#status"), words.status(entry, steps.length, trouble), isBad ? "bad" : "");
+  say($("#pixels"), `${Math.max(1, Math.round(brush().width * Math.max(...entry.size)))} px`);
+  $("#undo").disabled = !entry.steps && !steps.length;
+  $("#redo").disabled = !entry.undone && !steps.includes("undo");
+  $("#accept").disabled = steps.includes("accept") || steps.includes("withdraw");
+  $("#accept").setAttribute("aria-pressed", entry.accepted);
+  $("#accept").title = entry.accepted ? "Press again to take this back" : "";
+  sheet.marks = [...entry.placed, ...steps.filter((step) => step.points)];
+}
+
+// The controls.
+
+function brush() {
+  return { tool, width: Number((10 ** $("#width").value).toPrecision(3)), reach: reaches[tool] };
+}
+
+function choose(chosen) {
+  tool = chosen;
+  for (const button of tools) button.setAttribute("aria-pressed", button.dataset.tool === tool);
+  $("canvas").classList.toggle("moving", tool === "move");
+  $("#brush").classList.toggle("unused", !isStroke({ tool }));
+  if (isStroke({ tool })) {
+    const options = Object.entries(words.REACHES[tool]);
+    $("#reach").replaceChildren(...options.map(([value, text]) => new Option(text, value)));
+    $("#reach").value = reaches[tool] ??= options[0][0];
+  }
+  render();
+}
+
+for (const button of tools) button.onclick = () => choose(button.dataset.tool);
+$("#reach").onchange = () => { reaches[tool] = $("#reach").value; render(); };
+$("#width").oninput = render;
+$("#undo").onclick = () => submit("undo");
+$("#redo").onclick = () => submit("redo");
+$("#accept").onclick = () => submit(entryOf(shown.key).accepted ? "withdraw" : "accept");
+$("#larger").onclick = () => sheet.zoomBy(ZOOM_STEP);
+$("#smaller").onclick = () => sheet.zoomBy(1 / ZOOM_STEP);
+$("#whole").onclick = () => sheet.zoomBy(0);
+$("#guide").onclick = () => $("dialog").showModal();
+$("#trouble button").onclick = () => {
+  if (!confirm("Discard the changes that are not saved?")) return;
+  for (const change of outbox.changes) outbox.remove(change);
+  render();
+  sync();
+};
+
+document.onkeydown = (event) => {
+  const keys = event.ctrlKey || event.metaKey
+    ? { z: event.shiftKey ? "#redo" : "#undo", y: "#redo" }
+    : { "+": "#larger", "=": "#larger", "-": "#smaller", 0: "#whole" };
+  const button = keys[event.key.toLowerCase()];
+  if (!button || $("dialog").open) return;
+  event.preventDefault();
+  $(button).click();
+};
+window.onbeforeunload = (event) => {
+  sheet.finish();
+  if (outbox?.changes.length) event.preventDefault();
+};
+// If the user leaves all the same, what is waiting gets a last chance to be saved now.
+window.onpagehide = () => {
+  if (outbox?.changes.length) navigator.sendBeacon("photos", JSON.stringify(outbox.changes));
+};
+window.onfocus = window.onhashchange = sync;
+
+choose("other");
+setInterval(() => syncing || sync(), POLL_MS);
+sync();

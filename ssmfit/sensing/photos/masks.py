@@ -1,7 +1,8 @@
 """Finding, reading and writing the file that holds a photo's mask."""
 
 import hashlib
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,8 @@ ASPECT_TOLERANCE = 0.02
 """A mask may have another size than its photo, if its proportions agree within this share."""
 INVERTED = 0.6
 """A mask is inverted if more than this share of its top and of both its sides is white."""
+METHOD_KEY = "ssmfit method"
+"""This note names the method that found a mask in which nobody has had a hand."""
 _CHECKSUM_KEY, _DOUBT_KEY = "ssmfit mask", "ssmfit doubt"
 
 
@@ -61,24 +64,35 @@ def read_mask(path: Path, photo: Picture) -> Outline:
             f"{path}: the mask is {picture.size[0]} by {picture.size[1]}, but its photo, "
             f"upright, is {photo.size[0]} by {photo.size[1]}"
         )
+    mask, notes = white_in(picture), notes_of(path, picture)
+    if not notes and min(mask[0].mean(), mask[:, 0].mean(), mask[:, -1].mean()) > INVERTED:
+        raise InputError(f"{path}: the mask is white around the edges; white must be the tree")
+    return Outline(resized(mask, photo.rgb.shape) >= 0.5, notes.get(_DOUBT_KEY))
+
+
+def white_in(picture: Picture) -> np.ndarray:
+    """Give the pixels of a mask that stand for the tree."""
     grey = picture.rgb.max(axis=-1)
     mask = grey > grey.max() / 2
-    if picture.opaque is not None:
-        painted = (mask & picture.opaque).any() and np.ptp(picture.rgb, axis=-1)[
-            picture.opaque
-        ].mean() < 2
-        mask = mask & picture.opaque if painted else picture.opaque
-    if min(mask[0].mean(), mask[:, 0].mean(), mask[:, -1].mean()) > INVERTED:
-        raise InputError(f"{path}: the mask is white around the edges; white must be the tree")
-    untouched = _CHECKSUM_KEY in picture.text and picture.text[_CHECKSUM_KEY] == _digest(path)
-    return Outline(
-        resized(mask, photo.rgb.shape) >= 0.5, picture.text.get(_DOUBT_KEY) if untouched else None
-    )
+    if picture.opaque is None:
+        return mask
+    is_grey = np.ptp(picture.rgb, axis=-1)[picture.opaque].mean() < 2
+    return mask & picture.opaque if (mask & picture.opaque).any() and is_grey else picture.opaque
 
 
-def _digest(image: Path | Image.Image) -> str:
-    with Image.open(image) if isinstance(image, Path) else image.copy() as opened:
-        return hashlib.sha256(opened.convert("L").tobytes()).hexdigest()
+def notes_of(path: Path, picture: Picture) -> dict[str, str]:
+    """Give what ssmfit noted in a mask, unless another program has changed its pixels since."""
+    if _CHECKSUM_KEY not in picture.text:
+        return {}
+    with Image.open(path) as image:
+        untouched = not image.has_transparency_data and picture.text[_CHECKSUM_KEY] == _digest(
+            image
+        )
+    return picture.text if untouched else {}
+
+
+def _digest(image: Image.Image) -> str:
+    return hashlib.sha256(image.convert("L").tobytes()).hexdigest()
 
 
 def refuse_shared_masks(paths: Sequence[Path]) -> None:
@@ -88,14 +102,21 @@ def refuse_shared_masks(paths: Sequence[Path]) -> None:
             raise InputError(f"{path} and {other} would share one mask; rename one of them")
 
 
-def write_mask(outline: Outline, size: tuple[int, int], target: Path) -> None:
-    """Write the mask at the photo's own size, with white for the tree."""
-    image = Image.fromarray(outline.mask.astype(np.uint8) * 255).resize(
-        size, Image.Resampling.NEAREST
-    )
-    notes = PngImagePlugin.PngInfo()
-    if outline.doubt:
-        notes.add_text(_CHECKSUM_KEY, _digest(image))
-        notes.add_text(_DOUBT_KEY, outline.doubt)
-    with replacing(target) as partial:
-        image.save(partial, "PNG", pnginfo=notes, compress_level=3)
+def at_size(mask: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """Give the mask at this width and height."""
+    return np.asarray(Image.fromarray(mask).resize(size, Image.Resampling.NEAREST))
+
+
+def write_mask(
+    outline: Outline, size: tuple[int, int], target: Path, notes: Mapping[str, str]
+) -> None:
+    """Write the mask at this size, with white for the tree, and with the notes as its text."""
+    image = Image.fromarray(at_size(outline.mask, size).astype(np.uint8) * 255)
+    text = PngImagePlugin.PngInfo()
+    for key, note in {_CHECKSUM_KEY: _digest(image), _DOUBT_KEY: outline.doubt, **notes}.items():
+        if note:
+            text.add_text(key, note)
+    with replacing(target) as partial, partial.open("wb") as file:
+        image.save(file, "PNG", pnginfo=text, compress_level=3)
+        file.flush()
+        os.fsync(file.fileno())  # Some disks say only now that they are full.

@@ -9,7 +9,7 @@ import numpy as np
 from ssmfit.errors import InputError, unknown
 from ssmfit.formats.images import load_picture, resized, shape_within
 from ssmfit.formats.images.lens import FILM_DIAGONAL
-from ssmfit.sensing.photos.masks import find_mask, read_mask, write_mask
+from ssmfit.sensing.photos.masks import METHOD_KEY, find_mask, read_mask, write_mask
 from ssmfit.sensing.photos.perspective import straightened
 from ssmfit.sensing.photos.sam import segment_by_sam
 from ssmfit.sensing.photos.segmentation import (
@@ -85,7 +85,8 @@ class Photo:
         return colour if np.ptp(colour) > LEAST_SATURATION * colour.max() else None
 
     def save_mask(self, target: Path) -> None:
-        write_mask(Outline(self.mask, self.doubt), self.size, target)
+        notes = {METHOD_KEY: self.origin} if self.origin in METHODS else {}
+        write_mask(Outline(self.mask, self.doubt), self.size, target, notes)
 
     def silhouette(self) -> Silhouette:
         """Give the silhouette at the height in pixels at which models are drawn."""
