@@ -15,9 +15,11 @@ from ssmfit.life import StandLives
 from ssmfit.models.model import check_whole
 from ssmfit.observations import common_kind
 from ssmfit.randomness.parameters import ParameterCopy
-from ssmfit.report import verdict
 from ssmfit.report.figures import batch_figure
-from ssmfit.report.notebook import tables_page
+from ssmfit.report.notebook import fit_page
+from ssmfit.report.parameters import parameter_notes
+from ssmfit.report.verdict import verdict
+from ssmfit.report.verdict.batch import batch_verdict, size_pairs
 from ssmfit.runs.batch.outputs import batch_rows
 from ssmfit.runs.model_file import read_model, write_model
 from ssmfit.runs.running import CLONES_SHOWN, Solved
@@ -63,13 +65,7 @@ class Fit:
         return f"<Fit of {self.model.name!r}: Ds {self.distance:.3f}, {where}>"
 
     def _repr_html_(self) -> str:
-        from pandas import DataFrame
-
-        if self._is_batch:
-            return tables_page([self.verdict], self.table.iloc[:, :15], figure=self.plot())
-        header, rows = verdict.metric_table(self.summary)
-        sizes = DataFrame(rows, columns=header).set_index("")
-        return tables_page(self.verdict.split("\n"), sizes, self.table, figure=self.plot())
+        return fit_page(self.summary, self.plot())
 
     @property
     def model(self) -> Model:
@@ -108,7 +104,7 @@ class Fit:
     @property
     def verdict(self) -> str:
         """How good the fit is, in the sentences that head its report."""
-        return "\n".join((verdict.of_batch if self._is_batch else verdict.verdict)(self.summary))
+        return "\n".join((batch_verdict if self._is_batch else verdict)(self.summary).lines())
 
     @property
     def table(self) -> "DataFrame":
@@ -124,7 +120,7 @@ class Fit:
         for name, value in self.summary["parameters"].items():
             declared = self.model.type.declared[name.partition(".")[0]]
             ends = (self.intervals or {}).get(name, [float("nan")] * 2)
-            note = verdict.parameter_notes(self.summary, name)
+            note = parameter_notes(self.summary, name)
             rows.append((name, value, declared.unit, *ends, declared.description, note))
         columns = ["parameter", "value", "unit", "low", "high", "meaning", "note"]
         return DataFrame(rows, columns=columns).set_index("parameter")
@@ -139,7 +135,7 @@ class Fit:
     def plot(self) -> "Figure":
         """Draw the data beside some clones, or for a batch the clones' sizes against the data's."""
         if self._is_batch:
-            return picture.shown_in_notebooks(batch_figure(verdict.size_pairs(self.summary)))
+            return picture.shown_in_notebooks(batch_figure(size_pairs(self.summary)))
         clones = self.model.clones(CLONES_SHOWN, self.summary["seed"])
         if not (group := [one for one in self._trees.observations if one.detail]):
             return picture.shown_in_notebooks(picture.line_up(clones[: picture.CLONES]))

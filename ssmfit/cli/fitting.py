@@ -58,25 +58,25 @@ def run(
 
 
 def _show_verdict(summary: dict[str, Any]) -> None:
-    from ssmfit.report import verdict
-    from ssmfit.runs.batch.outputs import batch_table
+    """The tables come first, so that the verdict is what stays on the screen."""
+    from ssmfit.report.parameters import searched_table
+    from ssmfit.report.verdict import verdict
+    from ssmfit.report.verdict.batch import batch_table, batch_verdict
+    from ssmfit.report.verdict.estimates import estimate_table
+    from ssmfit.report.verdict.sizes import size_table
 
     if "trees" in summary:
-        show_table(*batch_table(summary))
-        for tree, why in summary["failed"].items():
-            show(f"Not fitted: {tree}: {why}")
-        return
-    show_table(*verdict.metric_table(summary))
-    if "intervals" in summary or "truth" in summary:
-        show()
-        show_table(*verdict.parameter_table(summary))
-    show(
-        f"\nDs {summary['distance']:.3f}, from {summary['simulations']:,} simulations"
-        f"{' of all models tried' * ('ranking' in summary)}, of which "
-        f"{summary['failed_simulations']:,} failed."
-    )
-    for line in verdict.verdict(summary):
-        show(textwrap.fill(line, 100))
+        tables, judged = [batch_table(summary)], batch_verdict(summary)
+    else:
+        tables, judged = [estimate_table(summary), size_table(summary)], verdict(summary)
+        if "intervals" in summary or "truth" in summary:
+            tables.insert(0, searched_table(summary))
+    for table in tables:
+        if table.rows:
+            show_table(*table)
+            show()
+    for line in judged.lines():
+        show(textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False))
 
 
 def init(

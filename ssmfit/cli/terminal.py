@@ -110,7 +110,7 @@ def announcing_compilation() -> Iterator[None]:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int, float | None], None]]:
-    """Gives a function to call with the stage, the work done and expected, and the present Ds."""
+    """Gives a function to call with the stage, the work done and expected, and the best score."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 

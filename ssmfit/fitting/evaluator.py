@@ -32,7 +32,9 @@ _STAGES = {"ga": "global search", "cmaes": "refining", "gauss_newton": "refining
 def progress_text(stage: str, done: int, expected: int, distance: float | None) -> tuple[str, str]:
     """Give the stage and the state in the words that a user sees."""
     state = f"{done:,}/{expected:,}" * bool(expected)
-    return _STAGES.get(stage, stage), state + ("" if distance is None else f"  Ds {distance:.3f}")
+    return _STAGES.get(stage, stage), state + (
+        "" if distance is None else f"  score {distance:.3f}"
+    )
 
 
 class Simulator(Protocol):

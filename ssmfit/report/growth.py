@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ssmfit.life import Event, Lives
-from ssmfit.report.figures import DATA, MODEL
-from ssmfit.scene.picture import label, panels
+from ssmfit.report.figures import DATA, MODEL, SHARP
+from ssmfit.report.words import CUBIC_METRES, span
+from ssmfit.scene.picture import draw, extent, label, panels
+from ssmfit.tree import Tree
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,6 +27,8 @@ SIZES = {
 MOST_CURVES, MOST_BANDS = 20, 3
 POINTS = 60
 """A curve is drawn through so many times."""
+LARGEST_PANEL, NARROWEST_PANEL = 2.8, 0.8
+"""The inches that a tree takes up in the picture of its ages."""
 AHEAD = 0.25
 """Unless later times are asked for, the curves go on for this share of the oldest tree's age."""
 
@@ -60,6 +64,49 @@ def on_ages(trees: Mapping[str, Row]) -> list[str]:
     )
     which = f"{len(assumed)} of the {len(trees)} trees"
     return lines + [f"The ages of {which} were assumed {advice}"] * bool(assumed)
+
+
+def outlook(rows: Sequence[Row]) -> str:
+    """Say in one sentence how large the trees are at the last time that was asked for."""
+    last = [row for row in {row["tree"]: row for row in rows}.values() if row["height_m"] > 0]
+    if not last:
+        return "No tree stands at the last time that was asked for."
+    years, ages = ({round(row[key] or 0) for row in last} for key in ("year", "age"))
+    when = f"In {min(years)}" if len(years) == 1 and min(years) else f"At age {min(ages)}"
+    if len(last) == 1:
+        height, dbh, volume = (
+            with_interval(last[0], SIZES[size][0], SIZES[size][2])
+            for size in ("height", "dbh", "volume")
+        )
+        sizes = f"{height} m tall, with a DBH of {dbh} cm and {volume} {CUBIC_METRES} of wood"
+        return f"{when} the tree is {sizes}."
+    height, dbh = (
+        span(min(row[size] for row in last), max(row[size] for row in last), "m")
+        for size in ("height_m", "dbh_m")
+    )
+    return f"{when} the {len(last)} trees are {height} tall, with a DBH of {dbh}."
+
+
+def ages_figure(trees: Sequence[Tree], foliage: bool) -> "Figure":
+    """Draw a tree at several times, at one scale, each in a panel with its own ruler."""
+    from matplotlib.figure import Figure
+
+    boxes = np.array([extent(tree, foliage) for tree in trees])
+    top, widths = boxes[:, 1, 1].max(), boxes[:, 1, 0] - boxes[:, 0, 0]
+    scale = LARGEST_PANEL / max(top, widths.max())
+    inches, ruler = np.maximum(scale * widths, NARROWEST_PANEL), 0.55
+    size = (inches + ruler).sum() + 0.1, scale * top + 0.4
+    figure, rights = Figure(size, SHARP), np.cumsum(inches + ruler)
+    for tree, box, width, right in zip(trees, boxes, inches, rights, strict=True):
+        place = np.array([[right - width, 0.3], [width, scale * top]]) / size
+        axes, middle = figure.add_axes(tuple(place.ravel())), box[:, 0].mean()
+        axes.set(xlim=middle + np.array([-0.5, 0.5]) * width / scale, ylim=(0, top), xticks=[])
+        axes.set_xlabel(tree.name, fontsize=8)
+        axes.yaxis.set_major_formatter("{x:g} m")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.tick_params(labelsize=8)
+        draw(axes, tree, (0.0, 0.0), foliage)
+    return figure
 
 
 def with_interval(row: Row, column: str, factor: float) -> str:
@@ -100,7 +147,7 @@ def curves_figure(
     ]
     if by_year is None:
         by_year = len(names) == 1 and lives.trees[names[0]].born is not None
-    figure, grid = panels(len(SIZES), 3, (3.6, 2.7))
+    figure, grid = panels(len(SIZES), 3, (3.4, 2.6))
     for k, name in enumerate(names):
         colours = (DATA, MODEL) if len(names) == 1 else (f"C{k}",) * 2
         tree = lives.trees[name]

@@ -10,7 +10,13 @@ from ssmfit.formats import pictures
 from ssmfit.models import Model
 from ssmfit.models.cloning import CloneGrower
 from ssmfit.report.catalogue import as_text
-from ssmfit.report.page import filled
+from ssmfit.report.page.filling import filled
+from ssmfit.report.parameters import searched_table
+from ssmfit.report.verdict import Verdict, verdict
+from ssmfit.report.verdict.batch import batch_table, batch_verdict
+from ssmfit.report.verdict.estimates import estimate_table
+from ssmfit.report.verdict.sizes import size_table
+from ssmfit.report.words import Summary, Table
 from ssmfit.scene import picture
 
 if TYPE_CHECKING:
@@ -20,15 +26,29 @@ if TYPE_CHECKING:
 CLONES_SHOWN = 3
 
 
-def tables_page(lines: Sequence[str], *tables: "DataFrame", figure: "Figure | None" = None) -> str:
-    """Give sentences, a picture and tables. A long table is folded away."""
+def tables_page(
+    lines: Sequence[str],
+    *tables: "DataFrame | Table",
+    figure: "Figure | None" = None,
+    verdict: Verdict | None = None,
+) -> str:
+    """Give a verdict, sentences, a picture and tables. A long table is folded away."""
     image = figure and base64.b64encode(pictures.encoded(figure, "png")).decode()
-    shown = [
-        (["", *table.columns], list(table.astype(object).where(table.notna(), None).itertuples()))
-        for table in tables
-        if len(table)
-    ]
-    return filled("notebook.html", lines=lines, image=image, tables=shown)
+    shown = [table if isinstance(table, Table) else _as_table(table) for table in tables]
+    filled_in = [table for table in shown if table.rows]
+    return filled("notebook.html", verdict=verdict, lines=lines, image=image, tables=filled_in)
+
+
+def _as_table(frame: "DataFrame") -> Table:
+    rows = frame.astype(object).where(frame.notna(), None).itertuples()
+    return Table(["", *frame.columns], [list(row) for row in rows])
+
+
+def fit_page(summary: Summary, figure: "Figure") -> str:
+    if "trees" in summary:
+        return tables_page([], batch_table(summary), figure=figure, verdict=batch_verdict(summary))
+    tables = estimate_table(summary), size_table(summary), searched_table(summary)
+    return tables_page([], *tables, figure=figure, verdict=verdict(summary))
 
 
 def model_page(model: Model) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ssmfit.models.resizing import radius_toward
-from ssmfit.report.figures import DATA, MODEL
+from ssmfit.report.figures import DATA, MODEL, SHARP
 from ssmfit.report.growth import Row, with_interval
 from ssmfit.scene import picture
 from ssmfit.scene.stand import Plant
@@ -66,7 +66,7 @@ def totals_table(scenarios: Mapping[str, Sequence[Row]]) -> tuple[list[str], lis
 
 
 def totals_figure(scenarios: Mapping[str, Sequence[Row]], surveys: Sequence[float]) -> "Figure":
-    figure, grid = picture.panels(len(TOTALS), 3, (3.6, 2.7))
+    figure, grid = picture.panels(len(TOTALS), 3, (3.4, 2.6))
     for axes, (column, (label, factor)) in zip(grid, TOTALS.items(), strict=True):
         for (name, rows), colour in zip(scenarios.items(), (MODEL, DATA), strict=False):
             years = [row["year"] for row in rows]
@@ -90,7 +90,7 @@ def map_figure(maps: Mapping[str, Sequence[Mapped]], outline: np.ndarray) -> "Fi
     """Draw crowns from above, the taller over the shorter, with one panel for each title."""
     from matplotlib.collections import PolyCollection
 
-    figure, grid = picture.panels(len(maps), 3, (3.9, 4.0))
+    figure, grid = picture.panels(len(maps), 3, (3.5, 3.6))
     corner, turns = (
         outline.min(axis=0).round(-2),
         np.linspace(0, 2 * np.pi, CORNERS, endpoint=False),
@@ -118,7 +118,7 @@ def map_figure(maps: Mapping[str, Sequence[Mapped]], outline: np.ndarray) -> "Fi
                 rasterized=True,
             )
         )
-        scale = 240 / max(np.ptp(outline, axis=0).max(), 1)  # Points to the metre, about.
+        scale = 210 / max(np.ptp(outline, axis=0).max(), 1)  # Points to the metre, about.
         axes.scatter(*stems.T, [(scale * tree.dbh) ** 2 for tree in trees], "#3b2a1a", linewidths=0)
         axes.fill(*(outline - corner).T, fill=False, color="0.4", linewidth=0.7)
         axes.set(aspect="equal", xlabel=east, ylabel=north)
@@ -137,9 +137,9 @@ def side_figure(strips: Mapping[str, Sequence[Plant]], west: float, east: float)
         (plant.tree.start[0, 2] - ground + plant.height for plant in plants), default=1
     )
     width = east - west + 0.3 * top
-    columns = len(strips) if len(strips) * width < 4 * top else 1
-    inches = min(10.5 / columns / width, 4.2 / top)
-    figure, grid = picture.panels(len(strips), columns, (width * inches + 0.7, top * inches + 0.8))
+    inches = min(3.3 / width, 3.3 / top)
+    figure, grid = picture.panels(len(strips), 3, (width * inches + 0.7, top * inches + 0.8))
+    figure.set_dpi(SHARP)
     for axes, (title, strip) in zip(grid, strips.items(), strict=True):
         axes.set(
             xlim=(-0.15 * top, width - 0.15 * top),

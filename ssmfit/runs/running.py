@@ -88,6 +88,7 @@ class Solved:
                 title=f"{solution.model.name} fitted to {self.data.title()}",
                 observations=self.problem.observations,
                 model=solution.model,
+                given=self.problem.experiment.model.parameters.keys(),
                 clones=write_fit(folder, self.problem, solution, self.summary, CLONES_SHOWN),
                 measurements=solution.clones.measurements,
                 comparison=self.problem.comparison,

@@ -14,13 +14,14 @@ from ssmfit.fitting.assessment import FEWEST
 from ssmfit.fitting.uncertainty.checking import TOLERANCE
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
 from ssmfit.observations import Dataset
+from ssmfit.report.features.gaps import largest_gaps
 from ssmfit.report.growth import ages_of
+from ssmfit.report.verdict.reservations import MANY_DEATHS
 from ssmfit.tree.tree import Tree, metrics
 from ssmfit.version import FORMAT_VERSION, __version__
 
 NEAR_BOUND = 0.03
 """As a share of the range."""
-MANY_DEATHS = 0.2
 
 
 def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
@@ -64,6 +65,8 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
         "warnings": warnings,
         "misfit": misfit,
     }
+    for label, gap in largest_gaps(comparison, clones.measurements).items():
+        summary["features"][label]["gap"] = gap
     if len(clones.traits) >= FEWEST:
         summary["form"] = judge(list(map(comparison.kind.traits, specimens)), clones.traits)
     if solution.unfitted is not None:

@@ -65,6 +65,21 @@ def draw(
     axes.add_collection(drawn, autolim=False)
 
 
+def draw_solid(
+    axes: "Axes",
+    solid: Tree | Cloud,
+    at: tuple[float, float],
+    foliage: bool = False,
+    bark: Colour = BARK,
+) -> None:
+    """Draw a tree as `draw` does, or a cloud as its points."""
+    if isinstance(solid, Cloud):
+        x, z = (solid.points[:: 1 + len(solid.points) // MOST_DRAWN, ::2] + at).T
+        axes.plot(x, z, ".", color=DATA, markersize=0.8, markeredgewidth=0, rasterized=True)
+    else:
+        draw(axes, solid, at, foliage, bark)
+
+
 def _polygons(corners: np.ndarray) -> "Path":
     from matplotlib.path import Path
 
@@ -110,13 +125,7 @@ def line_up(trees: Sequence[Tree | Cloud], foliage: bool = False, highlighted: i
     figure, axes = canvas(np.array([[0, boxes[:, 0, 1].min()], [widths.sum(), height]]))
     for k, tree in enumerate(trees):
         at = (middles[k] - boxes[k, :, 0].mean(), 0.0)
-        if isinstance(tree, Cloud):
-            x, z = tree.points[:: 1 + len(tree.points) // MOST_DRAWN, ::2].T
-            axes.plot(
-                x + at[0], z, ".", color=DATA, markersize=0.8, markeredgewidth=0, rasterized=True
-            )
-        else:
-            draw(axes, tree, at, foliage, DATA if k < highlighted else BARK)
+        draw_solid(axes, tree, at, foliage, DATA if k < highlighted else BARK)
     names = [label(tree.name, 18) for tree in trees]
     axes.set_xticks(middles, names, fontsize=8, parse_math=False, rotation=90 * (len(trees) > 9))
     return figure

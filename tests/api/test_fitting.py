@@ -102,7 +102,7 @@ def test_the_tables_and_the_verdict(uncertain):
     row = table.loc["trunk_length"]
     assert row.unit == "m" and "trunk" in row.meaning and row.value == pytest.approx(6, rel=0.15)
     assert [row.low, row.high] == pytest.approx(draws.trunk_length.quantile([0.05, 0.95]), rel=0.02)
-    assert uncertain.verdict.startswith("The clones of grown")
+    assert uncertain.verdict.startswith("The fit is ")
     assert uncertain.plot().axes[0].get_xticklabels()[1].get_text() == "clone_000"
 
 

@@ -73,7 +73,7 @@ def test_the_command_writes_what_python_gives_and_heeds_a_pruning(dated, cli, sa
     assert table.crown_base_m[2026] >= 10 > uncut.crown_base_m[2026]
     assert table.dbh_m[2030] < uncut.dbh_m[2030]
     assert_same(ssmfit.read_tree("g/trees/oak_2020.csv"), OAK, 1e-6)
-    assert Path("g/report.html").read_text().count("data:image/png") == 2
+    assert Path("g/report.html").read_text().count('alt="Growth curves') == 5
     assert "holds a fit" in cli("grow", "r", "--ages", 9, "--out", "r", status=2).err
     assert (
         "done again"

@@ -89,7 +89,7 @@ def test_the_trees_of_a_past_survey_stand_in_it_even_if_they_died_later():
     sizes = fit.grow(years=[2010, 2015, 2020]).sizes
     for year, rows in surveys.groupby("year"):
         assert set(sizes.query(f"year == {year} and survival == 1").tree) == set(rows.tree)
-    assert "DBH (" not in fit.verdict, "the slip that was set aside must not count"
+    assert "at breast height" not in fit.verdict, "the slip that was set aside must not count"
 
 
 def test_events_of_all_kinds_share_a_table_and_idle_ones_are_told_of(plot, cli, save):

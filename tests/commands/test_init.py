@@ -49,7 +49,7 @@ def test_corrected_outlines_reach_the_fit(cli, no_report, order):
         correct()
     cli("init", "mine", "--data", "photos")
     if order == "init first":
-        assert "Left out: 1.png" in cli("run", "mine/experiment.yaml", *small).out
+        assert "Left out: 1 photo" in cli("run", "mine/experiment.yaml", *small).out
         correct()
     assert "Left out" not in cli("run", "mine/experiment.yaml", "--out", "r", *small).out
     assert "masks: ../masks" in Path("r/experiment.yaml").read_text()

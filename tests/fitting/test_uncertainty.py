@@ -98,7 +98,8 @@ def test_lignum_on_a_bifurcation_tree_is_a_misfit(cli, save):
         "--jobs",
         1,
     ).out
-    assert "a misfit" in " ".join(out.split()) and "conditional on a model that does not fit" in out
+    said = " ".join(out.split())
+    assert "The fit is poor" in said and "The intervals take the model to be true" in said
 
 
 def test_the_search_spares_the_posterior_its_first_round(save, tmp_path):

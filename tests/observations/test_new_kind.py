@@ -56,7 +56,7 @@ def test_it_is_fitted_checked_and_reported(tmp_path, length):
     shadow = PacedShadow(Shadow("lime", length))
     fit = ssmfit.fit(shadow, model, jobs=1, set={"optimizer.simulations": 300})
     assert fit.parameters["height"] == pytest.approx(length * np.tan(SUN), rel=0.02)
-    assert "match the data in every figure" in fit.verdict
+    assert fit.verdict.startswith("The fit is good.")
     if length == 12:
         with pytest.warns(ssmfit.SsmfitWarning, match="cannot be resumed"):
             fit.save(tmp_path / "r")

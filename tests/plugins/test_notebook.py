@@ -61,7 +61,7 @@ def test_a_notebooks_own_model_with_progress_a_verdict_and_a_resume(tmp_path_fac
         cell(MODEL)
         told = cell("ssmfit.run('e.yaml', model=grow, out='a', jobs=2)")
         page = told["execute_result"]["data"]["text/html"]
-        assert "The clones of grow match the data" in page and "data:image/png" in page
+        assert "The fit is good." in page and "data:image/png" in page
         assert re.search(r"\d+/\d+", told["update_display_data"]["data"]["text/plain"])
         told = cell("ssmfit.run('e.yaml', model=Double, jobs=1).parameters['half']")
         assert float(told["execute_result"]["data"]["text/plain"]) == pytest.approx(2.5, 0.03)

@@ -247,9 +247,7 @@ class StandGrowth(Growth):
             "stand.html",
             plots,
             title=f"A plot of {self._lives.area / 1e4:.2g} ha through time",
-            lines=[
-                " ".join(stand.outlook(name, rows[-1]) for name, rows in totals.items()),
-                *self._lines,
-            ],
+            outlook=[stand.outlook(name, rows[-1]) for name, rows in totals.items()],
+            lines=self._lines,
             table=stand.totals_table(totals),
         )

@@ -19,7 +19,7 @@ from ssmfit.formats.trees import WRITERS, write_tree
 from ssmfit.life import Event
 from ssmfit.models.history import History
 from ssmfit.randomness.seeds import derive_seed
-from ssmfit.report.growth import ages_of, curves_figure, on_ages, size_table
+from ssmfit.report.growth import ages_figure, ages_of, curves_figure, on_ages, outlook, size_table
 from ssmfit.report.notebook import tables_page
 from ssmfit.report.page import MOST_ROWS, write_growth_page
 from ssmfit.runs.folder import outputs_in
@@ -182,13 +182,11 @@ class Growth:
         for age in (ordered[k] for k in chosen):
             year = "" if tree.born is None else f"{tree.born + age:.0f}, "
             trees.append(replace(self._at(name, age), name=f"{year}age {age}"))
-        figure = picture.line_up(trees, foliage)
-        title = (
-            picture.label(name + f", with {self._scenario.name}" * bool(self._events), 70)
-            + " (its age was assumed)" * tree.age_assumed
-        )
-        figure.axes[0].set_title(title, fontsize=9, loc="left", parse_math=False)
-        return figure
+        return ages_figure(trees, foliage)
+
+    def _heading(self, name: str) -> str:
+        events = f", with {self._scenario.name}" * bool(self._events)
+        return name + events + " (its age was assumed)" * self._lives.trees[name].age_assumed
 
     @property
     def _lines(self) -> list[str]:
@@ -245,16 +243,19 @@ class Growth:
 
     def _write_page(self, folder: Path, versus: "Growth | None", foliage: bool) -> None:
         names = list(self._fitted)
-        plots = {
-            f"tree_{k}{'_versus' * (own is versus)}": own._line_up(name, foliage)
+        shown = {
+            f"tree_{k}{'_versus' * (own is versus)}": (own, name)
             for k, name in enumerate(names[:TREES_SHOWN], 1)
             for own in filter(None, (self, versus))
         }
+        plots = {key: own._line_up(name, foliage) for key, (own, name) in shown.items()}
         write_growth_page(
             folder,
             "growth.html",
             plots | {"curves": self.plot(versus)},
             title=f"{names[0] if len(names) == 1 else f'{len(names)} trees'} through time",
+            headings={key: own._heading(name) for key, (own, name) in shown.items()},
+            outlook=[outlook(self._rows)],
             lines=[*self._lines, *self._on_events(), *self._on_scans(names[:TREES_SHOWN])],
             scanned=[name for name in names[:TREES_SHOWN] if name in self._trees.seen_wood],
             table=size_table(self._rows[:MOST_ROWS]),

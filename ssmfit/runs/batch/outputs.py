@@ -12,7 +12,7 @@ from ssmfit.formats.trees import Options, TreeFile
 from ssmfit.models.cloning import CloneGrower
 from ssmfit.observations import Observation
 from ssmfit.report.page import write_batch_report
-from ssmfit.report.verdict import FIGURES, badness, errors
+from ssmfit.report.verdict import badness, errors
 from ssmfit.runs.model_file import read_model
 from ssmfit.runs.outputs import storing, write_summary
 from ssmfit.tree import Tree
@@ -22,6 +22,7 @@ MOST_PAIRS = 120
 _KEPT = {
     *("model", "distance", "simulations", "failed_simulations", "parameters"),
     *("intervals", "intervals_conditional", "misfit", "metrics", "scan_faults", "form"),
+    *("features", "fresh_clones", "posterior_check"),
 }
 """The entries of each tree's result.json that the batch's own repeats."""
 
@@ -32,18 +33,6 @@ def folder_names(names: list[str]) -> dict[str, str]:
         name: f"{k:03d}_{re.sub(r'[^0-9A-Za-z_-]+', '_', name)[:60]}"
         for k, name in enumerate(names, 1)
     }
-
-
-def batch_table(summary: dict[str, Any]) -> tuple[list[str], list[list[Any]]]:
-    """A short row for each tree that was fitted: its Ds and the clones' errors."""
-    fits = summary["trees"]
-    names = list(dict.fromkeys(name for fit in fits.values() for name in fit["metrics"]))
-    rows = []
-    for tree, fit in fits.items():
-        shares = [errors(fit).get(name, (None,) * 3)[2] for name in names]
-        percents = (share if share is None else f"{share:+.1%}" for share in shares)
-        rows.append([tree, fit["model"], fit["distance"], *percents])
-    return ["tree", "model", "Ds", *(FIGURES[name][0].split(",")[0] for name in names)], rows
 
 
 def write_batch(
@@ -80,7 +69,7 @@ def write_batch(
     drawn = dict(zip(worst, workers.map(_side_by_side, pairs), strict=False))
     with storing(folder, totals["simulations"]):
         write_rows(folder / "trees.csv", header, cells)
-        write_batch_report(folder, title, summary, *batch_table(summary), drawn)
+        write_batch_report(folder, title, summary, drawn)
         write_summary(folder, summary)
     return summary
 

@@ -1,0 +1,1 @@
+"""The features of a fit for a reader: their plain names, their largest gaps, and their charts."""
