@@ -16,11 +16,12 @@ from ssmfit.errors import GrowthError, InputError, SsmfitError, SsmfitWarning
 from ssmfit.version import __version__
 
 if TYPE_CHECKING:
-    from ssmfit.api.comparing import compare, distance, traits
+    from ssmfit.api.comparing import compare, distance
     from ssmfit.api.files import read_cloud, read_photo, read_tree, read_trees, write_tree
     from ssmfit.api.fitting import fit, run
     from ssmfit.api.model import Model, load_model
     from ssmfit.api.result import Fit, load_fit
+    from ssmfit.api.traits import traits
     from ssmfit.randomness.cloud_model import CloudModel
     from ssmfit.tree import Tree
 
@@ -48,11 +49,12 @@ __all__ = [
     "write_tree",
 ]
 _HOMES = {
-    "api.comparing": ("compare", "distance", "traits"),
+    "api.comparing": ("compare", "distance"),
     "api.files": ("read_cloud", "read_photo", "read_tree", "read_trees", "write_tree"),
     "api.fitting": ("fit", "run"),
     "api.model": ("Model", "load_model"),
     "api.result": ("Fit", "load_fit"),
+    "api.traits": ("traits",),
     "randomness.cloud_model": ("CloudModel",),
     "tree": ("Tree",),
 }

@@ -1,14 +1,13 @@
 """What `fit` is given, as the entries of an experiment's `data`."""
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ssmfit.api.comparing import listed
 from ssmfit.api.sources import common_source
 from ssmfit.errors import InputError
 from ssmfit.formats.files import write_text
@@ -111,3 +110,11 @@ def as_file(table: Any, name: str) -> Iterator[Path | None]:
         return
     with tempfile.TemporaryDirectory(prefix="ssmfit-table-") as scratch:
         yield _text_of(table, name).write(Path(scratch))
+
+
+def listed(subjects: Any) -> list[Any]:
+    """Give one subject, or several, as a list."""
+    several = isinstance(subjects, Iterable) and not isinstance(subjects, str)
+    if not (found := list(subjects) if several else [subjects]):
+        raise InputError("the list of trees is empty")
+    return found

@@ -43,6 +43,8 @@ def fit(
     seed: int = 1,
     uncertainty: bool = False,
     species: str | None = None,
+    density: float | None = None,
+    twig_diameter: float | None = None,
     year: float | None = None,
     age: float | None = None,
     jobs: int | None = None,
@@ -57,6 +59,9 @@ def fit(
     experiment's `data`, in which a tree or a DataFrame can stand for a file:
 
     >>> ssmfit.fit([{"qsm": tree, "year": 2016, "age": 120}, {"measurements": "girths.csv"}])
+
+    `density` in kg/m³, or else `species`, adds biomass to the fit's `estimates`, and
+    `twig_diameter` in mm corrects it for a scan's overthick twigs.
 
     `model` is a name, the `model` section of an experiment, or a function or class of your own.
     `set` gives any other key of an experiment, as in {"optimizer.simulations": 500}. `jobs` is the
@@ -77,6 +82,8 @@ def fit(
             "data": [own.section for own in found] if isinstance(found, list) else found.section,
             "model": {} if callable(model) else model,
             "species": species,
+            "density": density,
+            "twig_diameter": twig_diameter,
             "uncertainty": uncertainty,
             "seed": seed,
         }

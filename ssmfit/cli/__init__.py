@@ -8,7 +8,7 @@ import gc
 import os
 import sys
 
-from ssmfit.cli import comparing, files, fitting, growing
+from ssmfit.cli import comparing, files, fitting, growing, traits
 from ssmfit.cli.app import app
 from ssmfit.cli.terminal import say, showing_warnings, stopping_on_signals
 from ssmfit.errors import InputError, SsmfitError
@@ -24,6 +24,7 @@ for command in (
     growing.stand,
     files.inspect,
     files.outline,
+    traits.traits,
     comparing.compare,
     files.convert,
     files.scan,

@@ -76,7 +76,7 @@ def load_files(
     files = [Path(name) for name in getattr(section, section.source)]
     data = Dataset(files, lenient=lenient, rejects_doubtful_bases=rejects_doubtful_bases)
     try:
-        KINDS[section.source].read(data, _options(section))
+        KINDS[section.source].read(data, options_of(section))
         if not data.observations:
             raise InputError(f"nothing here can be used. {next(iter(data.rejected.values()))}")
     except SettingError:
@@ -91,12 +91,12 @@ def prepared(data: Dataset, section: DataSection, experiment: Experiment | None 
     """Make the data ready for a fit: trace its wood, and join what shows the same tree."""
     names = model_names(experiment.model, CURRENT) if experiment else ()
     realistic = all(name in MODELS and MODELS[name].realistic for name in names)
-    type(data.observations[0]).prepare(data, _options(section), realistic)
+    type(data.observations[0]).prepare(data, options_of(section), realistic)
     data.make_names_unique()
     return data
 
 
-def _options(section: DataSection) -> Any:
+def options_of(section: DataSection) -> Any:
     options = KINDS[section.source].Options
     return options(**section.model_dump(include=set(options._fields)))
 

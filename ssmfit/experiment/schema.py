@@ -16,6 +16,7 @@ from pydantic import (
 from ssmfit.errors import Place, SettingError, under, unknown
 from ssmfit.formats.document import as_typed
 from ssmfit.formats.inventory.headings import unit_named
+from ssmfit.mensuration.wood import Wood
 from ssmfit.observations import KINDS
 from ssmfit.version import FORMAT_VERSION
 
@@ -296,7 +297,14 @@ class Experiment(Section):
         ..., "What to fit"
     )
     species: Text | None = key(
-        None, "Its Latin or common name, which sets its foliage and its usual growth"
+        None, "Its Latin or common name, which sets its foliage, usual growth and density"
+    )
+    density: Number | None = key(
+        None, "Dry mass per fresh volume of its wood, kg/m³, which adds biomass; default by species"
+    )
+    density_sd: Number | None = key(None, "Its standard deviation among trees, kg/m³; default 6%")
+    twig_diameter: Number | None = key(
+        None, "Of real twigs, mm. It corrects a scan's volume and biomass, but not its clones"
     )
     plot_area: Number | None = key(None, "Of a mapped plot, m²; default from its stems", ge=10)
     features: (
@@ -326,6 +334,16 @@ class Experiment(Section):
             if entry.synthetic is not None and isinstance(self.data, list):
                 raise SettingError("synthetic data cannot be an entry of a list", *place)
         return self
+
+    @model_validator(mode="after")
+    def _wood_is_real(self) -> "Experiment":
+        if self.wood.basic_density is None and self.density_sd is not None:
+            raise SettingError("this needs a `density`, or a species that has one", "density_sd")
+        return self
+
+    @property
+    def wood(self) -> Wood:
+        return Wood(self.species, self.density, self.density_sd, self.twig_diameter)
 
     @property
     def entries(self) -> dict[Place, DataSection]:

@@ -80,10 +80,11 @@ def in_own_units(traits: Traits, height: float) -> dict[str, float]:
     """Give a tree's traits in metres, degrees and counts, under the names that tables use."""
     levels = {"bole": "bole", "fork": "fork_height", "crown_base": "crown_base"}
     levels |= {"crown_middle": "crown_middle", "timber_height": "timber_height"}
-    shares = ("low_width", "middle_width", "top_width", "lopsidedness")
+    shares = {f"{third}_width": f"{third}_crown_width" for third in ("low", "middle", "top")}
+    shares |= {"lopsidedness": "lopsidedness"}
     return (
         {f"{label}_m": height * traits[name] for name, label in levels.items()}
-        | {name: traits[name] for name in shares}
+        | {label: traits[name] for name, label in shares.items()}
         | {f"{name}_deg": traits[name] for name in ("limb_rise", "twig_rise", "crookedness")}
         | {"main_limbs": float(np.exp(traits["main_limbs"]))}
     )

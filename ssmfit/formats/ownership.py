@@ -27,6 +27,7 @@ _SIGNS = (
     (b"x,y,z,branch_order",),
     (b"plant,x_m,y_m,",),
     (b"tree,year,age,", b"height_m_low"),
+    (b"tree,measured_on,",),
     (b"year,stems_per_ha,",),
     (b"cylinder_row",),
     (b'"DataSection"',),

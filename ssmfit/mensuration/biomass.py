@@ -22,8 +22,6 @@ the shares of 0.44 to 0.50."""
 SCAN_ERROR = 0.08
 """The relative standard deviation of a QSM's volume once its twigs are right, on 41 weighed trees
 (Morales and MacFarlane 2024)."""
-CLOUD_ERROR = 0.2
-"""That of the wood which ssmfit traces in a cloud, against QSMs of the same trees."""
 USUAL_TWIG = 0.003
 """The diameter of a twig, m, where none is given: that of rTwig's class 'moderately slender'."""
 LEAST_TRUSTED = 3.0
@@ -31,9 +29,7 @@ LEAST_TRUSTED = 3.0
 scan's twigs."""
 
 
-def scanned_volume(
-    tree: Tree, twig_diameter: float | None = None, error: float = SCAN_ERROR
-) -> Estimate:
+def scanned_volume(tree: Tree, twig_diameter: float | None = None) -> Estimate:
     """Estimate the real tree's volume from its scan alone, with a twig's diameter in m if known.
 
     The low end allows for a correction that reaches thicker wood, and the high end for one that is
@@ -43,7 +39,13 @@ def scanned_volume(
     value = with_real_twigs(tree, twig_diameter).volume if twig_diameter else tree.volume
     least = with_real_twigs(tree, twig_diameter or USUAL_TWIG, LEAST_TRUSTED).volume
     halfway = math.sqrt(value * tree.volume)
-    return _times({"value": value, "low": min(least, value), "high": max(halfway, value)}, 1, error)
+    ends = {"low": min(least, value), "high": max(halfway, value)}
+    return _times({"value": value} | ends, 1, SCAN_ERROR)
+
+
+def within(value: float, error: float) -> Estimate:
+    """Give the estimate of an amount that has this relative standard error."""
+    return _times({"value": 1.0, "low": 1.0, "high": 1.0}, value, error)
 
 
 def biomass_and_carbon(volume: Estimate, density: Density) -> dict[str, Estimate]:

@@ -13,8 +13,6 @@ from typing import NamedTuple
 
 from ssmfit.tree.species import genus_of
 
-LIGHTEST, HEAVIEST = 50, 1500
-"""No wood lies outside these densities, kg/m^3."""
 BETWEEN_TREES = 0.06
 """The relative standard deviation among the trees of one species and site. It is 0.02 to 0.09 in
 four sets of weighed trees."""

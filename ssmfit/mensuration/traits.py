@@ -37,7 +37,7 @@ TRAITS = {
     "biomass_kg": Trait("biomass", "kg"),
     "carbon_kg": Trait("carbon", "kg"),
     "crown_radius_m": Trait("crown radius", "m"),
-    "first_order_branches": Trait("first-order branches"),
+    "first_order_branches": Trait("number of first-order branches"),
     "stem_volume_m3": Trait("stem volume", "m³"),
     "branch_volume_m3": Trait("branch volume", "m³"),
     **{
@@ -50,7 +50,7 @@ TRAITS = {
     "surface_area_m2": Trait("surface area of the wood", "m²"),
     "stem_length_m": Trait("stem length", "m"),
     "branch_length_m": Trait("branch length", "m"),
-    "branches": Trait("branches"),
+    "branches": Trait("number of branches"),
     "path_fraction": Trait("path fraction", is_amount=False),
     "crown_diameter_m": Trait("crown diameter", "m"),
     "crown_area_m2": Trait("crown area", "m²"),
@@ -63,16 +63,17 @@ TRAITS = {
     "crown_base_m": Trait("crown base", "m"),
     "crown_middle_m": Trait("height of the crown's middle", "m"),
     "timber_height_m": Trait("mean height of the volume", "m"),
-    "low_width": Trait("relative width of the lower crown", is_amount=False),
-    "middle_width": Trait("relative width of the middle crown", is_amount=False),
-    "top_width": Trait("relative width of the upper crown", is_amount=False),
+    "low_crown_width": Trait("relative width of the lower crown", is_amount=False),
+    "middle_crown_width": Trait("relative width of the middle crown", is_amount=False),
+    "top_crown_width": Trait("relative width of the upper crown", is_amount=False),
     "lopsidedness": Trait("lopsidedness", is_amount=False),
     "limb_rise_deg": Trait("rise of the limbs", "°", is_amount=False),
     "twig_rise_deg": Trait("rise of the twigs", "°", is_amount=False),
     "crookedness_deg": Trait("crookedness of the limbs", "°", is_amount=False),
-    "main_limbs": Trait("main limbs"),
+    "main_limbs": Trait("number of main limbs"),
 }
 """In the order of a table's columns. docs/guides/traits.md defines each."""
+WEIGHTS = ("biomass_kg", "carbon_kg")
 _OF_TREEQSM = {
     "CrownDiamAve": "crown_diameter_m",
     "CrownAreaConv": "crown_area_m2",
@@ -100,7 +101,7 @@ def tree_traits(tree: Tree, alpha: bool = True) -> Figures:
     if (table["order"] == 1).any():
         crown = crown_measures(tree, numbering[0], table, alpha)
         found |= {name: crown[theirs] for theirs, name in _OF_TREEQSM.items()}
-    names = [name for name in TRAITS if name not in ("biomass_kg", "carbon_kg")]
+    names = [name for name in TRAITS if name not in WEIGHTS]
     plain = {name: np.asarray(found.get(name)).item() for name in names}
     return {name: value for name, value in plain.items() if alpha or "alpha" not in name}
 

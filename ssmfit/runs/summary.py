@@ -13,7 +13,9 @@ from ssmfit.features.traits import judge
 from ssmfit.fitting.assessment import FEWEST
 from ssmfit.fitting.uncertainty.checking import TOLERANCE
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
+from ssmfit.mensuration.rows import twig_warnings
 from ssmfit.observations import Dataset
+from ssmfit.observations.traits import of_fit, row_of
 from ssmfit.report.features.gaps import largest_gaps
 from ssmfit.report.growth import ages_of
 from ssmfit.report.verdict.reservations import MANY_DEATHS
@@ -110,7 +112,17 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
         for name, sides in summary["metrics"].items():
             if (whole := f"whole_{name}") in clones.metrics[0] and comparison.kind.shows_every_view:
                 sides["without_faults"] = _describe([row[whole] for row in clones.metrics])
-    return summary
+    return _with_traits(summary, problem)
+
+
+def _with_traits(summary: dict[str, Any], problem: Problem) -> dict[str, Any]:
+    """Add the data's own traits, and biomass. Made-up trees do without the slow alpha shapes."""
+    wood, alpha = problem.experiment.wood, problem.experiment.synthetic is None
+    rows = [row_of(one, wood, alpha) for one in problem.observations]
+    weighed = [row for row in rows if "biomass_kg" in row]
+    summary["warnings"] += twig_warnings(weighed, "`twig_diameter`")
+    found = of_fit(rows, wood, summary.pop("estimates", {}))
+    return summary | {key: value for key, value in found.items() if value}
 
 
 def _estimates(draws: dict[str, np.ndarray]) -> dict[str, dict[str, float]]:

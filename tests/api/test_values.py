@@ -33,7 +33,7 @@ def test_traits_are_in_metres_and_follow_a_tree_that_is_enlarged(sample):
     table = ssmfit.traits([sample, twice])
     first, second = table.iloc[0], table.iloc[1]
     assert (first.tree, first.height_m, first.dbh_m) == (sample.name, sample.height, sample.dbh)
-    assert first.branch_length_m == pytest.approx(sample.length.sum(), rel=0.1)
+    assert first.branch_length_m == pytest.approx(sample.length[sample.order > 0].sum())
     names = ["crown_base_m", "fork_height_m", "volume_m3", "limb_rise_deg"]
     assert list(second[names] / first[names]) == pytest.approx([2, 2, 8, 1], rel=0.01)
 

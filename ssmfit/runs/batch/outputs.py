@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ssmfit.errors import warn
 from ssmfit.fitting.workers import Workers
 from ssmfit.formats import pictures
 from ssmfit.formats.files import write_rows
 from ssmfit.formats.trees import Options, TreeFile
+from ssmfit.mensuration.rows import header_of, twig_warnings
 from ssmfit.models.cloning import CloneGrower
 from ssmfit.observations import Observation
+from ssmfit.observations.traits import rows_of_fit
 from ssmfit.report.page import write_batch_report
 from ssmfit.report.verdict import badness, errors
 from ssmfit.runs.model_file import read_model
@@ -23,6 +26,7 @@ _KEPT = {
     *("model", "distance", "simulations", "failed_simulations", "parameters"),
     *("intervals", "intervals_conditional", "misfit", "metrics", "scan_faults", "form"),
     *("features", "fresh_clones", "posterior_check"),
+    *("at_bound", "traits", "wood", "estimates"),
 }
 """The entries of each tree's result.json that the batch's own repeats."""
 
@@ -59,6 +63,7 @@ def write_batch(
     }
     summary = summary | totals | {"trees": fits}
     rows = batch_rows(summary)
+    warn(twig_warnings([row for row in rows if "biomass_kg" in row], "`twig_diameter`"))
     header = list(dict.fromkeys(key for row in rows for key in row))
     cells = [[row.get(key) for key in header] for row in rows]
     worst = sorted(fits, key=lambda name: badness(fits[name]), reverse=True)
@@ -99,9 +104,22 @@ def _full_row(tree: str, fit: dict[str, Any]) -> dict[str, Any]:
         row["intervals_conditional"] = fit["intervals_conditional"]
     for figure, (data, clones, _) in errors(fit).items():
         row |= {figure: data, f"clones_{figure}": clones}
+    row |= _traits(fit, row)
     row |= {f"scan.{name}": own["estimate"] for name, own in fit.get("scan_faults", {}).items()}
     for name, value in fit["parameters"].items():
         row[name] = value
         if "intervals" in fit:
             row[f"{name}:low"], row[f"{name}:high"] = fit["intervals"][name]
     return row
+
+
+def _traits(fit: dict[str, Any], sizes: dict[str, Any]) -> dict[str, Any]:
+    """The `sizes` that stand beside the clones' stay as measured, so estimates of them move."""
+    if "traits" not in fit:
+        return {}
+    own, estimated = rows_of_fit(fit)[0], fit.get("estimates", {})
+    return {
+        f"estimated_{name}" if name in sizes else name: own[name]
+        for name in header_of([own])
+        if name not in sizes or name in estimated
+    }

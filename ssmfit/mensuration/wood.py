@@ -1,0 +1,50 @@
+"""What a user knows of a tree's wood that no scan shows."""
+
+from dataclasses import dataclass, fields
+from numbers import Real
+
+from ssmfit.errors import SettingError
+from ssmfit.mensuration.density import BETWEEN_TREES, Density, density_of
+
+_RANGES = {
+    "density": (50, 1500, "kg/m³, so that 0.56 g/cm³ is 560"),
+    "density_sd": (1, 300, "kg/m³"),
+    "twig_diameter": (0.5, 50, "mm"),
+}
+"""No real wood lies outside these, and a value in another unit does."""
+
+
+@dataclass(frozen=True)
+class Wood:
+    species: str | None = None
+    density: float | None = None
+    """Oven-dry mass for each cubic metre of fresh wood, in kg. It overrules the species."""
+    density_sd: float | None = None
+    """The standard deviation of a tree's density about that, in kg/m^3."""
+    twig_diameter: float | None = None
+    """In mm."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.species, str | None):
+            raise SettingError(f"the species must be a name, not {self.species!r}", "species")
+        for name, (low, high, unit) in _RANGES.items():
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, Real) and low <= float(value) <= high):
+                raise SettingError(
+                    f"the {name.replace('_', ' ')} must be from {low} to {high}, not {value!r}; "
+                    f"it is in {unit}",
+                    name,
+                )
+
+    @property
+    def basic_density(self) -> Density | None:
+        found = Density(self.density, BETWEEN_TREES) if self.density else density_of(self.species)
+        if found is None or self.density_sd is None:
+            return found
+        return found._replace(spread=self.density_sd / found.mean)
+
+    def over(self, usual: "Wood") -> "Wood":
+        """Fill in what is not known of this tree. Its own species overrules a usual density."""
+        own = {field.name: getattr(self, field.name) for field in fields(self)}
+        rest = {"density": None} if density_of(self.species) else {}
+        return Wood(**vars(usual) | rest | {k: v for k, v in own.items() if v is not None})
