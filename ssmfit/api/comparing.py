@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ssmfit.api.entries import listed
+from ssmfit.api.traits import measure as measure_traits
 from ssmfit.distances.significance import (
     ALPHA,
     least_p,
@@ -17,15 +19,20 @@ from ssmfit.distances.significance import (
 from ssmfit.errors import InputError
 from ssmfit.experiment.measuring import comparison_for
 from ssmfit.features.outline import SCALARS
-from ssmfit.features.traits import in_own_units
 from ssmfit.fitting.comparison import Comparison, Metric, measure
+from ssmfit.mensuration.groups import Groups, compare_groups
+from ssmfit.mensuration.rows import Row, single_trees
+from ssmfit.mensuration.wood import Wood
 from ssmfit.observations import Observation, common_kind, observed
 from ssmfit.observations.photo import OUTLINES
+from ssmfit.report import groups as words
 from ssmfit.report.notebook import tables_page
+from ssmfit.scene.picture import shown_in_notebooks
 from ssmfit.tree import Tree
 from ssmfit.tree.cloud import Cloud
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 Subject = Tree | Cloud | Observation
@@ -50,59 +57,93 @@ def distance(data: Tree | Sequence[Tree], other: Tree | Sequence[Tree]) -> float
 class Difference:
     """How two trees or groups differ."""
 
-    distance: float
-    """Ds, from 0 to 1."""
+    distance: float | None
+    """Ds, from 0 to 1. Tables of traits have none."""
     p: float | None
     """The p-value of a permutation test of Ds, or None for one tree against one."""
     conclusion: str
     features: "DataFrame"
-    """Each feature's `distance`, its `weight` in Ds, and its own `p`."""
+    """Each feature's `distance`, its `weight` in Ds, its `share` of Ds, and its own `p`."""
     table: "DataFrame"
     """A test of the two means for each size, where each side has at least two trees."""
+    traits: "DataFrame"
+    """For each trait, B against A with an interval: as the trees are, and at the same size."""
+    _groups: Groups
+    _pairs: list[dict[str, Any]]
 
     def __repr__(self) -> str:
-        return f"<Difference: Ds {self.distance:.3f}. {self.conclusion}>"
+        return f"<Difference: {self._summary}>"
+
+    @property
+    def _summary(self) -> str:
+        return ("" if self.distance is None else f"Ds is {self.distance:.3f}. ") + self.conclusion
 
     def _repr_html_(self) -> str:
-        return tables_page(
-            [f"Ds is {self.distance:.3f}. {self.conclusion}"], self.table, self.features
-        )
+        tables = (self.traits if self._pairs else self.table, self.features)
+        return tables_page([self._summary], *(table for table in tables if len(table)))
+
+    def plot(self) -> "Figure":
+        """Draw each trait against size, and the differences with their intervals."""
+        if not self._pairs:
+            raise InputError("no traits were compared: that needs two trees or more on each side")
+        return shown_in_notebooks(words.groups_figure(self._groups, self._pairs))
 
 
-def compare(these: Subjects, those: Subjects, *, seed: int = 1) -> Difference:
+def compare(
+    these: "Subjects | DataFrame",
+    those: "Subjects | DataFrame",
+    *,
+    seed: int = 1,
+    traits: str | Sequence[str] = (),
+    size: str | None = None,
+) -> Difference:
     """Measure and test the difference between two trees or groups, as `ssmfit compare` does.
 
-    Either side may also be clouds or photos. Trees are then seen as those would show them.
+    Either side may also be clouds or photos. Trees are then seen as those would show them. Or both
+    may be tables from `ssmfit.traits`. `traits` names the columns to compare, in place of the usual
+    few, and `size` the one that stands for a tree's size.
     """
     from pandas import DataFrame
 
-    found = differences(listed(these), listed(those), seed)
-    features, table = (DataFrame.from_dict(found[k], orient="index") for k in ("features", "tests"))
-    return Difference(found["distance"], found["p"], found["conclusion"], features, table)
+    names = [traits] if isinstance(traits, str) else list(traits)
+    found: dict[str, Any] = {"distance": None, "p": None, "features": {}, "tests": {}}
+    if not (isinstance(these, DataFrame) or isinstance(those, DataFrame)):
+        found = differences(these := listed(these), those := listed(those), seed)
+    alpha = needs_alpha([*names, size])
+    groups = {
+        name: _rows_in(side)
+        if isinstance(side, DataFrame)
+        else measure_traits(list(map(observed, listed(side))), Wood(), alpha=alpha)
+        for name, side in (("A", these), ("B", those))
+    }
+    pairs = compare_groups(groups, names, size)
+    said = [*filter(None, [found.get("conclusion")]), *map(words.conclusion, pairs)]
+    if not said:
+        raise InputError("to compare traits, each side needs two trees or more that have them")
+    flat = {name: _flat(own) for pair in pairs for name, own in pair["traits"].items()}
+    features, table, compared = (
+        DataFrame.from_dict(own, orient="index")
+        for own in (found["features"], found["tests"], flat)
+    )
+    conclusion = " ".join(said)
+    return Difference(
+        found["distance"], found["p"], conclusion, features, table, compared, groups, pairs
+    )
 
 
-def traits(trees: Subjects) -> "DataFrame":
-    """Give a table with a row for each tree: its name, its sizes and the traits of its form.
-
-    A cloud or a photo has only the few figures that it shows.
-    """
-    from pandas import DataFrame
-
-    return DataFrame([_traits(observed(tree)) for tree in listed(trees)])
+def needs_alpha(traits: Iterable[str | None]) -> bool:
+    return any("alpha" in (name or "") for name in traits)
 
 
-def _traits(one: Observation) -> dict[str, Any]:
-    specimen = one.specimen(one.viewing([one]))
-    figures, form = one.figures(specimen), one.traits(specimen)
-    return {"tree": one.name} | figures | (in_own_units(form, specimen.height) if form else {})
+def _rows_in(table: "DataFrame") -> list[Row]:
+    if table.empty:
+        raise InputError("the table of traits is empty")
+    return single_trees(table.astype(object).where(table.notna(), None).to_dict("records"))
 
 
-def listed(subjects: Subjects) -> list[Any]:
-    """Give one subject, or several, as a list."""
-    several = isinstance(subjects, Iterable) and not isinstance(subjects, str)
-    if not (found := list(subjects) if several else [subjects]):  # type: ignore[arg-type]
-        raise InputError("the list of trees is empty")
-    return found
+def _flat(own: dict[str, Any]) -> dict[str, Any]:
+    adjusted = {f"same_size_{key}": value for key, value in (own["at_same_size"] or {}).items()}
+    return {key: own[key] for key in ("a", "b", "by")} | own["as_they_are"] | adjusted
 
 
 def differences(a: Sequence[Any], b: Sequence[Any], seed: int = 1) -> dict[str, Any]:
@@ -146,6 +187,7 @@ def differences(a: Sequence[Any], b: Sequence[Any], seed: int = 1) -> dict[str, 
         "conclusion": _conclusion(p_values[-1], len(a), len(b)),
         "features": {
             feature.label: {"distance": float(distance), "weight": float(weight), "p": p}
+            | {"share": float(weight * distance / (weights @ distances or 1))}
             for feature, distance, weight, p in zip(
                 features, distances, weights, p_values, strict=False
             )

@@ -9,6 +9,7 @@ import typer
 
 from ssmfit.cli.app import AllowCode, Json, Seed
 from ssmfit.cli.terminal import announcing_compilation, show, show_table
+from ssmfit.errors import InputError
 
 _TESTS = (
     *("mean_a", "mean_b", "p_variances", "test", "p_two_sided"),
@@ -29,40 +30,68 @@ def compare(
     allow_code: AllowCode = False,
     labels: Annotated[
         Path | None,
-        typer.Option(metavar="TABLE", help="In B's place: a label for each tree of batch A."),
+        typer.Option(metavar="TABLE", help="In B's place: a label for each tree of A."),
     ] = None,
     by: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Which labels of the table.")
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the differences in parameters.")
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the differences.")] = None,
+    trait: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Compare this column of `traits`, not the usual five."),
+    ] = None,
+    size: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The trait to allow for. Default: dbh_m.")
     ] = None,
 ) -> None:
     """Measure and test the difference between two trees, groups or fits."""
-    from ssmfit.commands.compare import compare_named, contrasts_of
-    from ssmfit.report import contrasts as words
+    from ssmfit.commands.compare import Comparing
+    from ssmfit.report import contrasts, groups
 
+    if (b is None) == (labels is None) or (by and labels is None):
+        raise InputError("give A and B, or else A alone and --labels")
+    traits = [name.strip() for names in trait or () for name in names.split(",")]
     with announcing_compilation():
-        contrasts = contrasts_of(a, b, labels, by, plot)
-        result = {} if b is None else compare_named(a, b, number, seed, allow_code)
+        found = Comparing(traits, size, plot)
+        if labels is not None:
+            found.by_labels(a, labels, by)
+        else:
+            found.two_sides(a, str(b), number, seed, allow_code)
     if as_json:
-        print(json.dumps(result | ({"contrasts": contrasts} if contrasts else {}), indent=2))
+        print(json.dumps(found.result, indent=2))
         return
-    if result:
-        _show_trees(result)
-    for contrast in contrasts:
-        show(f"\nA: {contrast['a']}\nB: {contrast['b']}\n")
-        show_table(words.COLUMNS, words.rows(contrast))
-        show(f"\n{textwrap.fill(words.conclusion(contrast), 100)}")
+    if "distance" in found.result:
+        _show_trees(found.result)
+    for pair in found.result.get("groups", ()):
+        (first, second), table = pair["trees"], groups.table(pair)
+        show(f"\nThe traits\nA: {pair['a']} ({first})\nB: {pair['b']} ({second})\n")
+        show_table(*table)
+        _show_sentences(groups.conclusion(pair))
+    for contrast in found.result.get("contrasts", ()):
+        show(f"\nThe models' parameters\nA: {contrast['a']}\nB: {contrast['b']}\n")
+        show_table(contrasts.COLUMNS, contrasts.rows(contrast))
+        _show_sentences(contrasts.conclusion(contrast))
 
 
 def _show_trees(result: dict[str, Any]) -> None:
-    a, b = result["a"], result["b"]
+    """The tests of single figures are not corrected for being many, so traits take their place."""
+    from ssmfit.report.groups import what_makes_up
+
+    a, b, features = result["a"], result["b"], result["features"]
     show(f"A: {a['name']} ({a['trees']})\nB: {b['name']} ({b['trees']})\n")
-    rows = [(name, *row.values()) for name, row in result["features"].items()]
-    show_table(["feature", "Ds", "weight", "p"], rows)
-    if result["tests"]:
+    rows = [
+        (name, row["distance"], row["weight"], f"{row['share']:.0%}", row["p"])
+        for name, row in features.items()
+    ]
+    show_table(["feature", "Ds", "weight", "share", "p"], rows)
+    if result["tests"] and "groups" not in result:
         show()
-        rows = [(name, *(row[k] for k in _TESTS)) for name, row in result["tests"].items()]
-        show_table(["measure", *_TESTS], rows)
-    show(f"\nDs {result['distance']:.3f}. {result['conclusion']}")
+        tests = [(name, *(row[k] for k in _TESTS)) for name, row in result["tests"].items()]
+        show_table(["measure", *_TESTS], tests)
+    _show_sentences(
+        f"Ds {result['distance']:.3f}. {result['conclusion']} {what_makes_up(features)}"
+    )
+
+
+def _show_sentences(text: str) -> None:
+    show(f"\n{textwrap.fill(text, 100)}")

@@ -5,15 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssmfit.report.figures import DATA, MODEL, panels
+from ssmfit.mensuration.groups import Groups
+from ssmfit.report import groups as of_groups
+from ssmfit.report.figures import DATA, MODEL
 from ssmfit.scene.picture import label
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, SubFigure
 
 Contrast = Mapping[str, Any]
 COLUMNS = ("parameter", "A", "B", "B - A", "from", "to", "")
-MOST_PANELS = 15
+MOST_PANELS, PANELS_A_LINE = 15, 3
+MOST_ROWS = 10
 FEW = 4
 
 
@@ -24,8 +27,13 @@ def rows(contrast: Contrast) -> list[list[Any]]:
             *(row[k] for k in ("a", "b", "difference", "low", "high")),
             "differs" * row["differs"],
         ]
-        for name, row in contrast["parameters"].items()
+        for name, row in list(contrast["parameters"].items())[: _shown(contrast)]
     ]
+
+
+def _shown(contrast: Contrast) -> int:
+    """The clearest differences come first, and a long list of the others is cut short."""
+    return max(MOST_ROWS, sum(row["differs"] for row in contrast["parameters"].values()))
 
 
 def conclusion(contrast: Contrast) -> str:
@@ -34,17 +42,49 @@ def conclusion(contrast: Contrast) -> str:
     said = f"They differ in {', '.join(found)}." if found else "No parameter can be told apart."
     if found and len(found) < len(every):
         said += f" The other {len(every) - len(found)} cannot be told apart."
+    if len(every) > _shown(contrast):
+        said += f" --json gives all {len(every)}."
+    for reason in dict.fromkeys((left_out := contrast["not_tested"]).values()):
+        names = ", ".join(name for name in left_out if left_out[name] == reason)
+        said += f" These are {reason}, and so were not tested: {names}."
     if min(contrast.get("trees", [FEW + 1])) <= FEW:
         said += " With so few trees in a group, only a gross difference could show."
     said += f" The intervals hold all at once, with a chance of {contrast['level']:.0%}"
     return said + ", if the model is taken as true" * contrast.get("conditional", False) + "."
 
 
-def contrast_figure(contrasts: Sequence[Contrast]) -> "Figure":
+def comparison_figure(
+    groups: Groups, pairs: Sequence[Contrast], contrasts: Sequence[Contrast]
+) -> "Figure":
+    """Draw the differences in traits, and below them those in parameters."""
+    from matplotlib.figure import Figure
+
+    if not contrasts:
+        return of_groups.groups_figure(groups, pairs)
+    sizes = [*([of_groups.figure_size(pairs)] if pairs else []), _figure_size(contrasts)]
+    widths, heights = zip(*sizes, strict=True)
+    figure = Figure((max(widths), sum(heights)), 130, layout="constrained")
+    parts = figure.subfigures(len(sizes), squeeze=False, height_ratios=heights)[:, 0]
+    if pairs:
+        of_groups.draw_groups(parts[0], groups, pairs)
+    _draw_contrasts(parts[-1], contrasts)
+    return figure
+
+
+def _figure_size(contrasts: Sequence[Contrast]) -> tuple[float, float]:
+    count = len(contrasts[:MOST_PANELS])
+    height = 1.4 + 0.2 * len(contrasts[0]["parameters"])
+    return 6.0 * min(count, PANELS_A_LINE), height * -(-count // PANELS_A_LINE)
+
+
+def _draw_contrasts(figure: "SubFigure", contrasts: Sequence[Contrast]) -> None:
     """Each difference with its interval, in standard errors, on a scale that is linear up to 5."""
     shown = contrasts[:MOST_PANELS]
-    figure, grid = panels(len(shown), 3, (6.0, 1.4 + 0.2 * len(shown[0]["parameters"])))
-    for axes, contrast in zip(grid, shown, strict=True):
+    columns = min(len(shown), PANELS_A_LINE)
+    for k, contrast in enumerate(shown, 1):
+        axes: Any = figure.add_subplot(-(-len(shown) // columns), columns, k)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.tick_params(labelsize=8)
         every = contrast["parameters"]
         places = -np.arange(len(every))
         colours = [MODEL if row["differs"] else "grey" for row in every.values()]
@@ -69,4 +109,3 @@ def contrast_figure(contrasts: Sequence[Contrast]) -> "Figure":
         axes.set_title(
             f"{label(contrast['b'])} less {label(contrast['a'])}", fontsize=10, parse_math=False
         )
-    return figure

@@ -1,6 +1,6 @@
 """Which parameters differ between two fits, or between groups of the trees of a batch."""
 
-from collections import Counter
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -8,9 +8,14 @@ from typing import Any
 import numpy as np
 
 from ssmfit.distances.differences import LEVEL, Difference, of_posteriors, of_samples
-from ssmfit.errors import InputError, warn
-from ssmfit.formats.labels import read_labels
-from ssmfit.runs.stored import read_posterior, read_summary
+from ssmfit.errors import InputError
+from ssmfit.runs.stored import is_run, read_posterior, read_summary
+
+RELATIVE = {"colonizing": ("low_width", "middle_width", "top_width", "offset", "base_lift")}
+"""These stretch or shift a crown that was read from each tree's own data, so that one value means
+another thing for each tree."""
+OFTEN_ON_A_BOUND = 0.2
+"""If this share of a group's fits end on a bound, its mean shows the bound and not the trees."""
 
 
 def between_runs(a: Path, b: Path) -> dict[str, Any]:
@@ -18,14 +23,17 @@ def between_runs(a: Path, b: Path) -> dict[str, Any]:
     for folder, fit in zip((a, b), fits, strict=True):
         if "trees" in fit:
             raise InputError(
-                f"{folder} is a batch; give it alone, with --labels, or one of its trees"
+                f"{folder} is a batch; compare it with another, or by --labels, or take one tree"
             )
     if first["model"] != second["model"]:
         raise InputError(
             f"{a} is a fit of {first['model']} and {b} of {second['model']}, so their parameters "
             "do not mean the same; name one model in both experiments"
         )
-    tables, names = (read_posterior(a), read_posterior(b)), _fitted_in_all(fits)
+    tables, (names, left_out) = (
+        (read_posterior(a), read_posterior(b)),
+        _comparable([[f] for f in fits]),
+    )
     rows = {}
     for name in names:
         if lacking := [table.path for table in tables if name not in table.names]:
@@ -34,33 +42,28 @@ def between_runs(a: Path, b: Path) -> dict[str, Any]:
         estimates = first["parameters"][name], second["parameters"][name]
         rows[name] = of_posteriors(ours, theirs, estimates, len(names))
     conditional = any(fit.get("intervals_conditional") for fit in fits)
-    return _contrast(str(a), str(b), rows) | {"conditional": conditional}
+    return _contrast(str(a), str(b), rows, left_out) | {"conditional": conditional}
 
 
-def between_labels(batch: Path, table: Path, by: str | None) -> list[dict[str, Any]]:
-    """Every pair of labels. The scatter among a group's trees holds the error of their fits too."""
-    summary = read_summary(batch)
-    if "trees" not in summary:
-        raise InputError(f"{batch} is one fit; --labels is for a run with `each: true`")
-    labels = read_labels(table, list(summary["trees"]), by)
-    if unlabelled := [name for name in summary["trees"] if name not in labels]:
-        warn([f"{table} has no label for {', '.join(unlabelled[:9])}; left out"])
-    counts = Counter(labels.values())
-    warn(f"only one tree is labelled {label}; left out" for label, n in counts.items() if n == 1)
-    groups = {
-        label: [summary["trees"][name] for name in labels if labels[name] == label]
-        for label, count in counts.items()
-        if count > 1
-    }
-    if len(groups) < 2:
-        raise InputError(f"{table}: a comparison needs two labels with two fitted trees each")
-    fits = [fit for group in groups.values() for fit in group]
-    if len(models := sorted({fit["model"] for fit in fits})) > 1:
+def fits_of_batch(batch: Path) -> dict[str, dict[str, Any]]:
+    """Give each tree's fit. Earlier releases noted the bounds only in the tree's own folder."""
+    fits = read_summary(batch)["trees"]
+    for fit in fits.values():
+        if "at_bound" not in fit and is_run(own := batch / fit.get("folder", "trees")):
+            fit["at_bound"] = read_summary(own).get("at_bound", [])
+    return fits
+
+
+def between_groups(groups: Mapping[str, Sequence[dict[str, Any]]]) -> list[dict[str, Any]]:
+    """Every pair of groups of fits. The scatter among a group's trees holds their fits' error."""
+    if len(models := sorted({fit["model"] for fits in groups.values() for fit in fits})) > 1:
         raise InputError(
-            f"{batch}: its trees were fitted by {' and '.join(models)}, whose parameters do not "
-            "mean the same; name one model in the experiment"
+            f"the trees were fitted by {' and '.join(models)}, whose parameters do not mean the "
+            "same; name one model in the experiment"
         )
-    names, pairs = _fitted_in_all(fits), list(combinations(groups, 2))
+    if min(map(len, groups.values())) < 2:
+        raise InputError("each group needs two fitted trees")
+    (names, left_out), pairs = _comparable(list(groups.values())), list(combinations(groups, 2))
     values = {
         label: {name: np.array([fit["parameters"][name] for fit in group], float) for name in names}
         for label, group in groups.items()
@@ -70,27 +73,38 @@ def between_labels(batch: Path, table: Path, by: str | None) -> list[dict[str, A
             a,
             b,
             {n: of_samples(values[a][n], values[b][n], len(names) * len(pairs)) for n in names},
+            left_out,
         )
-        | {"trees": [counts[a], counts[b]]}
+        | {"trees": [len(groups[a]), len(groups[b])]}
         for a, b in pairs
     ]
 
 
-def _fitted_in_all(fits: list[dict[str, Any]]) -> list[str]:
+def _comparable(groups: Sequence[Sequence[dict[str, Any]]]) -> tuple[list[str], dict[str, str]]:
+    """Give the parameters that can be tested, and for each of the others the reason why not."""
+    fits = [fit for group in groups for fit in group]
     every = dict.fromkeys(name for fit in fits for name in fit["parameters"])
-    names = [name for name in every if all(name in fit["parameters"] for fit in fits)]
-    if not names:
+    left_out = {}
+    for name in every:
+        bounded = (np.mean([name in fit.get("at_bound", ()) for fit in own]) for own in groups)
+        if not all(name in fit["parameters"] for fit in fits):
+            left_out[name] = "not fitted on every side"
+        elif name.partition(".")[0] in RELATIVE.get(fits[0]["model"], ()):
+            left_out[name] = "relative to each tree's own crown"
+        elif max(bounded) >= OFTEN_ON_A_BOUND:
+            left_out[name] = "on a bound"
+    if not any(all(name in fit["parameters"] for fit in fits) for name in every):
         raise InputError("these fits have no fitted parameter in common")
-    if others := [name for name in every if name not in names]:
-        warn([f"not fitted on every side, and so not compared: {', '.join(others)}"])
-    return names
+    return [name for name in every if name not in left_out], left_out
 
 
-def _contrast(a: str, b: str, rows: dict[str, Difference]) -> dict[str, Any]:
+def _contrast(
+    a: str, b: str, rows: dict[str, Difference], left_out: dict[str, str]
+) -> dict[str, Any]:
     """The clearest differences come first."""
     order = sorted(
         rows,
         key=lambda n: (not rows[n].differs, -abs(rows[n].difference) / (rows[n].error + 1e-300)),
     )
     parameters = {name: rows[name]._asdict() | {"differs": rows[name].differs} for name in order}
-    return {"a": a, "b": b, "level": LEVEL, "parameters": parameters}
+    return {"a": a, "b": b, "level": LEVEL, "parameters": parameters, "not_tested": left_out}

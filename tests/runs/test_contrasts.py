@@ -8,11 +8,11 @@ from scipy import stats
 from ssmfit.distances.differences import of_posteriors, of_samples
 
 
-def stored_run(name, means, model="grown", posterior=True):
+def stored_run(name, means, model="grown", posterior=True, **more):
     folder, rng = Path(name), np.random.default_rng(len(name))
     folder.mkdir()
     (folder / "model.yaml").write_text(f"name: {model}\nparameters: {{layers: 2}}")
-    (folder / "result.json").write_text(json.dumps({"model": model, "parameters": means}))
+    (folder / "result.json").write_text(json.dumps({"model": model, "parameters": means} | more))
     if posterior:
         draws = rng.normal(list(means.values()), 1, (2000, len(means)))
         np.savetxt(
@@ -77,3 +77,27 @@ def test_a_batch_is_compared_by_labels(cli, table):
         ("x", 0, False),
     ]
     assert "no label for t6" in done.err
+
+
+def test_relative_and_bounded_parameters_are_not_tested(cli):
+    for name, shift, bounded in (("a", 0, []), ("bb", 50, ["sag"])):
+        means = dict.fromkeys(("twigs", "low_width", "offset", "sag"), shift)
+        stored_run(name, means, at_bound=bounded)
+        summary = json.loads(Path(name, "result.json").read_text()) | {"model": "colonizing"}
+        Path(name, "result.json").write_text(json.dumps(summary))
+    (found,) = cli("compare", "a", "bb", "-n", 2, "--json").json["contrasts"]
+    assert list(found["parameters"]) == ["twigs"] and found["not_tested"]["sag"] == "on a bound"
+    said = " ".join(cli("compare", "a", "bb", "-n", 2).out.split())
+    assert "own crown, and so were not tested: low_width, offset." in said
+
+
+def test_two_fits_are_compared_by_the_estimates_of_their_real_trees(cli):
+    for name, height, dbh in (("a", 17, 0.30), ("bb", 34, 0.31)):
+        sizes = {"height_m": height, "dbh_m": dbh}
+        ends = {n: {"value": v, "low": v / 1.1, "high": v * 1.1} for n, v in sizes.items()}
+        stored_run(name, {"x": 1}, traits=[{"tree": name} | sizes], estimates=ends, intervals={})
+    found = cli("compare", "a", "bb", "-n", 2, "--json").json["groups"][0]["traits"]
+    height, dbh = (found[name]["as_they_are"] for name in ("height_m", "dbh_m"))
+    factor = 1.1 ** (2**0.5 * stats.norm.isf(0.05 / 4) / stats.norm.isf(0.05))
+    assert (height["low"], height["high"]) == pytest.approx((2 / factor, 2 * factor), rel=1e-3)
+    assert height["differs"] and not dbh["differs"]
