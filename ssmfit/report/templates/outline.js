@@ -25,11 +25,15 @@ const wanted = () => entryOf(location.hash.slice(1)) ?? state?.photos[0];
 
 // Talking to the server.
 
+function stopped() {
+  throw new Error(words.STOPPED);
+}
+
 async function ask(path, change) {
   const request = change && { method: "POST", body: JSON.stringify([change]) };
-  const answer = await fetch(path, request).catch(() => { throw new Error(words.STOPPED); });
+  const answer = await fetch(path, request).catch(stopped);
   if (answer.ok) return answer;
-  if (answer.status !== FORBIDDEN) throw new Error(`${(await answer.json()).error}.`);
+  if (answer.status !== FORBIDDEN) throw new Error(`${(await answer.json().catch(stopped)).error}.`);
   const address = outbox?.newestAddress ?? location.pathname;
   if (address === location.pathname) throw new Error(words.RESTARTED);
   history.replaceState(null, "", address + location.hash);
@@ -38,7 +42,7 @@ async function ask(path, change) {
 
 /** Sends a change if one is given, and takes the server's state. */
 async function exchange(change) {
-  state = await (await ask("photos", change)).json();
+  state = await (await ask("photos", change)).json().catch(stopped);
   if (!change) return;
   outbox.remove(change);
   if (state.refusal) notify(words.refusal(entryOf(change.photo), change, state.refusal));
@@ -132,7 +136,7 @@ function render() {
   document.body.setAttribute("aria-busy", !trouble && (waiting > 0 || !isCurrent));
   $("#trouble").hidden = !trouble;
   $("#trouble button").hidden = !waiting;
-  say($("#trouble span"), trouble ? words.trouble(trouble, waiting) : "");
+  say($("#trouble span"), trouble ? words.trouble(trouble, outbox) : "");
   say($("#help"), words.help(brush(), entry));
   if (state) renderList();
   if (entry) renderPhoto(entry);

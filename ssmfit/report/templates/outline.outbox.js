@@ -5,6 +5,7 @@
 
 export class Outbox {
   changes = [];
+  isStored = true;  // This turns false if the storage refuses a change.
   #folder;
   #own = new Set();  // The ids of the changes that were made on this page.
 
@@ -38,7 +39,9 @@ export class Outbox {
     const change = { id: crypto.randomUUID(), photo, after, step, time };
     this.changes.push(change);
     this.#own.add(change.id);
-    inStorage((storage) => storage.setItem(this.#name("change", change.id), JSON.stringify(change)));
+    const name = this.#name("change", change.id);
+    inStorage((storage) => storage.setItem(name, JSON.stringify(change)));
+    this.isStored &&= Boolean(inStorage((storage) => storage.getItem(name)));
   }
 
   remove(change) {

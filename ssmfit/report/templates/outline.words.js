@@ -51,7 +51,7 @@ export function status(entry, waiting, stuck) {
   const done = [entry.marks && counted(entry.marks, "mark"), entry.accepted && "“It is right”"].filter(Boolean);
   const whose = entry.automatic ? "ssmfit found this outline" : `this outline is ${entry.file ? `from ${entry.file}` : "the photo's own cut-out"}`;
   const work = done.length ? `${done.join(" and ")} saved in ${entry.file}` : whose;
-  const use = entry.doubt ? `It is flagged, because ${entry.doubt}. A fit leaves it out until you correct it or press “It is right”.` : "A fit will use it.";
+  const use = entry.doubt ? `Flagged: ${entry.doubt}. A fit leaves it out until you correct it or press “It is right”.` : "A fit will use it.";
   return `${entry.name}: ${work}. ${use}`;
 }
 
@@ -59,9 +59,10 @@ export function refusal(entry, { step }, why) {
   return `${STEPS[step.tool ?? step]}${entry ? ` on ${entry.name}` : ""} was refused: ${why}.`;
 }
 
-export function trouble(why, waiting) {
-  if (!waiting) return why;
-  return `Not saved: ${counted(waiting, "change")}. ${why} This browser keeps what you drew, and tries again.`;
+export function trouble(why, outbox) {
+  if (!outbox?.changes.length) return why;
+  const kept = outbox.isStored ? "This browser keeps what you drew" : "Keep this tab open: it alone has what you drew";
+  return `Not saved: ${counted(outbox.changes.length, "change")}. ${why} ${kept}, and tries again.`;
 }
 
 export function leftOver(waiting) {
