@@ -48,6 +48,8 @@ def test_a_slip_keeps_the_flag(editing):
         click = {"tool": tool, "points": [[0.1, 0.5]] * (1 + (tool == "box")), "width": 0.1}
         assert editing.do(FLAGGED, click) and files() == before
     assert editing.do(FLAGGED, HOLE) is None and as_fitted(FLAGGED).doubt == MERGES
+    assert editing.do(FLAGGED, {"tool": "base", "points": [[0.5, 0.35]]}) is None
+    assert as_fitted(FLAGGED).doubt == MERGES
 
 
 def test_a_change_counts_once_and_only_on_the_outline_that_was_seen(editing):

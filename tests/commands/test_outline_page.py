@@ -26,6 +26,7 @@ def tabs(browser, editing):
     context.on("weberror", lambda error: errors.append(error.error))
     context.on("request", lambda request: requests.append(request.url))
     yield lambda: Tab(context.new_page(), editing.address)
+    context.close()
     assert not errors and all(url.startswith(("http://127.0.0.1:", "data:")) for url in requests)
 
 

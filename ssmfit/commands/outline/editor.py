@@ -22,6 +22,8 @@ from ssmfit.sensing.photos.segmentation import Outline, doubt_about
 LEAST_CORRECTION = 0.01
 """Marks settle a flag once they have changed this share of the tree's area. A stray click with the
 usual brush changes less."""
+LEAST_KEPT = 0.5
+"""Marks that keep a smaller share of the outline may be a slip, such as a base among the twigs."""
 
 
 class Change(BaseModel):
@@ -145,7 +147,8 @@ def _doubt(history: History, start: np.ndarray, mask: np.ndarray) -> str | None:
     """A flag stays until the outline is accepted, or is corrected and has no plain fault left."""
     if history.accepted or history.doubt is None:
         return None
-    if (mask != start).sum() <= LEAST_CORRECTION * (mask | start).sum():
+    is_changed = (mask != start).sum() > LEAST_CORRECTION * (mask | start).sum()
+    if not is_changed or (mask & start).sum() < LEAST_KEPT * start.sum():
         return history.doubt
     return doubt_about(mask)
 

@@ -99,7 +99,7 @@ class EditedPhoto:
         if not self.is_current():
             raise SsmfitError("another program has just changed the mask")
         target = self.folder / f"{self.photo.path.stem}.png"
-        if self.file is not None and (self.file != target or not self.history.changes):
+        if self.file is not None and not self.history.changes:
             self._back_up(self.file)
         mask, size = self._with_detail(outline.mask)
         with overwriting(self.file):
