@@ -48,7 +48,7 @@ def test_a_slip_keeps_the_flag(editing):
         click = {"tool": tool, "points": [[0.1, 0.5]] * (1 + (tool == "box")), "width": 0.1}
         assert editing.do(FLAGGED, click) and files() == before
     assert editing.do(FLAGGED, HOLE) is None and as_fitted(FLAGGED).doubt == MERGES
-    assert editing.do(FLAGGED, {"tool": "base", "points": [[0.5, 0.35]]}) is None
+    assert editing.do(FLAGGED, {"tool": "base", "points": [[0.5, 0.25]]}) is None
     assert as_fitted(FLAGGED).doubt == MERGES
 
 
