@@ -5,7 +5,9 @@ name: colonizing
 preset: conifer
 parameters:
   whorl_spacing: 0.03
-  greatest_turn: 40
+  branch_bend: 20
+  shoot_bend: 10
+  fork_turn: 15
   clearance: 0.004
   flatness: 0.7
   limb_sweep: 0.15

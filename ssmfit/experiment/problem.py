@@ -24,6 +24,7 @@ from ssmfit.models import Model
 from ssmfit.models.model import AGE, OLDEST, free_parameters
 from ssmfit.models.start_values import StartValues
 from ssmfit.observations import Observation, common_kind
+from ssmfit.tree.species import is_conifer
 
 SIMULATIONS_PER_PARAMETER = 700
 """The default budget follows the number of free parameters, within limits that the data sets."""
@@ -101,7 +102,10 @@ class Problem:
 
 
 def pose(
-    experiment: Experiment, group: Sequence[Observation], conventions: Conventions = CURRENT
+    experiment: Experiment,
+    group: Sequence[Observation],
+    conventions: Conventions = CURRENT,
+    group_has_whorls: bool | None = None,
 ) -> Problem:
     """Raises SettingError, with its place in the experiment, for whatever cannot work."""
     with under("model"):
@@ -115,7 +119,8 @@ def pose(
     if dating is not None and models[0].own_years and not comparison.of_group:
         comparison = with_other_times(comparison, dating.other_times)
     with under("model"):
-        start = cache(partial(_start_values, group, comparison))
+        known = experiment.species, conventions, group_has_whorls
+        start = cache(partial(_start_values, group, comparison, *known))
         # Synthetic data was grown with the model's own values for all that is not fitted.
         measuring = conventions.measures_unnamed and experiment.synthetic is None
         templates, proposed = zip(
@@ -132,27 +137,41 @@ def pose(
     if comparison.of_group and singly:
         chosen = representatives(group, comparison)
         each = _shared_out(experiment, len(chosen))
-        return replace(problem, members=[_member(each, k, problem) for k in chosen])
+        members = [_member(each, k, problem, start().has_whorls) for k in chosen]
+        return replace(problem, members=members)
     if experiment.uncertainty is None or not conventions.estimates_faults:
         return problem
     stated = experiment.scan.model_dump(exclude_none=True)
     return replace(problem, faults={k: v for k, v in kind.faults(group).items() if k not in stated})
 
 
-def _start_values(group: Sequence[Observation], comparison: Comparison) -> StartValues:
+def _start_values(
+    group: Sequence[Observation],
+    comparison: Comparison,
+    species: str | None,
+    conventions: Conventions,
+    group_has_whorls: bool | None,
+) -> StartValues:
     ages = [one.dating.age for one in group if one.dating and not one.dating.assumed]
     start = comparison.kind.start_values(group, comparison.viewing)
+    start = replace(
+        start, local_form=conventions.proposes_local_form, group_has_whorls=group_has_whorls
+    )
+    if start.local_form and (conifer := is_conifer(species)) is not None:
+        start = replace(start, conifer=conifer)
     return replace(start, age=min(round(np.median(ages)), OLDEST)) if ages else start
 
 
-def _member(experiment: Experiment, k: int, group: Problem) -> Problem:
+def _member(experiment: Experiment, k: int, group: Problem, whorls: bool) -> Problem:
     """A member is in leaf if its group is, and does without a named feature that it lacks."""
     named = zip(experiment.features or (), group.comparison.data[k], strict=False)
     changes = {
         "features": [feature for feature, points in named if len(points)] or None,
         "scan": experiment.scan.model_copy(update={"foliage": group.comparison.viewing.foliage}),
     }
-    return pose(experiment.model_copy(update=changes), [group.observations[k]], group.conventions)
+    return pose(
+        experiment.model_copy(update=changes), [group.observations[k]], group.conventions, whorls
+    )
 
 
 def _shared_out(experiment: Experiment, count: int) -> Experiment:

@@ -38,6 +38,8 @@ class Conventions:
     """The models that `auto` tries."""
     measures_unnamed: bool = True
     """Where the user names what to fit, the model still reads its other values from the data."""
+    proposes_local_form: bool = True
+    """The model is given whorls, clearance and the scan's side branches, and knows the species."""
     compares_form: bool = True
     """The default features include those of form."""
     default_method: str = "ga+gauss_newton"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from numbers import Integral
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -252,10 +252,15 @@ def _six_figures(value: Any) -> Any:
 
 def crossed_ends(values: Values, low: str, high: str) -> list[tuple[str, str]]:
     """The pairs of names with these two suffixes whose low number is above the high one."""
-    pairs = [(name, name.removesuffix(low) + high) for name in values if name.endswith(low)]
+    pairs = _paired_names(tuple(values), low, high)
     ends = {name for pair in pairs for name in pair}
     numbers = {name: values[name] for name in ends if isinstance(values.get(name), int | float)}
     return [(a, b) for a, b in pairs if a in numbers and b in numbers and numbers[a] > numbers[b]]
+
+
+@lru_cache(maxsize=64)
+def _paired_names(names: tuple[str, ...], low: str, high: str) -> list[tuple[str, str]]:
+    return [(name, name.removesuffix(low) + high) for name in names if name.endswith(low)]
 
 
 def crossed_ranges(model: Model) -> list[tuple[str, str]]:

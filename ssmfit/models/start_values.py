@@ -11,6 +11,14 @@ from ssmfit.randomness.parameters import fit, normal
 
 LAYER_SHARES = (0.0, 0.04, 0.15, 0.4, 0.7, 0.92, 1.0)
 """The crown envelope has six layers. These shares of the twigs lie below their boundaries."""
+SHORTEST_LEADER = 0.6
+"""A conifer has kept its leader if its trunk reaches this share of the height."""
+LIMB_LENGTH = 0.1
+"""A branch that is longer than this share of the height is a limb."""
+SHORTEST_BENT = 0.03
+"""The bend of a branch or shoot is measured if it is longer than this share of the height."""
+FORK_SHARE = 0.1
+"""A shoot ends at a fork, which is where more than this share of the load branches off."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,20 @@ class Habit:
     thin_radius: float
     twig_rise: float
     """The twigs' angle above the horizontal, deg."""
+    side_length: float
+    """The median of a side branch's length over what remains of its bearer."""
+    side_place: float
+    """The mean place of a side branch on its bearer, from 0 at the base to 1 at the tip."""
+    above: float
+    """The mean sine of the angle by which a side branch lies above or below a level bearer."""
+    limb_sweep: float
+    """The sine of the rise of a limb's outer half, less that of its first quarter."""
+    branch_bend: float
+    """The mean angle between the two halves of a branch, deg."""
+    shoot_bend: float
+    """The same for a shoot, which is the wood from one fork to the next."""
+    fork_turn: float
+    """The mean angle between a shoot and the one before it on its branch, deg."""
 
 
 @dataclass(frozen=True)
@@ -83,8 +105,10 @@ class StartValues:
     has_scale: bool = True
     """False where the sizes are only nominal, as a photo's are."""
     shows_crown: bool = True
-    """False where the data is nothing but a few sizes. `conifer` then decides the tree's habit."""
+    """False where the data is nothing but a few sizes."""
     conifer: bool = False
+    local_form: bool = True
+    """Whorls, clearance and the like are proposed. Runs of the first releases did without."""
     age: int | None = None
     """It is given only if the user has stated it."""
     habit: Habit | None = None
@@ -92,6 +116,17 @@ class StartValues:
     envelope: Mapping[str, np.ndarray] | None = None
     """A single cloud that shows no wood gives only the first five fields of a `Habit`."""
     photo_habit: PhotoHabit | None = None
+    group_has_whorls: bool | None = None
+    """This is set for a member of a group, since all its members must have the same parameters."""
+
+    @property
+    def has_whorls(self) -> bool:
+        """A conifer has whorls, unless it has lost its leader, as an old pine may."""
+        if self.group_has_whorls is not None:
+            return self.group_has_whorls
+        if not self.conifer or (habit := self.habit) is None:
+            return self.conifer
+        return bool(round(habit.stems) == 1 and habit.stem[-1, 2] > SHORTEST_LEADER)
 
     def varying(self, low: float, high: float, log: bool = False) -> dict[str, Any]:
         """Give bounds to fit. For a group, the spread from tree to tree is fitted too."""

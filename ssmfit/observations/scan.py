@@ -22,6 +22,7 @@ from ssmfit.models import ModelType
 from ssmfit.models.start_values import StartValues
 from ssmfit.observations.base import Dataset, Figures, Group, Observation
 from ssmfit.tree.repeats import describe_repeats, find_repeats, most_typical
+from ssmfit.tree.species import looks_like_conifer
 from ssmfit.tree.tree import Tree, branches, crown_base_of
 
 _STRUCTURE = (
@@ -217,6 +218,7 @@ class Scan(Observation):
         return replace(
             super().start_values(group, viewing),
             shows_branches=True,
+            conifer=2 * sum(looks_like_conifer(one.subject) for one in group) > len(group),
             habit=habit_of([one.subject for one in group], usual.min_radius),
             branch_angles=_percentiles(table["angle"][table["order"] == 1]),
             twig_angles=_percentiles(table["angle"][table["order"] == 2]),

@@ -54,6 +54,7 @@ _SECOND = replace(
     stores_foliage=False,
     finds_masks=False,
     measures_unnamed=False,
+    proposes_local_form=False,
     polishing_errors=_EarlierErrors,
 )
 _FIRST = replace(

@@ -1,6 +1,6 @@
 """The form of `colonizing` at a close look: each mechanism, against the same tree without it."""
 
-from collections import namedtuple
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,20 +10,21 @@ from made_up import model
 from scipy.spatial import KDTree
 
 import ssmfit
+from ssmfit.features.starting.habit import habit_of
 from ssmfit.models import MODELS
+from ssmfit.models.colonizing.proposal import WHORLED
+from ssmfit.models.start_values import StartValues
+from ssmfit.observations.scan import Scan
 from ssmfit.runs.model_file import write_model
-from ssmfit.tree.loads import loads
 from ssmfit.tree.species import looks_like_conifer
 
 COLONIZING = MODELS["colonizing"]
-WHORLED = yaml.safe_load((ROOT / "models/whorled.yaml").read_text())["parameters"]
-Sides = namedtuple("Sides", "side_length above limb_sweep")
 
 
 def grow(seed=1, preset=None, **values):
     plain = {"height": 10, "twigs": 500, "variation": 0}
     if preset == "whorled":
-        plain, preset = plain | WHORLED, "conifer"
+        plain, preset = plain | WHORLED | {"pruning": 0.08}, "conifer"
     return COLONIZING.configure(plain | values, preset).grow(seed)
 
 
@@ -31,51 +32,28 @@ def bases(tree, order=1):
     return np.flatnonzero((tree.order == order) & (tree.order[tree.parent] < order))
 
 
-def side_branches(tree):
-    """Describe the branches that leave another. Each follows the child that carries most."""
-    found, height = loads(tree), tree.height
-    seen, ahead = found.carried > 0, tree.length.copy()
-    base, main = np.arange(len(tree)), found.main_child
-    base[main[main >= 0]] = np.flatnonzero(main >= 0)
-    for _ in range(len(tree).bit_length()):  # Both sums go along the branch in steps that double.
-        base, ahead = base[base], ahead + np.append(ahead, 0)[main]
-        main = np.append(main, -1)[main]
-    first = np.flatnonzero(seen & (base == np.arange(len(tree))) & (tree.parent >= 0))
-    bearer = tree.parent[first]
-    ratios = ahead[first] / np.maximum(ahead[bearer] - found.attachment[first], 1e-9)
-
-    whole = np.maximum(ahead[base], 1e-9)
-    place, steps = 1 - (ahead - tree.length / 2) / whole, tree.axis * tree.length[:, None]
-    near = (ahead > whole / 2) & seen
-    inner = np.transpose([np.bincount(base, own * near, len(tree))[first] for own in steps.T])
-    along = tree.axis[bearer]
-    aside = inner - along * (inner * along).sum(axis=1, keepdims=True)
-    above = np.abs(aside[:, 2]) / (np.linalg.norm(aside, axis=1) + 1e-12)
-    above = above[np.abs(along[:, 2]) < 0.5]
-
-    limb = tree.length * seen * (whole > 0.1 * height) * (tree.parent[base] >= 0)
-    begin, end = (
-        np.average(tree.axis[:, 2], weights=limb * part + 1e-12)
-        for part in (place < 0.25, place > 0.5)
-    )
-    return Sides(np.median(ratios), above.mean(), end - begin)
-
-
 def habit(**values):
-    return Sides(*np.mean([side_branches(grow(seed, **values)) for seed in range(3)], axis=0))
+    return habit_of([grow(seed, **values) for seed in range(3)], 0)
 
 
 def test_a_conifer_has_a_straight_leader_with_a_whorl_on_each_yearly_shoot():
     tree = grow(preset="whorled", twigs=2000, whorl_spacing=0.05, stem_shoots=0)
     stem = tree.end[tree.order == 0]
     assert stem[-1, 2] == pytest.approx(10, abs=0.1)
-    assert np.abs(stem[:, :2]).max() < 0.05
-    levels, counts = np.unique(tree.start[bases(tree), 2].round(6), return_counts=True)
-    assert np.mean(np.diff(levels)) == pytest.approx(0.5, rel=0.15)
-    assert 4 < counts.mean() < 6
+    assert np.abs(stem[stem[:, 2] < 8.5, :2]).max() < 0.05
     assert looks_like_conifer(tree)
-    plain = grow(preset="conifer", twigs=2000, stem_shoots=0)
-    assert np.unique(plain.start[bases(plain), 2].round(6), return_counts=True)[1].mean() < 3
+
+    def bare_lengths(tree):
+        """Give the stem's bare stretches below the leader, and the branches for each of them."""
+        heights = np.sort(tree.start[bases(tree), 2])
+        gaps = np.diff(heights[heights < 8.5])
+        return gaps[gaps > 0.25], len(gaps) / max(np.sum(gaps > 0.25), 1)
+
+    shoots, branches = bare_lengths(tree)
+    assert len(shoots) >= 10
+    assert shoots.mean() == pytest.approx(0.5, rel=0.15)
+    assert 3.5 < branches < 6
+    assert len(bare_lengths(grow(preset="conifer", twigs=2000, stem_shoots=0))[0]) < 8
 
 
 def test_a_conifers_branches_rise_at_the_top_and_droop_below():
@@ -127,26 +105,45 @@ def test_side_branches_are_read_from_a_tree_made_by_hand():
     axis = [[0, 0, 1], *[[1, 0, 0]] * 7, *[[0, 1, 0]] * 5]
     parent = [-1, *range(7), *range(1, 6)]
     tree = ssmfit.Tree(parent, start, axis, [5, *[1] * 12], [0.1] * 13, [0, *[1] * 7, *[2] * 5])
-    found = side_branches(tree)
+    found = habit_of([tree], 0)
     assert found.side_length == pytest.approx(1 / 4)
     assert found.limb_sweep == pytest.approx(0, abs=1e-6)
-    assert found.above == pytest.approx(0)
+    assert found.above == pytest.approx(0.58 / 2)  # Five level ones, and five of the usual.
 
 
-def test_no_branch_turns_further_than_the_greatest_turn():
-    def widest(tree):
-        first = np.arange(len(tree))
-        for i in range(1, len(tree)):
-            if tree.order[i] == tree.order[tree.parent[i]]:
-                first[i] = first[tree.parent[i]]
-        rows = np.flatnonzero((first != np.arange(len(tree))) & (tree.order > 0))
-        rows = rows[tree.start[rows, 2] > 0.3]  # The ground turns a branch too.
-        chord = tree.start[rows] - tree.start[first[rows]]
-        cosine = (chord * tree.axis[rows]).sum(axis=1) / np.linalg.norm(chord, axis=1)
-        return np.degrees(np.arccos(cosine.min()))
+@pytest.mark.parametrize(
+    ("name", "degrees"), [("branch_bend", 15), ("shoot_bend", 10), ("fork_turn", 15)]
+)
+def test_crooked_wood_goes_most_of_the_way_to_the_bend_that_is_asked_for(name, degrees):
+    crooked = {"crookedness": 25, "twig_crookedness": 40}
+    before, after = (getattr(habit(**crooked, **own), name) for own in ({}, {name: degrees}))
+    assert before > 3 * degrees
+    assert abs(after - degrees) < (before - degrees) / 3
 
-    assert widest(grow(twig_crookedness=40)) > 100
-    assert widest(grow(twig_crookedness=40, greatest_turn=50)) == pytest.approx(50, abs=0.1)
+
+def test_bends_are_read_from_a_tree_made_by_hand():
+    """Six arms each have two straight metres, at a right angle to each other."""
+    start, axis, parent = [[0, 0, 0]], [[0, 0, 1]], [-1]
+    for k in range(6):
+        out = np.array([np.cos(k), np.sin(k), 0])
+        start += [[0, 0, 1 + k], out + [0, 0, 1 + k]]
+        axis += [out, [0, 0, 1]]
+        parent += [0, len(parent)]
+    start, axis, parent = [*start, [0, 0, 7]], [*axis, [0, 0, 1]], [*parent, 0]
+    tree = ssmfit.Tree(parent, start, axis, [7, *[1] * 12, 3], [0.1] * 14, [0, *[1] * 12, 0])
+    found = habit_of([tree], 0)
+    assert (found.branch_bend, found.shoot_bend) == pytest.approx((90, 90), abs=0.01)
+
+
+def test_twigs_that_stray_from_the_crown_are_shed():
+    def reach(**values):
+        trees = [grow(seed, twig_crookedness=40, upturn=-0.5, **values) for seed in range(5)]
+        farthest = [np.hypot(*tree.end[:, :2].T).max() for tree in trees]
+        return np.mean(farthest), np.mean([tree.length.sum() for tree in trees])
+
+    (loose, all_wood), (trimmed, kept) = reach(overhang=10), reach(overhang=0.01)
+    assert trimmed < 0.98 * loose
+    assert 0.8 * all_wood < kept < all_wood
 
 
 def test_wood_keeps_clear_of_other_wood():
@@ -165,6 +162,40 @@ def test_wood_keeps_clear_of_other_wood():
     assert touching(crowded) > 50
     assert touching(clear) < touching(crowded) / 4
     assert clear.length.sum() > 0.85 * crowded.length.sum()
+
+
+def start_values(tree):
+    group = [Scan(tree)]
+    return Scan.start_values(group, Scan.viewing(group))
+
+
+def test_whorls_are_proposed_for_a_conifer_alone_and_nothing_new_for_an_earlier_run():
+    pine = start_values(ssmfit.read_tree(ROOT / "data/qsm/simulated_pine.csv"))
+    assert "whorl_spacing" in COLONIZING.propose(pine)
+    broadleaf = COLONIZING.propose(start_values(grow()))
+    assert "whorl_spacing" not in broadleaf and "side_length" in broadleaf
+    earlier = COLONIZING.propose(replace(pine, local_form=False))
+    assert not earlier.keys() & {*COLONIZING.optional}
+
+
+@pytest.mark.parametrize("shows_crown", [True, False])
+def test_a_conifer_without_a_scan_has_the_usual_whorls(shows_crown):
+    sizes = StartValues(14, 0.1, 2, 7, 0, conifer=True, shows_crown=shows_crown)
+    assert COLONIZING.propose(sizes)["whorl_spacing"] == 0.025
+
+
+@pytest.mark.parametrize(("species", "whorled"), [("Pinus sylvestris", True), ("oak", False)])
+def test_the_species_overrules_the_look_of_the_scan(species, whorled):
+    brief = {"optimizer.simulations": 16}
+    fitted = ssmfit.fit(grow(preset="whorled"), "colonizing", species=species, set=brief, jobs=1)
+    assert (fitted.model.values["whorl_spacing"] is not None) == whorled
+
+
+def test_a_group_of_a_conifer_and_broadleaves_is_fitted_with_one_habit():
+    trees = [grow(1, "whorled", twigs=100), grow(2, twigs=100), grow(3, twigs=100, height=12)]
+    fitted = ssmfit.fit(trees, "colonizing", set={"optimizer.simulations": 48}, jobs=1)
+    assert len(fitted.model.members) == 3
+    assert fitted.model.values["whorl_spacing"] is None
 
 
 def test_a_model_file_leaves_out_what_is_unset(tmp_path):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ssmfit.features.starting.local_form import local_form_of
 from ssmfit.models.start_values import LAYER_SHARES, Habit
 from ssmfit.tree.loads import loads, trunk_of
 from ssmfit.tree.tree import Tree
@@ -83,6 +84,7 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
         stem_branches=tree.first_order_branches,
         segment=float(_quantile(tree.length, length, 0.5)) / height,
         thin_radius=float(_quantile(tree.radius, length, 0.1)) / height,
+        **local_form_of(tree, found),
         twig_rise=np.degrees(
             np.arcsin(np.average(tree.axis[:, 2].clip(-1, 1), weights=twig + 1e-12))
         ),

@@ -31,6 +31,8 @@ from ssmfit.tree.vectors import Vector, angle_between, cross, dot, step, unit
 STEM_FORK_HEIGHT = 0.015
 """A tree with several stems divides at this height."""
 FORK_GAP = 0.015
+FIRST_NODE = 2.0
+"""A branch bears nothing within so many times `clearance` of its base."""
 LONGEST_TRUNK_STEP = 0.08
 """The trunk checks its direction again after this far, since its line may have turned."""
 LIMB_SHARE = 0.05
@@ -59,7 +61,6 @@ def grow_skeleton(
     count, made, current, sprouts = len(tree) * 0, 1, 0, 0
     if p.whorl_spacing:
         count, made = grow_whorled_stem(tree, apices, targets, scores, line, p, rng)
-        current = 1
     else:
         sprouts = min(score_for_sprouts(targets, scores, line, p), len(targets) - 1)
         sprouts *= p.stems == 1
@@ -187,6 +188,7 @@ def _distance_to_node(
     """
     ahead = distance_to_goal(apex)
     least = 2 * p.spacing * share * ahead * rng.random()
+    least = max(least, FIRST_NODE * p.clearance * apex.fresh)
     return min(
         max(distance_to_angle(goal_of(branch), apex, way, 1 / math.tan(spread))[0], least),
         0.85 * ahead,

@@ -16,6 +16,7 @@ from ssmfit.errors import SettingError
 from ssmfit.models.colonizing.parameters import PARAMETERS
 from ssmfit.models.model import Values
 from ssmfit.models.start_values import LAYER_SHARES
+from ssmfit.tree.vectors import Vector
 
 _LISTS = {p.name: p.default for p in PARAMETERS if isinstance(p.default, tuple)}
 _SHARES = np.array(LAYER_SHARES)
@@ -95,3 +96,28 @@ def scatter_targets(
             targets[i, 0] += weight * (rows[row, 0] + rows[row, 2] * a + rows[row, 3] * b)
             targets[i, 1] += weight * (rows[row, 1] + rows[row, 3] * a + rows[row, 4] * b)
         targets[i, 2] = floors[layer] + within * (floors[layer + 1] - floors[layer])
+
+
+@leaf_kernel
+def overhang_of(point: Vector, floors: np.ndarray, rows: np.ndarray, p: Record) -> float:
+    """Give the distance by which a point lies outside the targets' space. Inside it is 0 or less.
+
+    The distance is a share of the layer's radius, and is measured from the layer's middle or
+    straight up or down.
+    """
+    x, y, z = point
+    layer = 0
+    while layer < len(rows) - 1 and z > floors[layer + 1]:
+        layer += 1
+    within = min(max((z - floors[layer]) / (floors[layer + 1] - floors[layer] + 1e-9), 0.0), 1.0)
+    other = min(max(layer + (1 if within > 0.5 else -1), 0), len(rows) - 1)
+    xx = xy = yy = 0.0
+    for row, weight in ((layer, 1 - abs(within - 0.5)), (other, abs(within - 0.5))):
+        x, y = x - weight * rows[row, 0], y - weight * rows[row, 1]
+        xx, xy = xx + weight * rows[row, 2], xy + weight * rows[row, 3]
+        yy += weight * rows[row, 4]
+    area = xx * yy - xy * xy + 1e-12
+    k = math.exp(p.hollowness * (1 - _MIDDLES[layer]))
+    edge = math.sqrt((k + 1) / (2 * k) * (1.6 - 1.2 * within if layer == len(rows) - 1 else 1.0))
+    beside = math.hypot(yy * x - xy * y, xx * y - xy * x) / area - edge
+    return float(max(beside, max(z - 1, floors[0] - z) / math.sqrt(area)))

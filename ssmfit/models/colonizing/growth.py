@@ -6,18 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ssmfit.compiled import Records, kernel
+from ssmfit.compiled import Record, Records, kernel, leaf_kernel
 from ssmfit.models.colonizing.branching import grow_skeleton
 from ssmfit.models.colonizing.crown_envelope import layers, scatter_targets
+from ssmfit.models.colonizing.finishing.bends import set_branch_bend, set_fork_turn, set_shoot_bend
 from ssmfit.models.colonizing.finishing.branches import (
     RATIO_STEPS,
     size_side_branches,
     sweep_limbs,
     trace_branches,
-    undo_loops,
 )
-from ssmfit.models.colonizing.finishing.clearance import keep_clear
+from ssmfit.models.colonizing.finishing.clearance import CELLS, LISTED, keep_clear
 from ssmfit.models.colonizing.finishing.posture import rejoin, sag, turn_tips_up, weep
+from ssmfit.models.colonizing.finishing.shedding import drop_shed, shed_strays
 from ssmfit.models.colonizing.parameters import PARAMETERS
 from ssmfit.models.colonizing.shoots import add_short_shoots
 from ssmfit.models.colonizing.state import APEX, SEGMENT
@@ -36,6 +37,11 @@ OPTIONAL_VARIATION = {
     "side_length": (0.08, 0.0),
     "limb_sweep": (0.0, 0.06),
     "flatness": (0.0, 0.08),
+    "side_place": (0.0, 0.015),
+    "branch_bend": (0.1, 0.0),
+    "shoot_bend": (0.1, 0.0),
+    "fork_turn": (0.1, 0.0),
+    "clearance": (0.2, 0.0),
 }
 """These have both, and are drawn only where they are set."""
 STEM_DRIFT = 0.02
@@ -112,6 +118,9 @@ def _build(
     p = numbers[0]
     scatter_targets(targets, floors, rows, p, rng)
     count = grow_skeleton(store, apices, targets, np.empty(len(targets)), line, p, rng)
+    if p.side_place:
+        set_loads(store[:count])
+        trace_branches(store[:count])
     tree = store[: add_short_shoots(store, count, p, rng)]
     set_loads(tree)
     if p.side_length:
@@ -125,14 +134,45 @@ def _build(
     if p.weeping:
         weep(tree, p)
     swell_butt(tree, p)
-    if p.greatest_turn:
-        undo_loops(tree, np.empty((len(tree), 3)), p)
+    if len(tree) < len(store):  # A full store must still be seen as a runaway.
+        _set_bends(tree, p)
+        tree = tree[: _make_room(tree, floors, rows, p, rng)]
+    return len(tree), rejoin(tree)
+
+
+@leaf_kernel
+def _set_bends(tree: Records, p: Record) -> None:
+    if p.fork_turn or p.branch_bend or p.shoot_bend or not math.isnan(p.limb_sweep):
+        set_loads(tree)
+        trace_branches(tree)
+    if p.fork_turn:
+        set_fork_turn(tree, p.fork_turn)
+    if p.shoot_bend:
+        set_shoot_bend(tree, p.shoot_bend)
+    if p.branch_bend:
+        set_branch_bend(tree, p.branch_bend)
     if not math.isnan(p.limb_sweep):
         trace_branches(tree)
         sweep_limbs(tree, p)
-    if p.clearance and len(tree) < len(store):  # A full store must still be seen as a runaway.
-        tree = tree[: keep_clear(tree, p, rng)]
-    return len(tree), rejoin(tree)
+
+
+@kernel
+def _make_room(
+    tree: Records, floors: np.ndarray, rows: np.ndarray, p: Record, rng: Generator
+) -> int:
+    """Shed strays and keep wood apart. Return how many segments are left."""
+    if not (p.overhang or p.clearance):
+        return len(tree)
+    for i in range(len(tree)):
+        tree[i].shed = False
+    if p.overhang:
+        rejoin(tree)
+        shed_strays(tree, floors, rows, p)
+    if p.clearance:
+        set_loads(tree)
+        trace_branches(tree)
+        keep_clear(tree, np.full(CELLS**3, -1, np.int32), np.empty(len(tree), LISTED), p, rng)
+    return drop_shed(tree, np.empty(len(tree), np.int32))
 
 
 def _finished(segments: Records, grown_to: float, values: Values) -> Tree:

@@ -52,12 +52,38 @@ UNSEEN_FORM = {
     "butt_swell": 0.16,
 }
 """A photo cannot show these. They are about the medians of fits to 16 scans, less their noise."""
+USUAL_LOCAL_FORM = {"clearance": 0.005, "flatness": 0.2, "limb_sweep": 0.05}
+USUAL_LOCAL_FORM |= {"branch_bend": 30, "shoot_bend": 20, "fork_turn": 30, "overhang": 0.1}
+ABOVE_BY_CHANCE, FLATNESS_POWER = 0.63, 2.5
+"""Side branches that leave on any side have this `Habit.above`. The power is found by trial."""
+WHORLED: dict[str, Any] = {"whorl_spacing": 0.03, "fork_share": 0, "clearance": 0.004}
+WHORLED |= {"branch_bend": 20, "shoot_bend": 10, "fork_turn": 15}
+WHORLED |= {"young_spread": 105, "mature_spread": 50, "flatness": 0.7, "limb_sweep": 0.15}
+WHORLED |= {"limb_share": 0.1, "twig_share": 0.15, "share_noise": 0.4, "limb_spread": 55}
+WHORLED |= {"stem_crookedness": 0.3, "crookedness": 4, "twig_crookedness": 8, "arching": 0}
+WHORLED |= {"sag": 0.1, "upturn": 0.2, "stem_shoots": 25, "branch_girth": 0.6, "girth_noise": 0.1}
+WHORLED |= {"branching_angle": 90}
+"""The usual habit of a conifer."""
+YEARLY_SHOOT = 0.35
+"""This is the mean of 1,672 yearly shoots of Corsican pine, m."""
+WHORLED_STEM = (0.3, 0.6, 0.95)
+_NOT_IN_WHORLS = (
+    *("fork_height", "fork_share", "fork_limbs", "fork_depth", "forking"),
+    *("young_share", "mature_share"),
+)
+_WHORLED_BOUNDS = {
+    "young_spread": fit(75, 115),
+    "mature_spread": fit(35, 75),
+    "upturn": fit(0, 0.5),
+}
 MEASURED = (
     *("height", "slenderness", "twigs", "twig_girth", "stems", "stem_shoots", "segment"),
     *("room_heights", "room_x", "room_y", "room_radii", "room_roundness", "room_angles"),
     *("stem_z", "stem_x", "stem_y", "maturity", "pruning", "bole"),
     *("fork_height", "fork_share", "fork_limbs", "fork_depth", "forking"),
     *("branching_angle", "angle_noise", "angle_skew", "twig_angle", "twig_angle_noise"),
+    *("whorl_spacing", "flatness", "side_length", "side_place", "limb_sweep"),
+    *("branch_bend", "shoot_bend", "fork_turn", "overhang", "clearance"),
 )
 _SIZED = ("height", "slenderness")
 _CROWN_OF_A_TAPE = {"twigs": 500, "middle_width": fit(0.6, 2.5, log=True)}
@@ -66,6 +92,73 @@ _DEFAULTS: dict[str, Any] = {p.name: p.default for p in PARAMETERS}
 
 def propose(data: StartValues) -> dict[str, Any]:
     """Read the crown envelope from the data, and set bounds around what the data shows."""
+    values = _whole_form(data)
+    if not data.local_form:
+        return values
+    values |= _local_form(data.habit)
+    if data.photo_habit is not None:  # There the sweep is fitted, as `arching`.
+        del values["limb_sweep"]
+    return _whorled(values, data) if data.has_whorls else values
+
+
+def _local_form(habit: Habit | None) -> dict[str, Any]:
+    if habit is None:
+        return dict(USUAL_LOCAL_FORM)
+    read = {
+        "side_length": np.clip(habit.side_length, 0.05, 1),
+        "flatness": np.clip(1 - (habit.above / ABOVE_BY_CHANCE) ** FLATNESS_POWER, -0.5, 0.85),
+        "limb_sweep": np.clip(habit.limb_sweep, -0.4, 0.5),
+        "side_place": np.clip(habit.side_place, 0.2, 0.8),
+        "branch_bend": np.clip(habit.branch_bend, 1, 90),
+        "shoot_bend": np.clip(habit.shoot_bend, 1, 90),
+        "fork_turn": np.clip(habit.fork_turn, 1, 90),
+    }
+    return USUAL_LOCAL_FORM | _rounded(read)
+
+
+def _whorled(values: dict[str, Any], data: StartValues) -> dict[str, Any]:
+    """Change a proposal to a conifer's. What the data cannot show is the usual conifer's."""
+    values = {name: value for name, value in values.items() if name not in _NOT_IN_WHORLS}
+    if (habit := data.habit) is not None:
+        top = np.append(habit.middles[-1], WHORLED_STEM[-1])
+        halfway = np.abs(habit.stem[:, 2] - habit.stem[-1, 2] / 2).argmin()
+        if habit.stem[-1, 2] < top[2]:  # A scan loses the leader among the needles.
+            values |= _stem(np.array([habit.stem[halfway], habit.stem[-1], top]), habit.floors)
+        del values["maturity"]
+        return values | {
+            "whorl_spacing": fit(0.012, 0.07, log=True),
+            "fork_share": 0,
+            "bole": data.varying(min(habit.pruning, habit.bole, 0.85), min(habit.bole, 0.85) + 0.1),
+            "young_spread": fit(45, 120),
+            "mature_spread": fit(25, 70),
+            "stem_crookedness": fit(0, 1),
+            "crookedness": fit(0, 12),
+            "twig_crookedness": fit(0, 30),
+            "arching": 0,
+            "sag": fit(0, 0.5),
+            "upturn": fit(0, 0.8),
+            "shoot_length": fit(0.004, 0.025, log=True),
+            "limb_sweep": max(values["limb_sweep"], 0.05),  # A conifer's tips do not hook down.
+            "branch_bend": min(values["branch_bend"], 40),
+            "shoot_bend": min(values["shoot_bend"], 27),
+            "fork_turn": min(values["fork_turn"], 35),
+            "limb_share": fit(0.04, 0.25, log=True),
+        }
+    free = {name: value for name, value in values.items() if isinstance(value, dict)}
+    shoot = np.clip(YEARLY_SHOOT / data.height, 0.015, 0.08) if data.has_scale else 0.03
+    values |= WHORLED | free | _rounded({"whorl_spacing": shoot})
+    values |= {name: bounds for name, bounds in _WHORLED_BOUNDS.items() if name in free}
+    if data.photo_habit is None:
+        values["pruning"] = round(min(values["pruning"], 0.4 * data.crown_base / data.height), 3)
+    if data.envelope:  # The stem runs straight to the middle of the crown's top.
+        top = np.append(data.envelope["middles"][-1], 1)
+        values |= _stem(np.outer(WHORLED_STEM, top), data.envelope["floors"])
+        lowest = float(np.clip(data.envelope["floors"][:2].mean(), 0.05, 0.85))
+        values["bole"] = data.varying(0.8 * lowest, lowest + 0.1)
+    return values
+
+
+def _whole_form(data: StartValues) -> dict[str, Any]:
     height, vary, habit = data.height, partial(_varying, data), data.habit
     slenderness = _slenderness(data)
     wide = 1.5 if data.group else 1.08

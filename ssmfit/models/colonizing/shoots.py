@@ -6,6 +6,7 @@ from numpy.random import Generator
 
 from ssmfit.compiled import Record, Records, leaf_kernel
 from ssmfit.models.colonizing.branching import leaving_angle
+from ssmfit.models.colonizing.finishing.branches import place_on_branch
 from ssmfit.models.colonizing.sharing import flattened
 from ssmfit.models.store import axis_of, start_of
 from ssmfit.randomness.distributions import normal
@@ -28,6 +29,7 @@ def add_short_shoots(tree: Records, old: int, p: Record, rng: Generator) -> int:
             crown += tree[i].length
         elif tree[i].z >= p.pruning:
             stem += tree[i].length
+    tilt = _tilt(tree, old, p) if p.side_place else 0.0
     count, wait = old, -math.log1p(-rng.random())
     for i in range(old):
         bearer = tree[i]
@@ -39,6 +41,8 @@ def add_short_shoots(tree: Records, old: int, p: Record, rng: Generator) -> int:
         )
         if p.whorl_spacing and (on_stem or bearer.short):  # The whorls have left their own stubs.
             continue
+        if tilt and not on_stem:
+            rate *= 1 + tilt * (2 * place_on_branch(bearer, 0.5) - 1)
         wait -= rate * bearer.length / p.shoot_clump
         while wait < 0:
             wait -= math.log1p(-rng.random())
@@ -50,6 +54,20 @@ def add_short_shoots(tree: Records, old: int, p: Record, rng: Generator) -> int:
                 _short_shoot(tree[count], bearer, min(max(along, 0.0), 1.0), p, rng)
                 tree[count].parent, count = i, count + 1
     return count
+
+
+@leaf_kernel
+def _tilt(tree: Records, count: int, p: Record) -> float:
+    """Give the t from -1 to 1 that brings the mean place of all side branches to `side_place`.
+
+    Short shoots then fall at place u at a rate of 1 + t (2u - 1), so their mean is 1/2 + t/6.
+    """
+    lacking = 0.0
+    for i in range(1, count):
+        if tree[i].branch == i:
+            lacking += p.side_place - place_on_branch(tree[tree[i].parent], tree[i].along)
+    wanted = p.side_place + lacking / (p.short_shoots * p.twigs + 1e-9)
+    return float(min(max(6 * (wanted - 0.5), -1.0), 1.0))
 
 
 @leaf_kernel

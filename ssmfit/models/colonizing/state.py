@@ -17,11 +17,14 @@ SEGMENT = np.dtype(
         ("path", "f8"),  # The length of wood from the ground to its base.
         ("behind", "f8"),  # The length of its branch below its base, and from there to the tip.
         ("ahead", "f8"),
+        ("branched_off", "f8"),  # The share of its load that its side branches carry.
         ("parent", "i4"),
+        ("branch", "i4"),  # The first row of its branch, which follows main children.
         ("main_child", "i4"),  # The child that carries most, or -1.
         ("order", "i4"),
         ("leader", "?"),  # It belongs to a stem, or to a fork of one.
         ("short", "?"),  # It is a short shoot.
+        ("shed", "?"),
     ],
     align=True,
 )

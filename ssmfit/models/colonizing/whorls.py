@@ -6,8 +6,14 @@ import numpy as np
 from numpy.random import Generator
 
 from ssmfit.compiled import Record, Records, leaf_kernel
-from ssmfit.models.colonizing.course import advance, stem_line
-from ssmfit.models.colonizing.sharing import assign_targets, clump_targets, take_lowest
+from ssmfit.models.colonizing.course import advance, course, stem_line
+from ssmfit.models.colonizing.sharing import (
+    assign_targets,
+    clump_targets,
+    distance_to_angle,
+    score_for_branch,
+    take_lowest,
+)
 from ssmfit.models.colonizing.state import goal_of
 from ssmfit.models.store import start_of
 from ssmfit.randomness.distributions import normal
@@ -17,8 +23,10 @@ SHOOT_NOISE = 0.2
 """The spread of the logarithm of a yearly shoot's length."""
 IN_A_WHORL = 3, 8
 """A whorl has from 3 to 7 branches. In 1,672 whorls of Corsican pine the mean is 5.1."""
-SECTOR_NOISE, WIDEST_SECTOR = 0.6, 0.4
-"""A branch's sector varies by this much of `share_noise`, up to this share of the circle."""
+STAGGERED, STAGGER = 0.4, 0.25
+"""This share of a whorl's branches leave above the one before, by up to this share of a shoot."""
+REACH = 2.5
+"""A strong branch can take the targets of so many whorls above its own."""
 STUB_LENGTH, STUB_NOISE = 0.7, 0.5
 """A dead stub's length over a short shoot's, and the spread of its logarithm."""
 
@@ -33,44 +41,29 @@ def grow_whorled_stem(
     p: Record,
     rng: Generator,
 ) -> tuple[int, int]:
-    """Grow the stem and begin its branches. Return the numbers of segments and of apices.
+    """Grow the trunk and begin its branches. Return the numbers of segments and of apices.
 
-    Each target goes to the whorl from which it lies at the stem's spread. Below `bole` the whorls
-    are dead, and their targets stay unreached.
+    Below `bole` the whorls are dead, and the targets there stay unreached. Above the trunk's last
+    point the stem keeps the targets that are left, and shares them out as any leader does.
     """
-    stem, count, made, low = apices[0], len(tree) * 0, 1, len(tree) * 0
-    assign_targets(stem, targets, low, len(targets))
-    stem.goal_x, stem.goal_y, stem.goal_z = line[3, 0], line[3, 1], 1.0 + p.whorl_spacing
-    base = max(p.bole, p.pruning)
-    for i in range(len(targets)):
-        scores[i] = _origin(targets, i, base, line, p)
-    low, level = _take_below(targets, scores, low, len(targets), base - p.whorl_spacing), 0.0
-    while level < 1 and count < len(tree):
+    stem, count, made, zero = apices[0], len(tree) * 0, 1, len(tree) * 0
+    base, last = max(p.bole, p.pruning), len(targets) - 1
+    targets[last, 0], targets[last, 1], targets[last, 2] = stem_line(1.0, line)  # The leader's tip.
+    for i in range(last):
+        scores[i] = targets[i, 2]
+    low = _take_below(targets, scores, zero, last, base - 2 * p.whorl_spacing)
+    stem.low, stem.high, stem.goal_z = zero, len(targets), 1.0
+    while count < len(tree):
         shoot = p.whorl_spacing * math.exp(SHOOT_NOISE * normal(rng))
-        shoot = shoot if level + 1.5 * shoot < 1 else 1.0 - level + 1e-9
-        count, level = advance(tree, count, stem, shoot, line, p, rng), level + shoot
-        if base <= level < 1:
-            last = level + 2 * p.whorl_spacing > 1
-            reach = np.inf if last else level + p.whorl_spacing / 2
-            high = _take_below(targets, scores, low, len(targets), reach)
-            made, low = _whorl(apices, made, targets, scores, low, high, p, rng), high
-        elif p.pruning <= level < base:
+        if stem.z + shoot > min(line[3, 2], 1 - p.whorl_spacing):
+            break
+        count = advance(tree, count, stem, shoot, line, p, rng)
+        if stem.z >= base:
+            count, made, low = _whorl(tree, count, apices, made, targets, scores, low, line, p, rng)
+        elif stem.z >= p.pruning:
             count = _stubs(tree, count, stem, p.stem_shoots * shoot / (base - p.pruning), p, rng)
+    assign_targets(stem, targets, low, len(targets))
     return count, made
-
-
-@leaf_kernel
-def _origin(targets: np.ndarray, i: int, base: float, line: np.ndarray, p: Record) -> float:
-    """Give the height at which a straight branch to this target would leave the stem.
-
-    The spread goes from `young_spread` at the crown's base to `mature_spread` at its top. A target
-    within the live crown is reached from the lowest whorl at least.
-    """
-    z = targets[i, 2]
-    x, y, _ = step(row(targets, i), stem_line(min(z, line[3, 2]), line), -1.0)
-    up = min(max((z - base) / (1 - base), 0.0), 1.0)
-    spread = math.radians(p.young_spread + (p.mature_spread - p.young_spread) * up)
-    return float(max(z - math.hypot(x, y) / math.tan(spread), min(z, base)))
 
 
 @leaf_kernel
@@ -86,37 +79,54 @@ def _take_below(targets: np.ndarray, scores: np.ndarray, low: int, high: int, li
 
 @leaf_kernel
 def _whorl(
+    tree: Records,
+    count: int,
     apices: Records,
     made: int,
     targets: np.ndarray,
     scores: np.ndarray,
     low: int,
-    high: int,
+    line: np.ndarray,
     p: Record,
     rng: Generator,
-) -> int:
-    """Lay the targets in the whorl's cone, and give each sector of it to a branch."""
-    stem, turn = apices[0], rng.random()
-    for i in range(low, high):
-        targets[i, 2] += min(stem.z - scores[i], p.whorl_spacing)
-        heading = math.atan2(targets[i, 1] - stem.y, targets[i, 0] - stem.x)
-        scores[i] = (heading / (2 * math.pi) + turn) % 1
-    sectors = int(IN_A_WHORL[0] + (IN_A_WHORL[1] - IN_A_WHORL[0]) * rng.random())
-    edge = 0.0
-    for k in range(sectors):
-        width = (1 - edge) / (sectors - k) * math.exp(SECTOR_NOISE * p.share_noise * normal(rng))
-        edge = edge + min(width, WIDEST_SECTOR) if k < sectors - 1 else 1.0
-        cut = _take_below(targets, scores, low, high, edge)
-        if cut > low:
-            branch, made = apices[made], made + 1
-            assign_targets(branch, targets, low, cut)
-            clump_targets(targets, branch, p)
-            branch.x, branch.y, branch.z = start_of(stem)
-            axis = unit(step(goal_of(branch), start_of(stem), -1.0), UP)
-            branch.axis_x, branch.axis_y, branch.axis_z = axis
-            branch.segment, branch.order, branch.leader, branch.fresh = stem.segment, 1, False, True
+) -> tuple[int, int, int]:
+    """Begin a whorl's branches. Return the numbers of segments, of apices and of targets taken.
+
+    A target is due when it lies at the stem's spread, which goes from `young_spread` at the crown's
+    base to `mature_spread` at its top. The branches divide those that are due unequally.
+    """
+    stem, base, last = apices[0], max(p.bole, p.pruning), len(targets) - 1
+    up = (stem.z - base) / max(1 - base, 1e-6)
+    slope = 1 / math.tan(math.radians(p.young_spread + (p.mature_spread - p.young_spread) * up))
+    way, due = course(stem, line), 0
+    for i in range(low, last):
+        scores[i] = distance_to_angle(row(targets, i), stem, way, slope)[0]
+        due += scores[i] < p.whorl_spacing / 2
+    high = _take_below(targets, scores, low, last, REACH * p.whorl_spacing)
+    branches = int(IN_A_WHORL[0] + (IN_A_WHORL[1] - IN_A_WHORL[0]) * rng.random())
+    for _ in range(branches):
+        vigour = math.exp(p.share_noise * (normal(rng) - p.share_noise / 2))
+        cut = min(low + int(vigour * due / branches + rng.random()), high)
+        if cut == low:
+            continue
+        branch, made = apices[made], made + 1
+        branch.low, branch.high = low, high
+        branch.x, branch.y, branch.z = start_of(stem)
+        score_for_branch(targets, scores, branch, way, slope, p)
+        take_lowest(targets, scores, low, min(cut, high - 1), high)
+        for i in range(low, cut):  # The branch lies in its whorl's cone.
+            ahead = distance_to_angle(row(targets, i), stem, way, slope)[0]
+            targets[i, 2] -= min(max(ahead, -p.whorl_spacing), p.whorl_spacing)
+        assign_targets(branch, targets, low, cut)
+        clump_targets(targets, branch, p)
+        axis = unit(step(goal_of(branch), start_of(stem), -1.0), UP)
+        branch.axis_x, branch.axis_y, branch.axis_z = axis
+        branch.segment, branch.order, branch.leader, branch.fresh = stem.segment, 1, False, True
+        if rng.random() < STAGGERED:
+            rise = STAGGER * p.whorl_spacing * (0.1 + 0.9 * rng.random())
+            count = advance(tree, count, stem, rise, line, p, rng)
         low = cut
-    return made
+    return count, made, low
 
 
 @leaf_kernel

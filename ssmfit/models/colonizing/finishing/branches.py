@@ -9,14 +9,13 @@ import numpy as np
 
 from ssmfit.compiled import Record, Records, leaf_kernel
 from ssmfit.models.colonizing.finishing.posture import set_axis
+from ssmfit.models.start_values import LIMB_LENGTH
 from ssmfit.models.store import axis_of
-from ssmfit.tree.vectors import UP, dot, row, step, unit
+from ssmfit.tree.vectors import UP, step, unit
 
-LIMB_LENGTH = 0.1
-"""A branch that is longer than this share of the height is a limb."""
 RATIO_STEPS, RATIO_STEP = 200, 0.03
 """The logarithms of the side branches' relative lengths are counted in so many steps of this."""
-LEAST_FACTOR, GREATEST_FACTOR = 0.5, 1.3
+LEAST_FACTOR, GREATEST_FACTOR = 0.35, 1.3
 LIGHT_LOAD = 0.25
 """A side branch that carries this length of wood takes half of the change. Limbs take none, since
 they must reach the crown's edge."""
@@ -25,14 +24,16 @@ GREATEST_PULL = 0.8
 
 @leaf_kernel
 def trace_branches(tree: Records) -> None:
-    """Set each segment's `main_child`, and the length of its branch `behind` and `ahead` of it."""
+    """Set the fields that say how each segment lies in its branch. Loads must be set."""
     for i in range(len(tree)):
-        tree[i].main_child, tree[i].behind = -1, 0.0
+        tree[i].main_child, tree[i].branch, tree[i].behind = -1, i, 0.0
     for i in range(len(tree) - 1, -1, -1):
         segment = tree[i]
-        segment.ahead = segment.length
+        segment.ahead, segment.branched_off = segment.length, 0.0
         if segment.main_child >= 0:
-            segment.ahead += tree[segment.main_child].ahead
+            main = tree[segment.main_child]
+            segment.ahead += main.ahead
+            segment.branched_off = 1 - (segment.length + main.carried) / (segment.carried + 1e-12)
         if i > 0:
             bearer = tree[segment.parent]
             if bearer.main_child < 0 or segment.carried > tree[bearer.main_child].carried:
@@ -40,7 +41,13 @@ def trace_branches(tree: Records) -> None:
     for i in range(1, len(tree)):
         bearer = tree[tree[i].parent]
         if bearer.main_child == i:
-            tree[i].behind = bearer.behind + bearer.length
+            tree[i].branch, tree[i].behind = bearer.branch, bearer.behind + bearer.length
+
+
+@leaf_kernel
+def place_on_branch(segment: Record, along: float) -> float:
+    """This goes from 0 at a branch's base to 1 at its tip."""
+    return float((segment.behind + along * segment.length) / (segment.behind + segment.ahead))
 
 
 @leaf_kernel
@@ -91,34 +98,16 @@ def sweep_limbs(tree: Records, p: Record) -> None:
 
 @leaf_kernel
 def _is_limb(segment: Record) -> bool:
-    return bool(segment.order > 0 and segment.behind + segment.ahead > LIMB_LENGTH)
+    return bool(segment.branch > 0 and segment.behind + segment.ahead > LIMB_LENGTH)
 
 
 @leaf_kernel
 def _lever(segment: Record) -> float:
     """This goes from -1 at a branch's base to 1 at its tip."""
-    return float((2 * segment.behind + segment.length) / (segment.behind + segment.ahead) - 1)
+    return 2 * place_on_branch(segment, 0.5) - 1
 
 
 @leaf_kernel
 def _sweep_weight(segment: Record) -> float:
     lever = _lever(segment)
     return _is_limb(segment) * (-4.0 if lever < -0.5 else 2.0 * (lever > 0))
-
-
-@leaf_kernel
-def undo_loops(tree: Records, chords: np.ndarray, p: Record) -> None:
-    """Keep each segment within `greatest_turn` of the line from its branch's base to it."""
-    limit = math.radians(p.greatest_turn)
-    cos, sin = math.cos(limit), math.sin(limit)
-    for i in range(len(tree)):
-        segment = tree[i]
-        onward = segment.order > 0 and tree[segment.parent].order == segment.order
-        chord = row(chords, segment.parent) if onward else (0.0, 0.0, 0.0)
-        way = unit(chord, axis_of(segment))
-        along = dot(axis_of(segment), way)
-        if along < cos:
-            aside = unit(step(axis_of(segment), way, -along), way)
-            set_axis(segment, unit(step(step((0.0, 0.0, 0.0), way, cos), aside, sin), way))
-        x, y, z = step(chord, axis_of(segment), segment.length)
-        chords[i, 0], chords[i, 1], chords[i, 2] = x, y, z

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ssmfit.compiled import Record, Records, kernel, leaf_kernel
+from ssmfit.compiled import Record, Records, leaf_kernel
 from ssmfit.models.colonizing.finishing.posture import set_axis, set_on_parent
 from ssmfit.models.store import axis_of, start_of
 from ssmfit.tree.vectors import Vector, dot, segment_gap, step, unit
@@ -23,48 +23,37 @@ CELL_SIZE = 1.5
 """A cell's edge, in lengths of the longest cylinder."""
 CLEAR, CROSSING, ENCLOSED = range(3)
 
-_LISTED = np.dtype(
+LISTED = np.dtype(
     [
         *[(name, "f4") for name in ("x", "y", "z", "half_length")],
         ("earlier", "i4"),  # The segment that was listed before it in its cell, or -1.
         ("branch", "i4"),  # The first row of its branch, and of that branch's bearer.
         ("bearer", "i4"),
-        ("row", "i4"),  # Its row once the shed twigs are gone, or -1.
     ]
 )
 
 
-@kernel
-def keep_clear(tree: Records, p: Record, rng: Generator) -> int:
-    """Keep each segment `clearance` from all earlier wood. Return how many segments are left."""
-    listed = np.empty(len(tree), _LISTED)
-    _place(tree, np.full(CELLS**3, -1, np.int32), listed, p, rng)
-    count = 1
-    for i in range(1, len(tree)):
-        if listed[i].row >= 0:
-            tree[i].parent = listed[tree[i].parent].row
-            tree[count] = tree[i]
-            listed[i].row, count = count, count + 1
-    return count
-
-
 @leaf_kernel
-def _place(tree: Records, latest: np.ndarray, listed: Records, p: Record, rng: Generator) -> None:
-    """`latest` has the last segment that was listed in each cell."""
+def keep_clear(
+    tree: Records, latest: np.ndarray, listed: Records, p: Record, rng: Generator
+) -> None:
+    """Keep each segment `clearance` from all earlier wood.
+
+    `listed` has a row for each segment. `latest` has the last that was listed in each cell, or -1.
+    """
     edge = CELL_SIZE * p.segment
     for i in range(len(tree)):
         segment, own = tree[i], listed[i]
-        own.branch, own.bearer, own.row = 0, 0, 0
+        own.branch, own.bearer = segment.branch, -1
         if i > 0:
             below = listed[segment.parent]
-            onward = segment.order == tree[segment.parent].order
-            own.branch = below.branch if onward else i
-            own.bearer, own.row = below.bearer if onward else below.branch, below.row
-        if own.row < 0:
+            own.bearer = below.branch if segment.branch == i else below.bearer
+            segment.shed |= tree[segment.parent].shed
+        if segment.shed:
             continue
         set_on_parent(tree, i)
         axis, found = axis_of(segment), CLEAR
-        for k in range((TRIES + 1) * (segment.order > 0)):
+        for k in range((TRIES + 1) * (segment.branch > 0)):
             found = _contact(tree, i, latest, listed, edge, p)
             if found != CROSSING:
                 break
@@ -72,7 +61,7 @@ def _place(tree: Records, latest: np.ndarray, listed: Records, p: Record, rng: G
             aside = unit(step(push, axis, -dot(push, axis)), axis)
             set_axis(segment, unit(step(axis, aside, TURN * math.sqrt(k + 1) * (k < TRIES)), axis))
         if found != CLEAR and segment.carried < SHED_LOAD:
-            own.row = -1
+            segment.shed = True
             continue
         x, y, z = _middle(segment)
         own.x, own.y, own.z, own.half_length = x, y, z, segment.length / 2
@@ -96,7 +85,8 @@ def _contact(
 ) -> int:
     """Look in the eight nearest cells. A segment is ENCLOSED if its very base is too near.
 
-    Its own branch, that branch's bearer and the bearer's other branches do not count.
+    Its own branch and that branch's bearer do not count. The bearer's other branches count only
+    if they are crossed, since they may begin at the same node.
     """
     segment, own = tree[i], listed[i]
     middle, start, axis = _middle(segment), start_of(segment), axis_of(segment)
@@ -110,10 +100,12 @@ def _contact(
             apart, j = (near.x - middle[0], near.y - middle[1], near.z - middle[2]), near.earlier
             if dot(apart, apart) > (reach + near.half_length) ** 2:
                 continue
-            if near.bearer == own.bearer or own.bearer == near.branch:
+            if near.branch == own.branch or near.branch == own.bearer:
                 continue
             base, way = start_of(other), axis_of(other)
             if segment_gap(start, axis, segment.length, base, way, other.length) < p.clearance:
-                gap = segment_gap(start, axis, 0.0, base, way, other.length)
-                return ENCLOSED if gap < p.clearance else CROSSING
+                if segment_gap(start, axis, 0.0, base, way, other.length) >= p.clearance:
+                    return CROSSING
+                if near.bearer != own.bearer:
+                    return ENCLOSED
     return CLEAR
