@@ -82,12 +82,14 @@ def read_cloud(
     unit: str | None = None,
     sensor: str | None = None,
     dbh: float | None = None,
+    up: str | None = None,
 ) -> Cloud:
-    """Read one tree's point cloud, without its ground. `tree` picks one of a plot, from 1.
+    """Read one tree's point cloud, without its ground. `tree` picks one of a plot by its number.
 
     The other options are those of an experiment's `data`.
     """
-    options = {"trees": tree and [tree], "unit": unit, "sensor": sensor, "dbh": dbh}
+    trees = None if tree is None else [tree]
+    options = {"trees": trees, "unit": unit, "sensor": sensor, "dbh": dbh, "up": up}
     found, note = _read("read_cloud", "cloud", path, options)
     return cast(Cloud, note(found.subject))
 

@@ -7,7 +7,7 @@ import webbrowser
 from contextlib import suppress
 from pathlib import Path
 from threading import Thread
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -48,7 +48,18 @@ def inspect(
     ] = None,
     segmentation: Segmentation = "scene",
     tree: Annotated[
-        list[int] | None, typer.Option(help="Take this tree of a file, from 1.")
+        list[int] | None, typer.Option(help="Take this tree of a file, from 1 or by its id.")
+    ] = None,
+    stem_map: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a cloud's trees as an inventory.")
+    ] = None,
+    inventory: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Match this to a cloud, to lend it species and DBH."),
+    ] = None,
+    up: Annotated[
+        str | None,
+        typer.Option(metavar="AXIS", help="A cloud's upward axis, such as y. Default: found."),
     ] = None,
     format: Format = None,
     unit: Unit = None,
@@ -60,24 +71,40 @@ def inspect(
 
     with announcing_compilation():
         found = Inspection(
-            reading_options(format, unit, radius_unit, column), tree or (), masks, segmentation
+            reading_options(format, unit, radius_unit, column),
+            tree or (),
+            masks,
+            segmentation,
+            up,
+            inventory,
         )
-        found.read(paths, plot)
+        found.read(paths, plot, stem_map)
         lists = found.entries()
     for entries in lists.values():
         for entry in entries:
             for warning in entry["warnings"]:
                 say(f"warning: {warning}")
         if not as_json:
-            names = [name for name in entries[0] if name != "warnings"]
-            show_table(names, [[entry[name] for name in names] for entry in entries])
+            rows = list(map(_table_row, entries))
+            show_table(list(rows[0]), [list(row.values()) for row in rows])
     if lists:
         if as_json:
             print(json.dumps(lists, indent=2))
         if plot is not None:
             found.plot(plot)
+        if stem_map is not None:
+            found.write_stem_map(stem_map)
     if found.errors:
         raise InputError("\nerror: ".join(found.errors))
+
+
+def _table_row(entry: dict[str, Any]) -> dict[str, Any]:
+    """Map coordinates need all their digits. A doubtful tree shows its gravest doubt."""
+    row = {name: own for name, own in entry.items() if name not in ("warnings", "doubts", "z_m")}
+    if "doubts" in entry:
+        row |= {name: f"{entry[name]:.2f}" for name in ("x_m", "y_m", "confidence")}
+        row["doubtful"] = ": ".join(["yes", *entry["doubts"][:1]]) if entry["doubtful"] else "no"
+    return row
 
 
 def outline(

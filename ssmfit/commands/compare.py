@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from ssmfit.api.comparing import differences, needs_alpha
 from ssmfit.api.traits import Source, gather, measure, names_of
 from ssmfit.errors import InputError, unknown, warn
 from ssmfit.experiment.data import load_files, section_for
+from ssmfit.fitting.conventions import CURRENT
 from ssmfit.formats import pictures
 from ssmfit.formats.files import read_utf8
 from ssmfit.formats.labels import gives_wood, is_table_of_traits, read_labels
@@ -36,7 +37,8 @@ def load_group(name: str, count: int, seed: int, allow_code: bool) -> list[Any]:
     if path.suffix.lower() in (".yaml", ".yml") or (path / "model.yaml").is_file():
         model = read_model(path, allow_code)
         return [clone.tree for clone in CloneGrower([model], seed).grow(count)]
-    data = load_files(section_for(*_names_in(name)), rejects_doubtful_bases=False)
+    lenient = replace(CURRENT, rejects_doubtful_bases=False)
+    data = load_files(section_for(*_names_in(name)), conventions=lenient)
     warn(data.warnings)
     return data.observations
 

@@ -57,7 +57,7 @@ def load_entries(
     for place, entry in experiment.entries.items():
         with under(*place):
             own = (given or {}).get(place)
-            own = own or load_files(entry, experiment.each, conventions.rejects_doubtful_bases)
+            own = own or load_files(entry, experiment.each, conventions)
             own = prepared(own, entry, experiment) if conventions.traces_wood else own
             if entry.tree and len(names := {one.name for one in own.observations}) > 1:
                 raise SettingError(f"one name cannot serve {len(names)} trees; remove it", "tree")
@@ -70,11 +70,16 @@ def load_entries(
 
 
 def load_files(
-    section: DataSection, lenient: bool = False, rejects_doubtful_bases: bool = True
+    section: DataSection, lenient: bool = False, conventions: Conventions = CURRENT
 ) -> Dataset:
     """If lenient, what cannot be read is passed over, as long as something can."""
     files = [Path(name) for name in getattr(section, section.source)]
-    data = Dataset(files, lenient=lenient, rejects_doubtful_bases=rejects_doubtful_bases)
+    data = Dataset(
+        files,
+        lenient=lenient,
+        rejects_doubtful_bases=conventions.rejects_doubtful_bases,
+        cloud_reader=conventions.cloud_reader,
+    )
     try:
         KINDS[section.source].read(data, options_of(section))
         if not data.observations:

@@ -51,6 +51,10 @@ def located_data(section: DataSection, base: Path) -> DataSection:
             wrong = f"{masks} is a file; `masks` takes the folder that holds the masks"
             raise SettingError(wrong if masks.is_file() else missing(masks), "masks")
         found["masks"] = str(masks)
+    if section.inventory is not None:
+        if not (inventory := locate(section.inventory, base)).is_file():
+            raise SettingError(missing(inventory), "inventory")
+        found["inventory"] = str(inventory)
     return section.model_copy(update=found)
 
 

@@ -56,6 +56,7 @@ Word = Annotated[str, Lower]
 Text = Annotated[str, BeforeValidator(_worded), Field(min_length=1)]
 Whole = Annotated[int, BeforeValidator(_numeric)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_numeric)]
+TreeNumber = Annotated[int, Field(ge=0), BeforeValidator(_numeric)]
 Number = Annotated[float, BeforeValidator(_numeric)]
 Texts = Annotated[list[Text], Field(min_length=1), BeforeValidator(_listed, str | list[str])]
 Version = Annotated[int, Field(ge=1, le=FORMAT_VERSION)]
@@ -128,11 +129,11 @@ class DataSection(Section):
     tree: Text | None = key(None, "In a list of entries: the name of its tree; default all are one")
 
     trees: Annotated[
-        Annotated[list[Count], Field(min_length=1)] | None,
+        Annotated[list[TreeNumber], Field(min_length=1)] | None,
         BeforeValidator(
             lambda v: None if _lowered(v) == "all" else _listed(v), int | list[int] | Literal["all"]
         ),
-    ] = key(None, "Which trees of a file of several, counted from 1; default all")
+    ] = key(None, "Which trees of a file of several, counted from 1 or by their ids; default all")
     same_tree: bool | None = key(
         None, "true: all files show one tree; false: each its own; default: QSMs are matched"
     )
@@ -152,6 +153,10 @@ class DataSection(Section):
         None, "What took the clouds; default guessed from each"
     )
     dbh: Number | None = key(None, "A taped diameter, if there is one tree, m", gt=0, le=15)
+    up: Annotated[Literal["z", "y", "x", "-z", "-y", "-x"], Lower] | None = key(
+        None, "The upward axis of the clouds; default z, unless a cloud plainly stands otherwise"
+    )
+    inventory: Text | None = key(None, "A field inventory, which lends the clouds species and DBH")
 
     masks: Text | None = key(
         None, "A folder of your own masks, named like the photos; white is tree"

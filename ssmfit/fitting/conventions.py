@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from ssmfit.fitting.comparison import Comparison
 from ssmfit.fitting.residuals import Residuals
@@ -31,6 +32,8 @@ class Conventions:
     """Limbs are traced in clouds and photos, and repeated models of one tree count as one."""
     rejects_doubtful_bases: bool = True
     """A photo is left out if the base of its stem is in doubt."""
+    cloud_reader: Callable[..., Any] | None = None
+    """What finds the trees in a point cloud, if not the present reader."""
     finds_masks: bool = True
     """A folder of masks beside the photos is used even if the experiment does not name it."""
 

@@ -26,6 +26,7 @@ _SIGNS = (
     (b"id,parent,start_x,start_y,start_z,end_x,end_y,end_z,radius,length,branch_order",),
     (b"x,y,z,branch_order",),
     (b"plant,x_m,y_m,",),
+    (b"tree,x_m,y_m,z_m,height_m,dbh_m,crown_radius_m,confidence,doubtful",),
     (b"tree,year,age,", b"height_m_low"),
     (b"tree,measured_on,",),
     (b"year,stems_per_ha,",),

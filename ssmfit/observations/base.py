@@ -1,6 +1,6 @@
 """`Observation`, which is one thing that was seen, and `Dataset`, which is all that was read."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -86,6 +86,8 @@ class Observation:
     """The name of its tree, where that differs from its own."""
     position: tuple[float, float, float] | None = None
     """Where its tree stands, if it is one of a mapped plot."""
+    labels: Mapping[str, Any] = field(default_factory=dict)
+    """What else is known of its tree, such as its `species`. A batch's table lists these."""
     dating: Dating | None = None
     repeats: Sequence["Observation"] = ()
     """If the same tree was reconstructed several times: all of those, of which this is one."""
@@ -130,7 +132,7 @@ class Observation:
             sizes,
             self.year,
             self.age,
-            None,
+            self.labels.get("species"),
             self.precision,
             self.subject.name,
             position=self.position,
@@ -296,6 +298,8 @@ class Dataset:
     lenient: bool = False
     """What cannot be read is rejected, and is no error."""
     rejects_doubtful_bases: bool = True
+    cloud_reader: Callable[..., Any] | None = None
+    """A run of an earlier release reads its clouds with this."""
 
     def title(self) -> str:
         first, count = self.observations[0], len(self.observations)

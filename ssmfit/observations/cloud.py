@@ -1,9 +1,10 @@
 """A point cloud of a tree, taken from the ground or from the air."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,11 +13,13 @@ from ssmfit.features import FEATURES, Feature, Specimen, Viewing, occupancy, str
 from ssmfit.features.specimen import CELLS_PER_HEIGHT, STEPS_PER_HEIGHT, three_figures
 from ssmfit.features.starting.habit import envelope_of
 from ssmfit.formats.clouds import points
+from ssmfit.formats.inventory import Layout
 from ssmfit.formats.paths import kind_of_file
 from ssmfit.models.start_values import StartValues
 from ssmfit.observations.base import Dataset, Figures, Group, Observation
 from ssmfit.observations.scan import FORM, FORM_OF_RADII, Scan, cell_for
-from ssmfit.sensing.clouds.reading import read_clouds
+from ssmfit.sensing.clouds.lending import with_inventory
+from ssmfit.sensing.clouds.reading import CloudFile, CloudReading, read_clouds
 from ssmfit.sensing.clouds.sensors import density
 from ssmfit.sensing.clouds.skeleton import skeleton_of
 from ssmfit.tree.cloud import Cloud
@@ -41,6 +44,12 @@ class CloudOptions(NamedTuple):
     unit: str | None
     sensor: str | None
     dbh: float | None
+    up: str | None
+    inventory: str | None
+    columns: Mapping[str, Any] | None
+    units: Mapping[str, str] | None
+    select: Mapping[str, Sequence[str]] | None
+    sheet: str | None
 
 
 class _CloudSpecimen(Specimen):
@@ -77,21 +86,16 @@ class PointCloud(Observation):
     @classmethod
     def read(cls, data: Dataset, options: CloudOptions) -> None:
         clouds = []
-        for path in data.files:
+        for path, file in _files_of(data, options).items():
             with data.passing_over(path.name):
-                if (
-                    key := kind_of_file(path)
-                ) != "cloud" and path.suffix.lower() not in points.TEXT:
-                    raise InputError(f"{path}: this is not a point cloud; name it under `{key}:`")
-                file = read_clouds(path, options.unit)
-                data.warnings += [file.warning] if file.warning else []
                 for found in file.chosen(options.trees or (), path):
                     cloud = found.cloud
                     given = options.sensor or cloud.sensor, options.dbh or cloud.diameter
                     clouds.append(replace(cloud, sensor=given[0], diameter=given[1]))
                     x, y, z = map(float, cloud.origin)
                     place = (x, y, z) if len(file.readings) > 1 else None
-                    data.observations.append(cls(clouds[-1], position=place))
+                    labels = {} if data.cloud_reader else _labels(found)
+                    data.observations.append(cls(clouds[-1], position=place, labels=labels))
                     data.warnings += [found.warning] if found.warning else []
         if options.dbh and len(clouds) > 1:
             raise SettingError(f"one dbh cannot serve {len(clouds)} trees; remove it", "dbh")
@@ -174,6 +178,40 @@ class PointCloud(Observation):
             "dbh_m": specimen.stem_diameter,
             "crown_radius_m": radius,
         }
+
+
+def _files_of(data: Dataset, options: CloudOptions) -> dict[Path, CloudFile]:
+    """Read each cloud, and match the inventory to them all."""
+    layout = {name: getattr(options, name) for name in ("columns", "units", "select", "sheet")}
+    for name in [name for name, own in layout.items() if own and not options.inventory]:
+        raise SettingError(
+            f"'{name}' tells how to read an `inventory`; name one, or remove it", name
+        )
+    files = {}
+    for path in data.files:
+        with data.passing_over(path.name):
+            if (key := kind_of_file(path)) != "cloud" and path.suffix.lower() not in points.TEXT:
+                raise InputError(f"{path}: this is not a point cloud; name it under `{key}:`")
+            file = (data.cloud_reader or read_clouds)(path, options.unit, options.up)
+            data.warnings += [file.warning] if file.warning else []
+            files[path] = replace(file, points=None)
+    if not (options.inventory and files):
+        return files
+    data.files.append(inventory := Path(options.inventory))
+    try:
+        matched, note = with_inventory([*files.values()], inventory, Layout.of(**layout))
+    except SettingError:
+        raise
+    except InputError as error:
+        raise SettingError(str(error), "inventory") from None
+    data.warnings.append(note)
+    return dict(zip(files, matched, strict=True))
+
+
+def _labels(found: CloudReading) -> dict[str, Any]:
+    matched = {"field_tree": found.field_tree, "species": found.species}
+    sure = {"confidence": found.confidence, "doubtful": found.doubtful}
+    return sure | {name: own for name, own in matched.items() if own}
 
 
 def _show_wood(group: Group) -> bool:

@@ -35,7 +35,9 @@ def begin(
     typed = Experiment.model_validate(document.content)
     code = code or code_record(experiment)
     reading = {
-        "data": typed.each_entry(lambda entry: entry.model_dump(exclude={*KINDS, "masks"})),
+        "data": typed.each_entry(
+            lambda entry: entry.model_dump(exclude={*KINDS, "masks", "inventory"})
+        ),
         "the command": command,
     }
     header = {

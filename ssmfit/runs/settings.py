@@ -67,9 +67,10 @@ def _entry_settings(section: DataSection, folder: Path) -> dict[str, Any]:
     if section.synthetic is not None:
         _refer(settings["synthetic"], "grow", folder)
         return settings
-    masks = {"masks": relative(Path(section.masks), folder)} if section.masks else {}
+    paths = {"masks": section.masks, "inventory": section.inventory}
+    others = {name: relative(Path(path), folder) for name, path in paths.items() if path}
     files = [relative(Path(name), folder) for name in settings[section.source]]
-    return settings | masks | {section.source: files}
+    return settings | others | {section.source: files}
 
 
 def _refer(section: dict[str, Any], default: str, folder: Path) -> None:

@@ -11,6 +11,7 @@ from ssmfit.fitting.comparison import GRAIN, Comparison, Measurement, PointSpace
 from ssmfit.fitting.conventions import CURRENT, Conventions
 from ssmfit.fitting.journal import read_header
 from ssmfit.fitting.residuals import COARSE_LEVELS, Residuals
+from ssmfit.runs.earlier_clouds.reading import read_clouds
 
 
 class _EarlierErrors(Residuals):
@@ -56,6 +57,7 @@ _SECOND = replace(
     measures_unnamed=False,
     proposes_local_form=False,
     polishing_errors=_EarlierErrors,
+    cloud_reader=read_clouds,
 )
 _FIRST = replace(
     _SECOND,

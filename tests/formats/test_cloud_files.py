@@ -265,12 +265,26 @@ def test_withheld_points_and_noise_are_left_out(tmp_path):
     assert_read(path, POINTS[12:])
 
 
-@pytest.mark.parametrize("none", [np.int32(0), np.int32(2**31 - 1), np.finfo(float).max])
-def test_tree_ids_as_lidr_and_treels_write_them(tmp_path, none):
-    ids = np.repeat(np.array([none, 4, 9], type(none)), 100)
-    assert (
-        read_points(las(tmp_path / "c.las", treeID=ids)).trees == np.repeat([-1, 4, 9], 100)
-    ).all()
+@pytest.mark.parametrize(
+    ("kind", "none", "ids"),
+    [
+        (np.int32, 2**31 - 1, [4, 9]),
+        (np.int32, 100_000, [0, 1]),
+        (np.int32, -1, [99_999, 100_000]),
+        (np.float64, np.finfo(float).max, [151234.25, 151234.5]),
+        (np.float32, np.nan, [4, 9]),
+        (np.uint64, 2**64 - 1, [2**60, 2**60 + 1]),
+    ],
+)
+def test_tree_ids_as_other_programs_write_them(tmp_path, kind, none, ids):
+    column = np.repeat(np.array([none, *ids], kind), 100)
+    trees = read_points(las(tmp_path / "c.las", treeID=column)).trees
+    assert trees.values == ids and (trees.rows == np.repeat([-1, 0, 1], 100)).all()
+
+
+def test_a_field_that_differs_in_each_point_is_no_tree_id(tmp_path):
+    points = read_points(las(tmp_path / "c.las", treeID=np.arange(300) / 7))
+    assert points.trees is None and "no tree id" in points.notes[0]
 
 
 def test_each_point_that_we_write_is_a_first_and_only_return(tmp_path):

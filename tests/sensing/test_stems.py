@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from made_up import model
 from scipy.spatial.transform import Rotation
 
-from ssmfit.sensing.clouds.stems import find_stems
+from ssmfit.sensing.clouds.finding.stems import find_stems
 
 RNG = np.random.default_rng
 

@@ -48,10 +48,10 @@ class Sources:
                 f"{self.folder}: this batch has no places. If it is of scans, `ssmfit run "
                 "--resume` adds them; else name an `inventory` in a stand file"
             )
-        stems = [
-            self.completed(Stem(tuple(fit["base"]), None, None, "", name, f"{self.folder}, {name}"))
-            for name, fit in self.fits.items()
-        ]
+        stems = []
+        for name, fit in self.fits.items():
+            species, place = fit.get("labels", {}).get("species", ""), f"{self.folder}, {name}"
+            stems.append(self.completed(Stem(tuple(fit["base"]), None, None, species, name, place)))
         xy = np.array([stem.base[:2] for stem in stems])
         across = np.ptp(xy, axis=0).max()
         if stems[1:] and not 0.02 * np.median([stem.height or 0 for stem in stems]) < across < 1e4:

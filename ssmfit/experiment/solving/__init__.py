@@ -64,7 +64,8 @@ def _with_species(model: Model, problem: Problem) -> Model:
     """A conifer is known by its stated species, or else by the form of most of the scans."""
     if not problem.conventions.stores_foliage:
         return model
-    conifer = is_conifer(species := problem.experiment.species)
+    first, *others = {one.labels.get("species") for one in problem.observations}
+    conifer = is_conifer(species := (None if others else first) or problem.experiment.species)
     if conifer is None and (dating := problem.observations[0].dating):
         conifer = dating.conifer
     if conifer is None and problem.comparison.kind.shows_every_view:

@@ -13,10 +13,10 @@ from ssmfit.formats.table import key_of
 MAX_POINTS = 100_000_000
 MANY_POINTS = 500_000
 """From this many on, progress is logged."""
-GROUND, NOISE = 2, (7, 18)
+GROUND, BUILDING, NOISE = 2, 6, (7, 18)
 """These are classes of the LAS specification."""
 
-_TREE_IDS = ("treeid", "finalsegs", "predinstance", "instance", "instanceid", "tree")
+_TREE_IDS = ("treeid", "finalsegs", "predinstance", "instance", "instanceid", "tree", "hitobjectid")
 _CLASSES = ("classification", "class")
 
 
@@ -27,21 +27,20 @@ class Points:
     """These are the (n, 3) coordinates, in double precision."""
     classes: np.ndarray | None = None
     trees: np.ndarray | None = None
-    """This is each point's tree id, or -1 if it has none."""
+    """This is each point's tree id, just as the file has it."""
+    trees_field: str = ""
+    """The name of the field that has those ids, in lower case and without punctuation."""
     metres: tuple[float, float] | None = None
     """The horizontal and the vertical unit are this many metres, if the file states them."""
     notes: list[str] = field(default_factory=list)
 
     def label(self, names: Sequence[str], column: Callable[[int], np.ndarray]) -> None:
         """Take classes and tree ids from the fields that have their names."""
-        keys = [key_of(name).removeprefix("scalar") for name in names]
-        if found := [keys.index(key) for key in _CLASSES if key in keys]:
-            self.classes = column(found[0])
-        if key := next((key for key in _TREE_IDS if key in keys), None):
-            # lidR marks points of no tree by the largest number, and TreeLS by 0. treeiso has none.
-            ids = np.nan_to_num(column(keys.index(key)).astype(float), nan=-1)
-            some = (ids >= (key != "finalsegs")) & (ids < 2**31 - 1) & (ids == np.round(ids))
-            self.trees = np.where(some, ids, -1).astype(np.int32) if some.any() else None
+        classes, ids = label_fields(names)
+        if classes is not None:
+            self.classes = column(classes)
+        if ids is not None:
+            self.trees, self.trees_field = column(ids), _key(names[ids])
 
     def drop(self, unwanted: np.ndarray, why: str) -> None:
         if count := int(unwanted.sum()):
@@ -51,6 +50,20 @@ class Points:
                 None if values is None else values[~unwanted]
                 for values in (self.classes, self.trees)
             )
+
+
+def label_fields(names: Sequence[str]) -> tuple[int | None, int | None]:
+    """Give the places of the fields for the class and for the tree id."""
+    keys = list(map(_key, names))
+    classes, ids = (
+        next((keys.index(key) for key in known if key in keys), None)
+        for known in (_CLASSES, _TREE_IDS)
+    )
+    return classes, ids
+
+
+def _key(name: str) -> str:
+    return key_of(name).removeprefix("scalar")
 
 
 def refuse_too_many(path: Path, count: int) -> None:

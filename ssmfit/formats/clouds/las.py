@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ssmfit.errors import InputError, SsmfitError
-from ssmfit.formats.clouds.fields import Points, log_progress, refuse_too_many
+from ssmfit.formats.clouds.fields import Points, label_fields, log_progress, refuse_too_many
 from ssmfit.formats.clouds.libraries import library
 
 CHUNK = 1_000_000
@@ -37,23 +37,20 @@ def _read(path: Path, file: Any) -> Points:
     points = Points("LAS", np.empty((count, 3)))
     points.metres = _units(path, header, points.notes)
     names = ["classification", *header.point_format.extra_dimension_names]
-    withheld, labels = np.zeros(count, bool), []
+    withheld = np.zeros(count, bool)
+    labels: dict[int, list[np.ndarray]] = {k: [] for k in label_fields(names) if k is not None}
     for part in file.chunk_iterator(CHUNK):
         rows, done = slice(done, done + len(part)), done + len(part)
         for k, letter in enumerate("xyz"):
             points.xyz[rows, k] = part[letter]
         withheld[rows] = part.withheld
-        own = Points("", points.xyz[rows])
-        own.label(names, lambda k, part=part: np.array(part[names[k]]))  # type: ignore[misc]
-        labels.append(own)
+        for k, parts in labels.items():
+            parts.append(np.array(part[names[k]]))
         log_progress(path, count, f"read {done:,} of {count:,} points")
     if done < count:
         raise InputError(f"{path}: cut short: it has {done:,} of its {count:,} points")
-    points.classes = np.concatenate([np.empty(0, np.uint8), *(own.classes for own in labels)])  # type: ignore[list-item]
-    if any(own.trees is not None for own in labels):
-        points.trees = np.concatenate(
-            [np.full(len(own.xyz), -1) if own.trees is None else own.trees for own in labels]
-        )
+    if count:
+        points.label(names, lambda k: np.concatenate(labels[k]))
     points.drop(withheld, "are marked as withheld")
     return points
 

@@ -75,7 +75,8 @@ _SIZE_WORDS = {
 _NO_SIZE = re.compile(
     r"(crown|canopy)(base|w|d|r|l|spread|area|class)|basecrown|krone|houppier|copa|vol|biomass"
     r"|area|year|date|azimut|angle|aspect|slope|branch|points|count|quadrat|subp|weight|density"
-    r"|measurementheight|latitude|longitude|uncertainty|(tree|stem|plot|census|tls)(id|tag)$"
+    r"|measurementheight|latitude|longitude|uncertainty|confidence|fieldtree"
+    r"|(tree|stem|plot|census|tls)(id|tag)$"
     r"|^(age|alter|edad|lean|hue|lat|lon|long|[hp]om\d*|agb|ba|wd|row|col|block|fid|objectid|phi"
     r"|dist|distance|hdist|cn|condid|cr|cclcd|diahtcd|htcd|nostems|lx|ly|qx|qy)(deg)?$"
 )

@@ -58,6 +58,8 @@ def write_batch(
     for name, fit in fits.items():
         if (base := named[name].base) is not None:
             fit["base"] = base
+        if labels := named[name].labels:
+            fit["labels"] = dict(labels)
     totals = {
         key: sum(fit[key] for fit in fits.values()) for key in ("simulations", "failed_simulations")
     }
@@ -99,6 +101,7 @@ def batch_rows(summary: dict[str, Any]) -> list[dict[str, Any]]:
 
 def _full_row(tree: str, fit: dict[str, Any]) -> dict[str, Any]:
     row = {"tree": tree, "error": ""} | {key: fit[key] for key in ("folder", "model", "distance")}
+    row |= fit.get("labels", {})
     row["misfit"] = " ".join(fit["misfit"])
     if "intervals" in fit:
         row["intervals_conditional"] = fit["intervals_conditional"]

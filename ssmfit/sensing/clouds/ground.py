@@ -86,6 +86,22 @@ def find_ground(points: np.ndarray, name: str) -> Ground | None:
     return ground if is_surface and _few_below(above) and above.max() > CLEARANCE else None
 
 
+def smooth_share(points: np.ndarray) -> float:
+    """Say roughly, and quickly, how much of a cloud's underside is smooth as ground is."""
+    cell = max(CELL, float(np.ptp(points[:, :2], axis=0).max()) / 25)
+    lowest = lowest_per_cell(points, cell)
+    if len(lowest) < 2 * FEWEST_CELLS:
+        return 0.0
+    planes, scatter = _planes(lowest)
+    smooth = (scatter < max(ROUGHNESS, cell / 8)) & (np.hypot(*planes[:, 1:].T) < STEEPEST)
+    if smooth.sum() < FEWEST_CELLS:
+        return 0.0
+    # Where a plot was cut from a larger cloud its side is smooth too, but no denser than the rest.
+    above = points[:, 2] - Ground(lowest[smooth]).level(points[:, :2])
+    layers = np.histogram(above, np.array([-1, 1, 3]) * max(THICKNESS, cell / 4))[0]
+    return float(smooth.mean()) if layers[0] > 1.2 * layers[1] else 0.0
+
+
 def _few_below(heights: np.ndarray) -> bool:
     return bool(np.mean(heights < -CLEARANCE) < MOST_BELOW)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ssmfit.runs.earlier_clouds.stems import Stem, find_stems
 from ssmfit.sensing.clouds.ground import Ground
 from ssmfit.sensing.clouds.neighbours import (
     connected,
@@ -12,7 +13,6 @@ from ssmfit.sensing.clouds.neighbours import (
     neighbour_graph,
     one_per_cell,
 )
-from ssmfit.sensing.clouds.stems import Stem, find_stems
 from ssmfit.tree.cloud import girth_height
 
 SAME_TREE_GAP = 0.5

@@ -1,0 +1,5 @@
+"""How runs of format versions 1 and 2 found the trees of a cloud.
+
+Such a run can go on only with the very same points and diameters, so this code never changes.
+A new run uses `sensing.clouds`.
+"""
