@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 from common import DATA, PICTURES, header, row
 from scipy.optimize import least_squares, linear_sum_assignment
-from scipy.spatial import KDTree
 
 from ssmfit.formats import pictures
 from ssmfit.formats.clouds.points import read_points
@@ -32,7 +31,9 @@ def read(path: Path) -> tuple[CloudFile, np.ndarray]:
     file = read_clouds(path)
     if len(file.readings) > 1:
         pictures.save(plot_sheet(file.readings), PICTURES / f"finding-{path.stem}.png")
-    trees = [(*r.cloud.origin[:2], r.cloud.height, r.cloud.diameter, r.doubtful) for r in file.readings]
+    trees = [
+        (*r.cloud.origin[:2], r.cloud.height, r.cloud.diameter, r.doubtful) for r in file.readings
+    ]
     return file, np.array(trees, float)
 
 
@@ -93,7 +94,9 @@ def terrestrial(_: Path) -> None:
 
 def chablais() -> np.ndarray:
     """Give x, y, height and DBH of each tree of the field inventory."""
-    table = np.loadtxt(PLOTS / "chablais3_inventory.csv", delimiter=",", skiprows=1, usecols=range(4))
+    table = np.loadtxt(
+        PLOTS / "chablais3_inventory.csv", delimiter=",", skiprows=1, usecols=range(4)
+    )
     return table[:, [0, 1, 3, 2]] * [1, 1, 1, 0.01]
 
 
@@ -133,7 +136,9 @@ def made_plots(scratch: Path) -> dict[str, Path]:
     for name, (flags, noise) in surveys.items():
         if flags:
             words = ["scan", scratch / "stand.yaml", "--out", scratch / "labelled.laz", *flags]
-            subprocess.run([sys.executable, "-m", "ssmfit", *words], check=True, capture_output=True)
+            subprocess.run(
+                [sys.executable, "-m", "ssmfit", *words], check=True, capture_output=True
+            )
         points = read_points(scratch / "labelled.laz").xyz
         write_points(points + rng.normal(0, noise, points.shape), {}, scratch / f"{name}.laz")
     return {name: scratch / f"{name}.laz" for name in surveys}
@@ -142,7 +147,9 @@ def made_plots(scratch: Path) -> dict[str, Path]:
 def virtual(scratch: Path, clouds: dict[str, Path] | None = None) -> None:
     clouds = clouds or made_plots(scratch)
     truth = np.loadtxt(scratch / "field.csv", delimiter=",", skiprows=1, usecols=(0, 1, 3, 4))
-    header(["scan", "found, of 40", "height within 10%", "DBH within 10%", "false", "of them unmarked"])
+    header(
+        ["scan", "found, of 40", "height within 10%", "DBH within 10%", "false", "of them unmarked"]
+    )
     for name, path in clouds.items():
         trees = read(path)[1]
         by_stem = distances(truth[:, :2], trees[:, :2]) / 0.5

@@ -17,7 +17,7 @@ from ssmfit.models.history import History
 from ssmfit.models.history.habit import habit_of
 from ssmfit.scene.picture import draw, extent, panels
 from ssmfit.sensing.clouds.neighbours import one_a_cell
-from ssmfit.sensing.clouds.skeleton import skeleton_of
+from ssmfit.sensing.clouds.skeleton import trace
 from ssmfit.tree.loads import loads
 from ssmfit.tree.sampling import evenly
 from ssmfit.tree.tree import Tree, enclosing_radius
@@ -134,7 +134,7 @@ def rescans() -> None:
         pairs[f"gtree_{name}_ahn2.xyz"] = [(f"gtree_{name}_ahn{2 + k}.xyz", 5 * k) for k in (1, 2)]
     for file, later in pairs.items():
         first = ssmfit.read_cloud(RESCANS / file)
-        tree = skeleton_of(first) if first.stems else ssmfit.fit(first, jobs=1).model.clones(1)[0]
+        tree = trace(first).tree if first.stems else ssmfit.fit(first, jobs=1).model.clones(1)[0]
         for other, years in later:
             second = ssmfit.read_cloud(RESCANS / other)
             clouds = first.points, second.points + np.subtract(second.origin, first.origin)

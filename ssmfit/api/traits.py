@@ -18,7 +18,7 @@ from ssmfit.formats.paths import data_files, locate
 from ssmfit.mensuration.density import density_of, known_names
 from ssmfit.mensuration.rows import Row, header_of, twig_warnings, weighed
 from ssmfit.mensuration.wood import Wood
-from ssmfit.observations import KINDS, Dataset, Observation, PointCloud, Scan, observed
+from ssmfit.observations import KINDS, Dataset, Observation, Scan, observed
 from ssmfit.observations.traits import of_fit, row_of, rows_of_fit
 from ssmfit.runs.stored import read_summary
 from ssmfit.tree.repeats import describe_repeats, find_repeats
@@ -181,17 +181,9 @@ def measure(
         elif isinstance(one, dict):
             rows.append(weighed(one, woods[one["tree"]]))
         else:
-            rows.append(row_of(_traced(one), woods[one.name], alpha))
+            rows.append(row_of(one, woods[one.name], alpha))
     warn(_lacks([row for row in rows if row["tree"] in woods and not row.get("error")], woods))
     return rows
-
-
-def _traced(one: Observation) -> Observation:
-    if not isinstance(one, PointCloud) or one.wood is not None:
-        return one
-    data = Dataset(observations=[one])
-    PointCloud.prepare(data, options_of(DataSection.model_construct(cloud=[one.name])), True)
-    return data.observations[0]
 
 
 def _woods_in(path: Path, trees: Sequence[str]) -> dict[str, Wood]:
@@ -232,4 +224,7 @@ def _lacks(rows: Sequence[Row], woods: dict[str, Wood]) -> Iterator[str]:
             )
     thick = [row["tree"] for row in rows if not row.get("twig_diameter_mm")]
     if some := [name for name in thick if woods[name].twig_diameter]:
-        yield f"the twigs of {named(some)} were not corrected, since that needs a cylinder model"
+        yield (
+            f"the twigs of {named(some)} were not corrected, since that needs a cylinder model or "
+            "a cloud from the ground"
+        )

@@ -79,6 +79,7 @@ def load_files(
         lenient=lenient,
         rejects_doubtful_bases=conventions.rejects_doubtful_bases,
         cloud_reader=conventions.cloud_reader,
+        wood_tracer=conventions.wood_tracer,
     )
     try:
         KINDS[section.source].read(data, options_of(section))
@@ -96,6 +97,7 @@ def prepared(data: Dataset, section: DataSection, experiment: Experiment | None 
     """Make the data ready for a fit: trace its wood, and join what shows the same tree."""
     names = model_names(experiment.model, CURRENT) if experiment else ()
     realistic = all(name in MODELS and MODELS[name].realistic for name in names)
+    data.twig_diameter = experiment.twig_diameter if experiment else None
     type(data.observations[0]).prepare(data, options_of(section), realistic)
     data.make_names_unique()
     return data

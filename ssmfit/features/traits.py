@@ -52,8 +52,6 @@ def traits_of(tree: Tree, min_radius: float) -> dict[str, float]:
     bole, fork = survey.trunk_heights(np.array([0.05, 0.4]))
     base, middle = np.quantile(wood["height"], [0.05, 0.5])
     radius = max(np.quantile(wood["reach"], 0.95), 0.01)
-    third = np.digitize(wood["height"], np.linspace(base, 1, 4)[1:3])
-    low, mid, top = (np.quantile(np.append(wood["reach"][third == k], 0), 0.9) for k in range(3))
     least, most = map(np.log10, LIMB_LOADS)
     heavy = limbs[(limbs["load"] > least) & (limbs["load"] < most)]
     heavy = heavy if len(heavy) else limbs
@@ -62,9 +60,7 @@ def traits_of(tree: Tree, min_radius: float) -> dict[str, float]:
         "fork": fork,
         "crown_base": base,
         "crown_middle": middle,
-        "low_width": low / radius,
-        "middle_width": mid / radius,
-        "top_width": top / radius,
+        **_widths(wood["height"], wood["reach"], base, radius),
         "lopsidedness": wood["along"].mean() / radius,
         "main_limbs": np.log(survey.limbs_through(np.linspace(base, 1, 11)[2:7])).mean(),
         "limb_rise": np.average(heavy["rise"], weights=10 ** (heavy["load"] / 2)),
@@ -74,6 +70,26 @@ def traits_of(tree: Tree, min_radius: float) -> dict[str, float]:
         "branch_length": np.log(survey.length_in_heights),
     }
     return {name: float(value) for name, value in traits.items()}
+
+
+def traits_of_space(cells: np.ndarray, height: float) -> dict[str, float]:
+    """Measure the few traits that the (n, 3) cubes of a cloud show, where no wood is traced.
+
+    Neither the stem nor the crown's base need be in sight, so widths are from the crown's middle.
+    """
+    levels = cells[:, 2] / (height or 1)
+    reach = np.hypot(*(cells[:, :2] - cells[:, :2].mean(axis=0)).T) / (height or 1)
+    base, middle = np.quantile(levels, [0.05, 0.5])
+    widths = _widths(levels, reach, min(base, 1), max(np.quantile(reach, 0.95), 0.01))
+    return {"crown_middle": float(middle)} | widths
+
+
+def _widths(levels: np.ndarray, reach: np.ndarray, base: float, radius: float) -> dict[str, float]:
+    third = np.digitize(levels, np.linspace(base, 1, 4)[1:3])
+    return {
+        f"{name}_width": float(np.quantile(np.append(reach[third == k], 0), 0.9) / radius)
+        for k, name in enumerate(("low", "middle", "top"))
+    }
 
 
 def in_own_units(traits: Traits, height: float) -> dict[str, float]:
@@ -92,9 +108,10 @@ def in_own_units(traits: Traits, height: float) -> dict[str, float]:
 
 def judge(data: Sequence[Traits], clones: Sequence[Traits]) -> dict[str, Any]:
     """Compare one tree with the clones' median, or a group's mean with the clones' mean."""
-    theirs, ours = (np.array([[t[name] for name in SPREADS] for t in s]) for s in (data, clones))
+    names = [name for name in SPREADS if all(name in own for own in data)]
+    theirs, ours = (np.array([[t[name] for name in names] for t in s]) for s in (data, clones))
     real, grown = theirs.mean(axis=0), (np.median if len(data) == 1 else np.mean)(ours, axis=0)
-    spreads, low, high = np.array(list(SPREADS.values())), ours.min(axis=0), ours.max(axis=0)
+    spreads, low, high = np.array([SPREADS[n] for n in names]), ours.min(axis=0), ours.max(axis=0)
     errors = (grown - real) / spreads
     own = np.abs(ours - grown) / spreads / len(data) ** 0.5
     far = np.abs(errors) > np.maximum(
@@ -109,6 +126,6 @@ def judge(data: Sequence[Traits], clones: Sequence[Traits]) -> dict[str, Any]:
         "misfit": bool(np.abs(errors).mean() > limit or far.any()),
         "traits": {
             name: {key: float(column[k]) for key, column in columns.items()}
-            for k, name in enumerate(SPREADS)
+            for k, name in enumerate(names)
         },
     }

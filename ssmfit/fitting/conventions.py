@@ -34,6 +34,8 @@ class Conventions:
     """A photo is left out if the base of its stem is in doubt."""
     cloud_reader: Callable[..., Any] | None = None
     """What finds the trees in a point cloud, if not the present reader."""
+    wood_tracer: Callable[..., Any] | None = None
+    """What traces the wood in a cloud, if not the present one, which tells it from foliage."""
     finds_masks: bool = True
     """A folder of masks beside the photos is used even if the experiment does not name it."""
 

@@ -5,7 +5,8 @@ quadrature.
 """
 
 import math
-from collections.abc import Mapping
+import statistics
+from collections.abc import Mapping, Sequence
 
 from ssmfit.mensuration.density import Density
 from ssmfit.mensuration.twigs import with_real_twigs
@@ -52,6 +53,20 @@ def biomass_and_carbon(volume: Estimate, density: Density) -> dict[str, Estimate
     """Give `biomass_kg` and `carbon_kg` for a volume in cubic metres."""
     biomass = _times(volume, density.mean, density.spread)
     return {"biomass_kg": biomass, "carbon_kg": _times(biomass, CARBON_SHARE, CARBON_SPREAD)}
+
+
+def mean_of(estimates: Sequence[Estimate]) -> Estimate:
+    """Estimate the mean of the trees that these are a sample of.
+
+    Their own errors are not averaged away, since trees that one sensor saw share its faults.
+    """
+    from scipy import stats
+
+    mean = {key: statistics.fmean(own[key] for own in estimates) for key in estimates[0]}
+    if (count := len(estimates)) == 1:
+        return mean
+    error = statistics.stdev(own["value"] for own in estimates) / count**0.5 / mean["value"]
+    return _times(mean, 1, error * stats.t.ppf(0.95, count - 1) / REACH)
 
 
 def _times(estimate: Estimate, factor: float, spread: float) -> Estimate:

@@ -15,6 +15,7 @@ from ssmfit.features.starting.faults import Prior
 from ssmfit.formats.paths import checksum
 from ssmfit.life import Lives
 from ssmfit.life.reading import Reading
+from ssmfit.mensuration.biomass import Estimate
 from ssmfit.models import Model, ModelType
 from ssmfit.models.start_values import StartValues
 from ssmfit.scene import picture
@@ -240,6 +241,10 @@ class Observation:
             "form": 0.4 if shown else 1.0,
         }
 
+    def estimates(self) -> dict[str, Estimate]:
+        """Give the real tree's figures, with 90% intervals, where they need no fit."""
+        return {}
+
     @classmethod
     def leaf_colour(cls, group: Group) -> tuple[int, ...] | None:
         """Give the leaves' red, green and blue, from 0 to 255, if the data shows them."""
@@ -299,7 +304,10 @@ class Dataset:
     """What cannot be read is rejected, and is no error."""
     rejects_doubtful_bases: bool = True
     cloud_reader: Callable[..., Any] | None = None
-    """A run of an earlier release reads its clouds with this."""
+    wood_tracer: Callable[..., Any] | None = None
+    """A run of an earlier release reads its clouds, and traces their wood, with these two."""
+    twig_diameter: float | None = None
+    """In mm, for the wood that is traced in clouds."""
 
     def title(self) -> str:
         first, count = self.observations[0], len(self.observations)

@@ -12,19 +12,24 @@ from ssmfit.errors import InputError, SettingError
 from ssmfit.features import FEATURES, Feature, Specimen, Viewing, occupancy, structure
 from ssmfit.features.specimen import CELLS_PER_HEIGHT, STEPS_PER_HEIGHT, three_figures
 from ssmfit.features.starting.habit import envelope_of
+from ssmfit.features.traits import traits_of, traits_of_space
 from ssmfit.formats.clouds import points
 from ssmfit.formats.inventory import Layout
 from ssmfit.formats.paths import kind_of_file
+from ssmfit.mensuration.biomass import Estimate, within
 from ssmfit.models.start_values import StartValues
 from ssmfit.observations.base import Dataset, Figures, Group, Observation
 from ssmfit.observations.scan import FORM, FORM_OF_RADII, Scan, cell_for
 from ssmfit.sensing.clouds.lending import with_inventory
 from ssmfit.sensing.clouds.reading import CloudFile, CloudReading, read_clouds
 from ssmfit.sensing.clouds.sensors import density
-from ssmfit.sensing.clouds.skeleton import skeleton_of
+from ssmfit.sensing.clouds.skeleton import trace
 from ssmfit.tree.cloud import Cloud
 from ssmfit.tree.tree import Tree, enclosing_radius
 
+IN_LEAF = 0.25
+"""A tree is in leaf if this share of its points are foliage. In bare trees, tangled twigs pass for
+up to about 15%."""
 _OF_SPACE = (
     Feature(occupancy.EXTENT, weight=3),
     Feature(occupancy.STEM_DIAMETER),
@@ -108,9 +113,28 @@ class PointCloud(Observation):
     def prepare(cls, data: Dataset, options: CloudOptions, realistic: bool) -> None:
         """Trace the wood of the clouds that show it."""
         for k, one in enumerate(data.observations):
-            if (cloud := one.subject).sensor == "terrestrial" and (cloud.diameter or cloud.stems):
-                traced = replace(cloud, skeleton=skeleton_of(cloud))
+            if data.wood_tracer is None:
+                data.observations[k] = one.traced(data.twig_diameter)
+            elif _shows_stem(cloud := one.subject):
+                traced = replace(cloud, skeleton=data.wood_tracer(cloud))
                 data.observations[k] = replace(one, subject=traced)
+        if leafy := [one.name for one in data.observations if one.subject.foliage > IN_LEAF]:
+            more = f" and {len(leafy) - 1} more" * bool(leafy[1:])
+            data.warnings.append(
+                f"{leafy[0]}{more}: foliage hides many of the branches, so their course and "
+                "thickness are inferred, and their volume is less certain"
+            )
+
+    def traced(self, twig_diameter: float | None = None) -> "PointCloud":
+        """Give it with its wood traced, if it shows any. A twig's diameter is in mm."""
+        cloud = self.subject
+        if not _shows_stem(cloud) or (
+            self.wood is not None and cloud.twig_diameter == twig_diameter
+        ):
+            return self
+        tree, volumes, foliage = trace(cloud, twig_diameter and twig_diameter / 1000)
+        cloud = replace(cloud, skeleton=tree, volumes=volumes, twig_diameter=twig_diameter)
+        return replace(self, subject=replace(cloud, foliage=float(foliage.mean())))
 
     @property
     def wood(self) -> Tree | None:
@@ -170,14 +194,38 @@ class PointCloud(Observation):
         weights = np.clip(cells[:, 2] / found.height * 3, 0, 1) ** 4
         return replace(found, envelope=envelope_of(cells / found.height, weights))
 
+    def errors(self) -> dict[str, float]:
+        return super().errors() | {name: own[1] for name, own in self.subject.volumes.items()}
+
+    def estimates(self) -> dict[str, Estimate]:
+        return {name: within(*own) for name, own in self.subject.volumes.items()}
+
     @classmethod
     def figures(cls, specimen: Specimen) -> Figures:
+        figures: Figures = {"height_m": specimen.height, "dbh_m": specimen.stem_diameter}
+        if _looks_at_wood(specimen.viewing):
+            figures["volume_m3"] = specimen.tree.volume if hasattr(specimen, "tree") else None
         radius = float(occupancy.EXTENT.measure(specimen)["crown_radius"][0])
-        return {
-            "height_m": specimen.height,
-            "dbh_m": specimen.stem_diameter,
-            "crown_radius_m": radius,
-        }
+        return figures | {"crown_radius_m": radius}
+
+    @classmethod
+    def traits(cls, specimen: Specimen) -> dict[str, float]:
+        if _looks_at_wood(specimen.viewing) and hasattr(specimen, "tree"):
+            return traits_of(specimen.tree, specimen.viewing.min_radius)
+        return traits_of_space(specimen.cells, specimen.height)
+
+    @classmethod
+    def description(cls, specimen: Specimen) -> tuple[list[Any], list[float]]:
+        """Only what the points show directly tells the trees of a group apart."""
+        return [size for name, size in cls.figures(specimen).items() if name != "volume_m3"], []
+
+
+def _shows_stem(cloud: Cloud) -> bool:
+    return cloud.sensor == "terrestrial" and bool(cloud.diameter or cloud.stems)
+
+
+def _looks_at_wood(viewing: Viewing) -> bool:
+    return bool(viewing.step) and not viewing.from_above
 
 
 def _files_of(data: Dataset, options: CloudOptions) -> dict[Path, CloudFile]:

@@ -16,15 +16,16 @@ _OF_THIN_WOOD = ("volume_", "stem_volume", "branch_volume", "surface_area", "tim
 
 
 def row_of(one: Observation, wood: Wood, alpha: bool = True) -> Row:
-    """Measure one tree. A cloud shows its wood only if that has been traced."""
+    """Measure one tree. A cloud shows its wood only if that can be traced."""
     row: Row = {"tree": one.name, "measured_on": one.noun}
     if isinstance(one, Scan):
         row["measured_on"] = rows.CYLINDERS
         row |= rows.cylinder_row(one.wood, wood.twig_diameter, alpha)
     elif isinstance(one, PointCloud):
-        if one.wood is not None:
-            volume = within(one.wood.volume, one.errors()["volume_m3"])
-            row |= tree_traits(one.wood, alpha) | rows.columns_of({"volume_m3": volume})
+        if (one := one.traced(wood.twig_diameter)).wood is not None:
+            usual = {"volume_m3": within(one.wood.volume, one.errors()["volume_m3"])}
+            row |= tree_traits(one.wood, alpha) | rows.columns_of(one.estimates() or usual)
+            row |= {"twig_diameter_mm": wood.twig_diameter} if wood.twig_diameter else {}
         row |= figures_of(one) | crown_traits(one.subject.points)
     else:
         row |= one.known_sizes | figures_of(one)
@@ -37,7 +38,10 @@ def of_fit(found: Sequence[Row], wood: Wood, estimates: Mapping[str, Estimate]) 
     `found` has a row for each tree. The fit's own `estimates` know nothing of a twig correction,
     so those that rest on the thickness of thin wood give way to the corrected figures.
     """
-    found, is_corrected = list(map(rounded, found)), any("twig_diameter_mm" in r for r in found)
+    found, is_corrected = (
+        list(map(rounded, found)),
+        any("uncorrected_volume_m3" in r for r in found),
+    )
     kept = {
         name: own
         for name, own in estimates.items()

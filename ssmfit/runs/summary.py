@@ -13,8 +13,10 @@ from ssmfit.features.traits import judge
 from ssmfit.fitting.assessment import FEWEST
 from ssmfit.fitting.uncertainty.checking import TOLERANCE
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
+from ssmfit.mensuration.biomass import mean_of
 from ssmfit.mensuration.rows import twig_warnings
 from ssmfit.observations import Dataset
+from ssmfit.observations.base import Group
 from ssmfit.observations.traits import of_fit, row_of
 from ssmfit.report.features.gaps import largest_gaps
 from ssmfit.report.growth import ages_of
@@ -88,8 +90,10 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
     if found.posterior is not None:
         summary |= diagnose(found.posterior, space, found.point)
         summary["intervals_conditional"] = bool(misfit) or found.posterior.misspecified
+    if measured := _measured_estimates(problem.observations):
+        summary["estimates"] = measured
     if solution.prediction is not None:
-        summary["estimates"] = _estimates(solution.prediction.draws)
+        summary["estimates"] = measured | _estimates(solution.prediction.draws)
         if check := solution.prediction.check:
             summary["posterior_check"] = {
                 "share": round(check.share, 3),
@@ -123,6 +127,16 @@ def _with_traits(summary: dict[str, Any], problem: Problem) -> dict[str, Any]:
     summary["warnings"] += twig_warnings(weighed, "`twig_diameter`")
     found = of_fit(rows, wood, summary.pop("estimates", {}))
     return summary | {key: value for key, value in found.items() if value}
+
+
+def _measured_estimates(group: Group) -> dict[str, dict[str, float]]:
+    """Give those that every tree has of its own. For a group they are of its mean."""
+    each = [one.estimates() for one in group]
+    return {
+        name: {key: float(f"{v:.4g}") for key, v in mean_of([own[name] for own in each]).items()}
+        for name in each[0]
+        if all(name in own for own in each)
+    }
 
 
 def _estimates(draws: dict[str, np.ndarray]) -> dict[str, dict[str, float]]:

@@ -12,6 +12,7 @@ from ssmfit.fitting.conventions import CURRENT, Conventions
 from ssmfit.fitting.journal import read_header
 from ssmfit.fitting.residuals import COARSE_LEVELS, Residuals
 from ssmfit.runs.earlier_clouds.reading import read_clouds
+from ssmfit.runs.earlier_clouds.skeleton import skeleton_of
 
 
 class _EarlierErrors(Residuals):
@@ -58,6 +59,7 @@ _SECOND = replace(
     proposes_local_form=False,
     polishing_errors=_EarlierErrors,
     cloud_reader=read_clouds,
+    wood_tracer=skeleton_of,
 )
 _FIRST = replace(
     _SECOND,

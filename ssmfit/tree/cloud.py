@@ -1,7 +1,7 @@
 """A `Cloud` holds the points of one scanned tree."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -23,6 +23,12 @@ class Cloud:
     """The wood that the points show, once it has been traced."""
     origin: Sequence[float] = (0.0, 0.0, 0.0)
     """The stem's base in the file's coordinates, in metres."""
+    volumes: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """The skeleton's volumes by name, each with the standard error of its logarithm."""
+    foliage: float = 0.0
+    """The share of the points that the tracing took for foliage."""
+    twig_diameter: float | None = None
+    """The diameter in mm that the tracing was told a twig has."""
 
     def __repr__(self) -> str:
         return f"<Cloud {self.name!r}: {len(self.points):,} points, {self.height:.2f} m>"

@@ -15,7 +15,7 @@ from ssmfit.observations import observed
 from ssmfit.sensing.clouds.reading import read_clouds
 from ssmfit.sensing.clouds.scanning import scan, usual_positions
 from ssmfit.sensing.clouds.sensors import seen_from_above
-from ssmfit.sensing.clouds.skeleton import skeleton_of
+from ssmfit.sensing.clouds.skeleton import trace
 
 pytest.importorskip("open3d", exc_type=ImportError)
 pytestmark = [
@@ -155,7 +155,7 @@ def test_leaves_widen_what_is_seen_from_above():
 
 
 def test_the_skeleton_has_the_volume_and_form_of_its_tree(points, read):
-    skeleton = skeleton_of(read(points)[0].cloud)
+    skeleton = trace(read(points)[0].cloud).tree
     assert (skeleton.height, skeleton.dbh) == pytest.approx((10, TREE.dbh), 0.03)
     assert skeleton.volume == pytest.approx(TREE.volume, 0.15)
     other = model("colonizing", "conifer", twigs=150).grow(1)

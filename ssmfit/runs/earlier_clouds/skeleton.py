@@ -1,9 +1,6 @@
-"""Tracing the wood in a terrestrial cloud as a rough tree of cylinders.
+"""How runs of format version 2 traced the wood in a cloud. They resume only with this skeleton.
 
-The points that lie at one distance from the base, along paths through the cloud, form rings, one
-for each limb. Each ring becomes a joint. A limb is measured where its rings are round. Thin wood,
-which a scanner only blurs, follows the pipe model from there. The result serves to measure form,
-and is not a QSM.
+It does not tell foliage from wood, and reads the radius of twigs from the points.
 """
 
 from dataclasses import replace
@@ -17,12 +14,11 @@ from ssmfit.sensing.clouds.neighbours import (
     neighbour_graph,
     one_per_cell,
 )
+from ssmfit.sensing.clouds.skeleton.joints import CELL, RING_STEP, is_no_stub, tree_through
 from ssmfit.tree.cloud import Cloud, girth_height
 from ssmfit.tree.loads import loads
 from ssmfit.tree.tree import Tree, pruned
 
-CELL, RING_STEP = 1 / 400, 1 / 70
-"""These are the spacing of the thinned points and of the rings, as shares of the height."""
 PIPE_POWER = 0.45
 """A radius, less that of a twig, is proportional to this power of the wood that it carries."""
 TWIG_SHARE = 0.4
@@ -40,8 +36,6 @@ MOST_BUTT_SWELL = 1.6
 """Below breast height, the stem is at most this many times as thick as at breast height."""
 MOST_THICKENING = 1.3
 """A ring that is this many times as thick as its parent holds several limbs, and is not used."""
-STUB_REACH = 1.5
-"""A side branch that reaches less than this many radii of its parent is a stub."""
 
 
 def skeleton_of(cloud: Cloud) -> Tree:
@@ -55,7 +49,7 @@ def skeleton_of(cloud: Cloud) -> Tree:
     ranked = np.lexsort((along, ring))
     tips = np.setdiff1d(np.arange(len(parent)), parent)
     centre[tips] = nodes[ranked[np.cumsum(counts) - 1]][tips]
-    rough = _tree_through(parent, centre)
+    rough = tree_through(parent, centre)
     radius, middle, twig = _fit_circles(rough, cloud.points, ring[nearest(nodes, cloud.points)[1]])
     centre, main_child = (
         np.where(np.isfinite(radius)[:, None], middle, centre),
@@ -64,10 +58,9 @@ def skeleton_of(cloud: Cloud) -> Tree:
     # A ring that holds the foot of a branch lies off its limb, which would zigzag.
     inner = np.flatnonzero((main_child >= 0) & (parent >= 0))
     centre[inner] = (2 * centre[inner] + centre[parent[inner]] + centre[main_child[inner]]) / 4
-    tree = _tree_through(parent, centre)
-    return _without_stubs(
-        _with_radii(tree, radius, diameter / 2, min(twig, diameter / 4), cloud.height), cloud.height
-    )
+    tree = tree_through(parent, centre)
+    tree = _with_radii(tree, radius, diameter / 2, min(twig, diameter / 4), cloud.height)
+    return pruned(tree, is_no_stub(tree, cloud.height))
 
 
 def _rings(nodes: np.ndarray, height: float, diameter: float) -> tuple[np.ndarray, ...]:
@@ -93,18 +86,6 @@ def _rings(nodes: np.ndarray, height: float, diameter: float) -> tuple[np.ndarra
     parent = number[ring[before[ranked[np.sort(first)]].clip(0)]]
     parent[0] = -1
     return number[ring], parent, along
-
-
-def _tree_through(parent: np.ndarray, ends: np.ndarray) -> Tree:
-    """Join the ends into a tree. The child that carries most wood continues its parent's order."""
-    start = np.vstack([ends, [*ends[0, :2], min(0.0, ends[0, 2] - 1e-3)]])[parent]
-    span = ends - start + [0, 0, 1e-9]
-    length, order = np.linalg.norm(span, axis=1), np.zeros(len(parent), int)
-    tree = Tree(parent, start, span / length[:, None], length, np.zeros(len(parent)), order)
-    main_child = loads(tree).main_child
-    for i, p in enumerate(parent[1:].tolist(), 1):
-        order[i] = order[p] + (main_child[p] != i)
-    return replace(tree, order=order)
 
 
 def _fit_circles(
@@ -160,14 +141,3 @@ def _with_radii(tree: Tree, measured: np.ndarray, stem: float, twig: float, heig
         else:  # The ring holds several limbs, or is not round.
             radius[i] = expected
     return replace(tree, radius=radius)
-
-
-def _without_stubs(tree: Tree, height: float) -> Tree:
-    """Remove the stubs that appear where a gap in the points has split a ring in two."""
-    carried, bearer = loads(tree).carried, tree.parent
-    stub = (tree.order > tree.order[bearer]) & (bearer >= 0)
-    aside = np.linalg.norm(np.cross(tree.axis, tree.axis[bearer]), axis=1) * carried
-    highest = tree.end[:, 2] == tree.end[:, 2].max()
-    return pruned(
-        tree, highest | ~(stub & (aside < STUB_REACH * tree.radius[bearer] + CELL * height))
-    )
