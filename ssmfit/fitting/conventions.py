@@ -61,6 +61,13 @@ class Conventions:
     """The posterior's leave-one-out errors allow for the estimated mean."""
     estimate_within_intervals: bool = True
     """The estimate is moved to lie within the posterior's intervals."""
+    refines_posterior: bool = True
+    """Its draws are brought to the data's sizes, and the estimate is kept off the intervals' ends.
+    A group's mean counts all its trees."""
+    spares_rounds: bool = True
+    """A model that cannot make the data gets fewer rounds, and early rounds get fewer draws."""
+    packs_records: bool = True
+    """The checkpoint's values are compressed, and have fewer digits if summaries are among them."""
 
 
 CURRENT = Conventions()

@@ -18,6 +18,9 @@ from ssmfit.fitting.workers import Workers
 from ssmfit.randomness.seeds import derive_seed
 
 MOST_FAILURES_KEPT = 20
+STORED_BITS = 8
+"""A run with a posterior keeps so many binary digits of each difference from the data, which leaves
+two bytes in four empty. That is off by under 0.4%, and one tree's chance is far more."""
 _DIVERGED = (
     "the checkpoint holds for the first {done:,} simulations only: in {stage} it has other "
     "candidates than are asked for here, as after a change of processor or library. The work from "
@@ -44,6 +47,10 @@ class Simulator(Protocol):
     def space(self) -> SearchSpace: ...
     @property
     def replicates(self) -> int: ...
+    @property
+    def data_summaries(self) -> np.ndarray:
+        """If its values end with summaries, these are the data's."""
+
     def __call__(self, point: np.ndarray, seed: int) -> Outcome: ...
     def lost(self, message: str) -> Outcome:
         """Give the outcome of a call whose worker died."""
@@ -92,7 +99,10 @@ class Evaluator:
         self.failed += record.failed
         self.failures += record.failures
         self.seconds += record.seconds
-        return points if record.points is None else record.points, record.values
+        values = record.values
+        if record.packed:
+            values = values + _offsets(task, values)
+        return points if record.points is None else record.points, values
 
     def _compute(self, task: Simulator, points: np.ndarray, seeds: list[int], key: str) -> Record:
         outcomes = self.workers.map(task, list(zip(points, seeds, strict=True)), task.lost)
@@ -102,15 +112,16 @@ class Evaluator:
             for point, messages in failing[: MOST_FAILURES_KEPT - len(self.failures)]
         ]
         before, self._clock = self._clock, time.monotonic()
-        values = np.array(
-            [o.values for o in outcomes],
-            np.float32 if self.conventions.portable_arithmetic else float,
-        )
+        values, packed = np.array([o.values for o in outcomes]), self.conventions.packs_records
+        if packed and len(task.data_summaries):
+            values = _coarse((values - _offsets(task, values)).astype(np.float32))
+        elif self.conventions.portable_arithmetic:
+            values = values.astype(np.float32)
         failed, stored = (
             sum(len(m) for _, m in failing),
             points if self.conventions.portable_arithmetic else None,
         )
-        return Record(key, values.astype(float), failed, kept, self._clock - before, stored)
+        return Record(key, values.astype(float), failed, kept, self._clock - before, stored, packed)
 
     @contextmanager
     def part(self, number: int, parts: int) -> Iterator["Evaluator"]:
@@ -135,3 +146,14 @@ class Evaluator:
     def report(self, stage: str, distance: float | None = None) -> None:
         if self.progress is not None:
             self.progress(stage, self.simulations, max(self.expected, self.simulations), distance)
+
+
+def _offsets(task: Simulator, values: np.ndarray) -> np.ndarray:
+    """Packed records have each summary as its difference from the data's: that needs few digits."""
+    data = np.nan_to_num(task.data_summaries).astype(np.float32)
+    return np.append(np.zeros(values.shape[1] - len(data)), data)
+
+
+def _coarse(values: np.ndarray) -> np.ndarray:
+    fraction, exponent = np.frexp(values)
+    return np.ldexp(np.rint(fraction * 2**STORED_BITS), exponent - STORED_BITS)

@@ -42,12 +42,19 @@ class Record:
     seconds: float
     points: np.ndarray | None = None
     """If the points are stored, both they and the values have single precision."""
+    packed: bool = False
+    """The values are compressed: first the lowest byte of each, then the next, and so on."""
 
     def line(self) -> bytes:
         kind = "<f8" if self.points is None else "<f4"
         fields = {name: value for name, value in vars(self).items() if value is not None}
+        if not self.packed:
+            del fields["packed"]
         for name in fields.keys() & {"values", "points"}:
-            fields[name] = base64.b64encode(fields[name].astype(kind).tobytes()).decode()
+            raw = fields[name].astype(kind).tobytes()
+            if self.packed and name == "values":
+                raw = zlib.compress(_transposed(raw, (-1, 4)), 1)
+            fields[name] = base64.b64encode(raw).decode()
         text = json.dumps(fields | {"shape": self.values.shape}).encode()
         return text[:-1] + b', "crc": %d}\n' % zlib.crc32(text)
 
@@ -61,11 +68,17 @@ class Record:
                 return None
             kind, rows = "<f4" if "points" in fields else "<f8", fields.pop("shape")[0]
             for name in fields.keys() & {"values", "points"}:
-                numbers = np.frombuffer(base64.b64decode(fields[name]), kind)
-                fields[name] = numbers.astype(float).reshape(rows, -1)
+                raw = base64.b64decode(fields[name])
+                if fields.get("packed") and name == "values":
+                    raw = _transposed(zlib.decompress(raw), (4, -1))
+                fields[name] = np.frombuffer(raw, kind).astype(float).reshape(rows, -1)
             return cls(**fields)
-        except (ValueError, LookupError, TypeError, AttributeError):
+        except (ValueError, LookupError, TypeError, AttributeError, zlib.error):
             return None
+
+
+def _transposed(raw: bytes, shape: tuple[int, int]) -> bytes:
+    return np.frombuffer(raw, np.uint8).reshape(shape).T.tobytes()
 
 
 class Journal:

@@ -110,12 +110,15 @@ class Objective:
         signs = [] if self.signs is None else [self.signs]
         return summarise(self.comparison.data, self.comparison.features) + signs
 
+    @cached_property
+    def data_summaries(self) -> np.ndarray:
+        return np.concatenate(self.observed) if self.summarised else np.zeros(0)
+
     def lost(self, message: str) -> Outcome:
         return self._of_none(BROKEN, (message,) * self.replicates)
 
     def _of_none(self, score: float, failures: tuple[str, ...]) -> Outcome:
-        summaries = sum(map(len, self.observed)) if self.summarised else 0
-        values = np.r_[score, np.full(self.error_count + summaries, np.nan)]
+        values = np.r_[score, np.full(self.error_count + len(self.data_summaries), np.nan)]
         if self.by_errors:
             values[self.error_count] = 1.0
         return Outcome(values, failures)

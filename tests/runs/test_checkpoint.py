@@ -1,9 +1,12 @@
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from made_up import model, quick_experiment, result
 
 import ssmfit
+from ssmfit.fitting.journal import Record
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -33,3 +36,14 @@ def test_max_time_ends_a_search(save, tmp_path):
         )
     )
     assert ssmfit.run(path, out=tmp_path / "r", jobs=1).summary["simulations"] < 10**5
+
+
+def test_a_packed_record_is_small_and_gives_its_values_back():
+    rng = np.random.default_rng(0)
+    values = rng.integers(-200, 200, (64, 300)) / 64
+    values[3] = np.nan
+    plain = Record("stage/0/0", values, 1, [], 0.5, rng.random((64, 2)))
+    line = replace(plain, packed=True).line()
+    np.testing.assert_array_equal(Record.parse(line).values, values)
+    assert len(line) < 0.4 * len(plain.line())
+    assert Record.parse(line[:200] + line[204:]) is None

@@ -16,12 +16,16 @@ from ssmfit.randomness.seeds import derive_seed
 
 ROUNDS = (0.2, 0.2, 0.25, 0.35)
 """Each round's share of the budget. Each is analysed together with the one before."""
+MISSPECIFIED_ROUNDS = 2
+"""A model that cannot make the data gets only so many, since its misfit sets the width."""
 FIRST_SPREAD = 0.12
 WIDENING = 2.0
 """A round simulates from the last posterior, made this many times as wide."""
 FAULT_JITTER = 0.04
 """A fault that seems absent is still tried at this share of its range."""
 DRAWS = 2000
+PROPOSAL_DRAWS = 400
+"""These are enough to place the next round's simulations, which are jittered."""
 BATCH = 128
 MOST_REPLICATES = 30
 
@@ -34,6 +38,8 @@ class Posterior:
     """The model cannot make the data, and the likelihood was widened to allow for that."""
     explained: dict[str, np.ndarray]
     """For each feature, the share of each parameter's variance that it explains alone."""
+    refined: bool = False
+    """The draws were moved to where their trees have the data's sizes. Each is there repeatedly."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,7 @@ class Summariser:
     """A task that grows as many trees as the data has, and gives their summaries."""
 
     objective: Objective
-    length: int
+    data_summaries: np.ndarray
 
     @property
     def space(self) -> SearchSpace:
@@ -53,13 +59,13 @@ class Summariser:
 
     def __call__(self, point: np.ndarray, seed: int) -> Outcome:
         grown, errors = self.objective.simulate(point, seed)
-        values = np.full(self.length, np.nan)
+        values = np.full(len(self.data_summaries), np.nan)
         if grown:
             values = np.concatenate(self.objective.summarise(grown))
         return Outcome(values, tuple(map(str, errors)))
 
     def lost(self, message: str) -> Outcome:
-        return Outcome(np.full(self.length, np.nan), (message,) * self.replicates)
+        return Outcome(np.full(len(self.data_summaries), np.nan), (message,) * self.replicates)
 
 
 def infer(
@@ -82,7 +88,7 @@ def infer(
     by_feature = objective.observed
     observed = np.concatenate(by_feature)
     replicates = min(len(comparison.data), MOST_REPLICATES)
-    task = Summariser(replace(objective, replicates=replicates), len(observed))
+    task = Summariser(replace(objective, replicates=replicates), observed)
     rng = np.random.default_rng(derive_seed(evaluate.seed, "posterior"))
     scatter = np.zeros((0, len(observed)))
     if len(repeats) > 1:
@@ -119,7 +125,12 @@ def infer(
         precision, shift = likelihood.gaussian_likelihood(
             points, used, evaluate.conventions.leaves_mean_out
         )
-        draws = sample_in_cube(precision, shift, DRAWS, rng, scales, ABSENT)
+        saves = evaluate.conventions.spares_rounds
+        last = number + 1 >= (MISSPECIFIED_ROUNDS if misspecified and saves else len(ROUNDS))
+        drawn = PROPOSAL_DRAWS if saves and not last else DRAWS
+        draws = sample_in_cube(precision, shift, drawn, rng, scales, ABSENT)
+        if last:
+            break
         proposal = draws.mean(axis=0) + WIDENING * (draws - draws.mean(axis=0))
 
     owner = np.repeat(np.arange(len(by_feature)), [len(part) for part in by_feature])[scaled.kept]
