@@ -14,7 +14,7 @@ from ssmfit.features import Specimen, Viewing
 from ssmfit.fitting.evaluator import Evaluator
 from ssmfit.fitting.search import Generation
 from ssmfit.fitting.space import SearchSpace
-from ssmfit.fitting.uncertainty import Posterior
+from ssmfit.fitting.uncertainty import Posterior, likelihood
 from ssmfit.models.members import weights
 from ssmfit.models.model import (
     MAX_SEGMENTS,
@@ -63,7 +63,9 @@ def estimate_group(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None
     space = SearchSpace(with_numbers(model, bounds))  # type: ignore[arg-type]
     point = space.point(np.array([model.parameters[name] for name in space.names], float))
     rng = np.random.default_rng(derive_seed(evaluate.seed, "group"))
-    posterior = _of_mean(fits, space, point, rng) if problem.posterior_simulations else None
+    posterior = (
+        _of_mean(fits, space, point, rng, problem) if problem.posterior_simulations else None
+    )
     sought = [name for name in fits[0].faults if all(name in fit.faults for fit in fits)]
     return Estimate(
         space,
@@ -125,11 +127,16 @@ def _widest(spaces: Sequence[SearchSpace]) -> dict[str, Fit]:
 
 
 def _of_mean(
-    fits: Sequence[Estimate], space: SearchSpace, mean: np.ndarray, rng: np.random.Generator
+    fits: Sequence[Estimate],
+    space: SearchSpace,
+    mean: np.ndarray,
+    rng: np.random.Generator,
+    problem: Problem,
 ) -> Posterior:
-    """Student's law for the mean of a small sample, plus the error of one member's fit.
+    """Student's law for the mean of a small sample, plus the error that the members' fits share.
 
-    That error is not averaged away, since the members share their model and their bounds.
+    That is their pull toward the middle of the bounds. In a normal model it is the error of one
+    fit, times the posterior's width over the prior's. Their other errors are in their scatter.
     """
 
     def placed(fit: Estimate, points: np.ndarray) -> np.ndarray:
@@ -144,7 +151,37 @@ def _of_mean(
     count, draws = errors.shape[:2]
     student = rng.standard_normal((draws, count)) / np.sqrt(rng.chisquare(count - 1, (draws, 1)))
     sampling = student @ (points - points.mean(axis=0)) / count**0.5
+    if problem.conventions.refines_posterior:
+        widths = [own.points.std(axis=0)[columns(fit)] for fit, own in posteriors]
+        errors *= np.minimum(np.array(widths) * 12**0.5, 1)[:, None]
+        table, importance = described(problem.observations, problem.comparison)
+        chosen = [problem.observations.index(own.observations[0]) for own in problem.members]
+        sizes = importance == importance.max()
+        sampling *= narrowing(points, chosen, [table[:, sizes], table[:, ~sizes]])
     drawn = mean + sampling + errors[np.arange(draws) % count, np.arange(draws)]
     first, own = posteriors[0]
     explained = {label: shares[columns(first)] for label, shares in own.explained.items()}
-    return Posterior(drawn.clip(0, 1), any(own.misspecified for _, own in posteriors), explained)
+    return Posterior(
+        drawn.clip(0, 1),
+        any(own.misspecified for _, own in posteriors),
+        explained,
+        any(own.refined for _, own in posteriors),
+    )
+
+
+def narrowing(points: np.ndarray, chosen: list[int], tables: Sequence[np.ndarray]) -> np.ndarray:
+    """Give the factor by which the trees that were not fitted narrow each parameter's mean.
+
+    `tables` have figures of all trees, and `points` the parameters of the `chosen` ones. As far as
+    a parameter follows those figures, their mean is known from all trees (two-phase sampling).
+    """
+    variances = [np.ones(points.shape[1])]
+    for table in tables:
+        table = table[:, np.isfinite(table).all(axis=0) & (np.ptp(table, axis=0) > 0)]
+        if table.size and len(table) > len(chosen):
+            table = np.log(table) if table.min() > 0 else table
+            own = ((table - table.mean(axis=0)) / table.std(axis=0))[chosen]
+            share = likelihood.explained(points, own - own.mean(axis=0))
+            of_all = 1 / len(table) + np.mean(own.mean(axis=0) ** 2)
+            variances.append(1 - share + share * len(chosen) * of_all)
+    return np.sqrt(np.min(variances, axis=0))
