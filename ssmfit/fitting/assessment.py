@@ -1,7 +1,7 @@
 """Assess a fit on fresh clones, by comparing Ds with its floor: the distance between clones."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -49,6 +49,8 @@ class _CloneMeasurer:
             tree = grow_within(self.model, seed, MAX_SEGMENTS)
             seen = comparison.kind.seen(viewing.as_scanned(tree, seed), viewing)
             figures = comparison.kind.figures(seen) | {"height_m": seen.height}
+            if viewing.radius_noise:  # The noise of one cylinder would hide how well DBH is fitted.
+                figures["dbh_m"] = replace(viewing, radius_noise=0.0).as_scanned(tree, seed).dbh
             figures |= {f"whole_{name}": value for name, value in metrics(tree).items()}
             later = partial(sizes_later, self.model, seed, MAX_SEGMENTS)
             return comparison.measure_seen(seen, later), figures, comparison.kind.traits(seen)

@@ -229,8 +229,8 @@ class Observation:
     def errors(self) -> dict[str, float]:
         """Give the relative standard error of each size, as far as no simulation has it.
 
-        That of `form` is in standard deviations among real trees. docs/guides/uncertainty.md has
-        the reasons for these figures.
+        That of `form` is in standard deviations among real trees. A figure that is not listed is
+        not estimated. `benchmarks/posterior.py` checks the intervals that these give.
         """
         shown = self.wood is not None
         return {
@@ -238,8 +238,7 @@ class Observation:
             "dbh_m": self.precision.get("dbh", 0.02),
             "crown_radius_m": self.precision.get("crown_radius", 0.14),
             "volume_m3": 0.2 if shown else 0.3,
-            "form": 0.4 if shown else 1.0,
-        }
+        } | ({"form": 0.4} if shown else {})
 
     def estimates(self) -> dict[str, Estimate]:
         """Give the real tree's figures, with 90% intervals, where they need no fit."""

@@ -92,6 +92,10 @@ class Measurement(Observation):
         conifer = bool(group[0].dating and group[0].dating.conifer)
         return replace(super().start_values(group, viewing), shows_crown=False, conifer=conifer)
 
+    def errors(self) -> dict[str, float]:
+        """A fit adds nothing to a tape's sizes. Their intervals are those of the tree's life."""
+        return {}
+
     @classmethod
     def figures(cls, specimen: Specimen) -> Figures:
         """Of the data, only what was really measured is set beside the clones."""

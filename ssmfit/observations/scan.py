@@ -13,7 +13,7 @@ import numpy as np
 from ssmfit.errors import InputError, SettingError
 from ssmfit.features import Feature, Specimen, Viewing, form, structure
 from ssmfit.features.specimen import CELLS_PER_HEIGHT, STEPS_PER_HEIGHT, three_figures
-from ssmfit.features.starting.faults import Prior, priors
+from ssmfit.features.starting.faults import Prior, priors, roughness
 from ssmfit.features.starting.habit import habit_of
 from ssmfit.features.traits import traits_of
 from ssmfit.formats import trees
@@ -239,7 +239,11 @@ class Scan(Observation):
         return priors([one.subject for one in group])
 
     def errors(self) -> dict[str, float]:
-        return super().errors() | ERRORS
+        """The DBH is that of one cylinder, which is as noisy as the others of its stem."""
+        errors = super().errors() | ERRORS
+        if np.isfinite(noise := roughness(self.subject, highest_order=0)):
+            errors["dbh_m"] = float(np.hypot(errors["dbh_m"], noise))
+        return errors
 
     @classmethod
     def traits(cls, specimen: Specimen) -> dict[str, float]:

@@ -14,10 +14,13 @@ from ssmfit.fitting.search import Generation, Search
 from ssmfit.fitting.search.selection import best_of, expected_simulations
 from ssmfit.fitting.space import SearchSpace
 from ssmfit.fitting.uncertainty import Posterior, infer
+from ssmfit.fitting.uncertainty.refining import refined
 from ssmfit.models import Model
 
 NARROW = 0.25
 """A posterior is narrow if half of its intervals span less than this share of their bounds."""
+INSET = 0.1
+"""The estimate keeps this share of its interval's width away from each end."""
 OnStop = Callable[[Model], None]
 """Is given the best model so far if the fit is interrupted."""
 
@@ -70,6 +73,11 @@ def estimate(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None) -> E
             search.summarised(),
             problem.reconstructions(search.objective),
         )
+        if problem.conventions.refines_posterior and not problem.comparison.of_group:
+            (one,) = problem.observations
+            data = problem.comparison.kind.figures(one.specimen(problem.comparison.viewing))
+            budgets = problem.posterior_simulations, 2 * plan.seconds  # The search had half.
+            posterior = refined(posterior, search.objective, point, data, *budgets, evaluate)
         point = _agreeing(point, posterior, search)
     except KeyboardInterrupt:
         best = min(searches, key=lambda search: search.level)
@@ -96,8 +104,12 @@ def _agreeing(point: np.ndarray, posterior: Posterior, search: Search) -> np.nda
     search's estimate is brought within the intervals, with the faults at their medians.
     """
     low, median, high = np.quantile(posterior.points, [0.05, 0.5, 0.95], axis=0)
-    median, own = search.evaluate.rounded(median), search.objective.space.of_model
+    space, own = search.objective.space, search.objective.space.of_model
     narrow = np.mean((high - low)[:own] < NARROW) >= 0.5
+    if search.evaluate.conventions.refines_posterior:
+        low[:own], high[:own] = _inset(space, low, high)[:, :own]
+        median = np.clip(median, low, high)
+    median = search.evaluate.rounded(median)
     if narrow and search.is_about_as_good(median):
         return median
     if not search.evaluate.conventions.estimate_within_intervals:
@@ -105,6 +117,17 @@ def _agreeing(point: np.ndarray, posterior: Posterior, search: Search) -> np.nda
     low[own:] = high[own:] = median[own:]
     point = search.within(point, low, high)
     return median if narrow and search.is_about_as_good(median) else point
+
+
+def _inset(space: SearchSpace, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """Give the inner part of each interval, in the parameter's own unit.
+
+    For a whole number it is those between the ends, if there are any.
+    """
+    ends = space.values(np.array([low, high]))
+    width = ends[1] - ends[0]
+    margin = np.where(space.whole, np.ceil(INSET * width) * (width > 1), INSET * width)
+    return space.point(ends + [margin, -margin])
 
 
 def _compile_before_workers_do(objective: Objective, evaluate: Evaluator) -> None:

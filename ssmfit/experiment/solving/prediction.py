@@ -16,9 +16,10 @@ from ssmfit.errors import GrowthError
 from ssmfit.experiment.problem import Problem
 from ssmfit.experiment.solving.estimation import Estimate
 from ssmfit.features import Specimen, Viewing
+from ssmfit.features.starting.faults import roughness
 from ssmfit.features.traits import SPREADS, in_own_units, traits_of
 from ssmfit.fitting.evaluator import Evaluator
-from ssmfit.fitting.uncertainty.checking import Check, check
+from ssmfit.fitting.uncertainty.checking import Check, check, figures_of
 from ssmfit.mensuration.traits import tree_traits
 from ssmfit.models.model import MAX_SEGMENTS, Model, grow_within
 from ssmfit.observations import Observation
@@ -26,12 +27,15 @@ from ssmfit.observations.base import Figures
 from ssmfit.randomness.seeds import derive_seed
 from ssmfit.tree.tree import Tree, metrics, scaled
 
-TREES = 160
-"""So many trees are grown, or a tenth of the posterior's simulations if that is fewer."""
-ERRORS_PER_TREE = 25
-"""Each is given this many draws of the sensor's error, which cost nothing."""
+FEWEST_TREES, MOST_TREES = 40, 160
+"""Within these limits, one tree is grown for ten of the posterior's simulations."""
+ERRORS_PER_TREE = 16
+"""Each is given this many draws of the sensor's error, which cost nothing. Every error is taken
+with both signs, so that chance does not move the median."""
 DETAILED = 4
 """The traits are slow to measure, so only one tree in this many gives them."""
+ROUGHNESS_MARGIN = 1.25
+"""The noise in a scan's radii is at most this many times what its thick wood shows."""
 SIZES = (
     *("volume_m3", "height_m", "dbh_m", "crown_radius_m", "stem_volume_m3", "branch_volume_m3"),
     *("surface_area_m2", "branch_length_m", "crown_area_m2", "crown_volume_m3", "path_fraction"),
@@ -56,7 +60,7 @@ def predict(problem: Problem, found: Estimate, evaluate: Evaluator) -> Predictio
     group, viewing = problem.observations, problem.comparison.viewing
     rng = np.random.default_rng(derive_seed(evaluate.seed, "prediction"))
     fits = list(zip(problem.members, found.members, strict=True)) or [(problem, found)]
-    count = min(TREES, problem.posterior_simulations // 10)
+    count = min(max(problem.posterior_simulations // 10, FEWEST_TREES), MOST_TREES)
     table = np.array([_observed(one, viewing) for one in group])
     departures, pairs = [], []
     for number, (own, fit) in enumerate(fits):
@@ -80,21 +84,24 @@ def predict(problem: Problem, found: Estimate, evaluate: Evaluator) -> Predictio
 def _grow(
     problem: Problem, fit: Estimate, count: int, seed: int, evaluate: Evaluator
 ) -> list[tuple[Observation, _Grown | None]]:
-    """Grow trees from rows all over the posterior, each for one of the observed trees in turn."""
+    """Grow trees from the posterior's first draws, each for one of the observed trees in turn."""
     assert fit.posterior is not None
     group, comparison = problem.observations, problem.comparison
-    rows = np.linspace(0, len(fit.posterior.points) - 1, count).astype(int)
     paired = [group[k % len(group)] for k in range(count)]
     known = {one: _known(one, comparison.viewing) for one in set(paired)}
+    faults = dict(fit.fault_draws)
+    if "radius_noise" in faults:  # Twigs may be noisy where the wood that counts is not.
+        most = ROUGHNESS_MARGIN * max(roughness(one.subject) for one in group)
+        faults["radius_noise"] = np.minimum(faults["radius_noise"], most)
     inputs = [
         (
-            fit.space.model(fit.posterior.points[row]),
-            comparison.with_faults({n: own[row] for n, own in fit.fault_draws.items()}).viewing,
+            fit.space.model(fit.posterior.points[k]),
+            comparison.with_faults({name: own[k] for name, own in faults.items()}).viewing,
             known[one],
             derive_seed(seed, k),
             k // len(group) % DETAILED == 0,
         )
-        for k, (row, one) in enumerate(zip(rows, paired, strict=True))
+        for k, one in enumerate(paired)
     ]
     grown = evaluate.workers.map(_Grower(comparison.kind), inputs, lambda _: None)
     return list(zip(paired, grown, strict=True))
@@ -109,15 +116,15 @@ class _Grower:
     ) -> _Grown | None:
         kind = self.kind
         try:
-            scanned = viewing.as_scanned(tree := grow_within(model, seed, MAX_SEGMENTS), seed)
-            figures = own = kind.figures(kind.seen(scanned, viewing))
+            tree = grow_within(model, seed, MAX_SEGMENTS)
+            own = figures = figures_of(tree, kind, viewing, seed)
             if not (kind.shows_every_view and "volume_m3" in known):
-                scanned = viewing.as_scanned(tree := _sized(tree, known), seed)
-                own = kind.figures(kind.seen(scanned, viewing)) if kind.has_scale else {}
+                tree = _sized(tree, known)
+                own = figures_of(tree, kind, viewing, seed) if kind.has_scale else {}
         except GrowthError:
             return None
         measure = partial(_figures, kind=kind, viewing=viewing) if detailed else metrics
-        whole = measure(tree)
+        whole, scanned = measure(tree), viewing.as_scanned(tree, seed)
         # A sensor may have its own way to measure a size.
         seen = (whole if scanned is tree else measure(scanned)) | own
         if "height_m" not in known and not kind.has_scale:
@@ -164,8 +171,12 @@ def _of_tree(
         np.where(np.isnan(observed), whole, observed + whole - seen), (ERRORS_PER_TREE, 1)
     )
     spread = [errors.get(name, np.nan) for name in SIZES]
-    spread += [errors["form"] * usual for usual in SPREADS.values()]
-    return draws + spread * rng.standard_normal(draws.shape)
+    spread += [errors.get("form", np.nan) * usual for usual in SPREADS.values()]
+    return _with_both_signs(draws, spread * rng.standard_normal(draws.shape))
+
+
+def _with_both_signs(draws: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    return np.concatenate([draws + errors, draws - errors])
 
 
 def _of_mean(
@@ -186,9 +197,13 @@ def _of_mean(
         if (count := len(values)) > 1:
             chance = rng.standard_t(count - 1, len(draws)) * values.std(ddof=1) / count**0.5
         if name.endswith("_deg") or name == "lopsidedness" or min(mean, centre) <= 0:
-            figures[name] = mean + draws - centre + chance
+            figures[name] = _with_both_signs(mean + draws - centre, chance)
         else:
-            figures[name] = mean * draws / centre * np.exp(np.minimum(chance / mean, 20))
+            with np.errstate(divide="ignore"):  # A height may have been clipped to 0.
+                logs = np.log(mean * draws / centre)
+            figures[name] = np.exp(_with_both_signs(logs, np.clip(chance / mean, -20, 20)))
+    if "lopsidedness" in figures:
+        figures["lopsidedness"] = np.maximum(figures["lopsidedness"], 0)
     return figures
 
 
@@ -204,7 +219,8 @@ def _in_units(table: np.ndarray) -> dict[str, np.ndarray]:
     heights = {
         name: np.clip(own[name], 0, sizes["height_m"]) for name in own if name.endswith("_m")
     }
-    return sizes | own | heights
+    shares = {"path_fraction": np.minimum(sizes["path_fraction"], 1)}
+    return sizes | own | heights | shares
 
 
 def _mean(table: np.ndarray) -> np.ndarray:

@@ -60,6 +60,21 @@ def signs_of(tree: Tree) -> np.ndarray:
     )
 
 
+def roughness(tree: Tree, highest_order: float = np.inf) -> float:
+    """Give the relative noise of radii that would explain all changes of taper, weighted by volume.
+
+    It is infinite if no branch has three cylinders. The second difference of independent errors
+    has six times their variance.
+    """
+    chained = (tree.parent >= 0) & (tree.order == tree.order[tree.parent]) & (tree.radius > 0)
+    chained &= tree.order <= highest_order
+    rows = np.flatnonzero(chained & chained[tree.parent])
+    radius, bearer = np.log(tree.radius + 1e-9), tree.parent[rows]
+    changes = radius[rows] - 2 * radius[bearer] + radius[tree.parent[bearer]]
+    volumes = (tree.radius**2 * tree.length)[bearer]
+    return float(np.average(changes**2 / 6, weights=volumes)) ** 0.5 if volumes.any() else np.inf
+
+
 def _radius_quantiles(tree: Tree, levels: np.ndarray) -> np.ndarray:
     upward = np.argsort(tree.radius)
     summed = np.cumsum(tree.length[upward])

@@ -26,6 +26,8 @@ def diagnose(posterior: Posterior, space: SearchSpace, estimate: np.ndarray) -> 
     low, high = (space.numbers(end) for end in ends)
     correlation = np.atleast_2d(np.corrcoef(posterior.points.T))
     varies = np.array([low[name] != high[name] for name in names])
+    loose = ends[1] - ends[0] > UNCONSTRAINED
+    varies &= ~loose
     pairs = np.argwhere(np.triu(np.abs(correlation) > TRADE_OFF, 1) & np.outer(varies, varies))
     informed = {}
     for k, name in enumerate(names):
@@ -37,11 +39,7 @@ def diagnose(posterior: Posterior, space: SearchSpace, estimate: np.ndarray) -> 
         }
     return {
         "intervals": {name: [low[name], high[name]] for name in names},
-        "unconstrained": [
-            name
-            for name, width in zip(names, ends[1] - ends[0], strict=True)
-            if width > UNCONSTRAINED
-        ],
+        "unconstrained": [name for name, wide in zip(names, loose, strict=True) if wide],
         "trade_offs": [
             {"parameters": [names[i], names[j]], "correlation": round(float(correlation[i, j]), 2)}
             for i, j in pairs
