@@ -1,6 +1,7 @@
 """`ssmfit clone`: trees from a model file."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from ssmfit.models.model import (
 )
 from ssmfit.randomness.parameters import plain
 from ssmfit.runs.model_file import read_model
-from ssmfit.runs.stored import read_posterior
+from ssmfit.runs.stored import read_posterior, read_summary
 
 FORMATS = (*WRITERS, "gif")
 
@@ -73,8 +74,9 @@ def write_clones(
 
 def _posterior_models(model: Model, model_path: Path) -> list[Model]:
     """The model with each row of the joint sample that lies beside its file."""
-    table = read_posterior(model_path if model_path.is_dir() else model_path.parent)
+    table = read_posterior(folder := model_path if model_path.is_dir() else model_path.parent)
     path = table.path
+    _warn_of_failed_check(folder)
     for name in table.names or ["(no header)"]:
         if name not in model.parameters:
             raise InputError(f"{path}: {unknown('parameter', name, model.parameters)}")
@@ -92,3 +94,14 @@ def _posterior_models(model: Model, model_path: Path) -> list[Model]:
             raise InputError(f"{path}, {table.place(row)}: {error}") from None
         models.append(replace(model, values=checked.values))
     return models
+
+
+def _warn_of_failed_check(folder: Path) -> None:
+    with suppress(InputError):  # A model and its sample may have been copied without their result.
+        if (check := read_summary(folder).get("posterior_check")) and not check["passed"]:
+            warn(
+                [
+                    f"only {check['share']:.0%} of the trees from this posterior were within "
+                    f"{check['tolerance']:.0%} of the data's sizes when it was checked"
+                ]
+            )

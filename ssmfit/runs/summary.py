@@ -11,7 +11,7 @@ from ssmfit.experiment.solving import Solution
 from ssmfit.features.starting.faults import FAULTS
 from ssmfit.features.traits import judge
 from ssmfit.fitting.assessment import FEWEST
-from ssmfit.fitting.uncertainty.checking import CHECKED, TOLERANCE, Check
+from ssmfit.fitting.uncertainty.checking import TOLERANCE
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
 from ssmfit.mensuration.biomass import mean_of
 from ssmfit.mensuration.rows import twig_warnings
@@ -103,7 +103,6 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
                 "refined": bool(found.posterior and found.posterior.refined),
                 "passed": check.passed,
             }
-            warnings += [] if check.passed else [_on_unlike_trees(check)]
     if problem.members:
         summary["members"] = [member.observations[0].name for member in problem.members]
     if found.faults:
@@ -140,15 +139,6 @@ def _measured_estimates(group: Group) -> dict[str, dict[str, float]]:
         for name in each[0]
         if all(name in own for own in each)
     }
-
-
-def _on_unlike_trees(check: Check) -> str:
-    return (
-        f"only {check.share:.0%} of the trees drawn from the posterior are within {TOLERANCE:.0%} "
-        f"of the data in {' and '.join(CHECKED[name] for name in check.figures)}. Either the model "
-        "misses the data or its trees vary that much, so treat the parameters' intervals and the "
-        "trees of `clone --posterior` with caution"
-    )
 
 
 def _estimates(draws: dict[str, np.ndarray]) -> dict[str, dict[str, float]]:

@@ -11,6 +11,7 @@ from ssmfit.experiment.solving.group import narrowing
 from ssmfit.features.starting.faults import roughness
 from ssmfit.sensing.degradation import recut
 
+pytestmark = pytest.mark.usefixtures("no_report")
 GROWN = {"layers": 2, "dimensions": 3, "branches": 8, "angle_max": 30, "trunk_length": 6}
 
 
@@ -37,11 +38,13 @@ def test_the_volume_is_that_of_the_tree_and_not_of_its_faulty_scan():
     assert holds(control, "volume_m3", scan.volume) and not holds(control, "volume_m3", tree.volume)
 
 
-def test_a_posterior_whose_trees_are_unlike_the_data_says_so_and_keeps_off_its_ends():
+def test_a_posterior_whose_trees_are_unlike_the_data_says_so_and_keeps_off_its_ends(cli):
     """The trunk cannot be as long as the data's, so its posterior lies against the bound."""
     fit = fitted(model("grown", **GROWN).grow(5), {"trunk_length": {"fit": [1, 2]}})
     assert not fit.summary["posterior_check"]["passed"]
-    assert any("trees drawn from the posterior" in line for line in fit.summary["warnings"])
+    assert "Only 0% of the trees" in fit.verdict
+    fit.save("r")
+    assert "only 0% of the trees" in cli("clone", "r", "--posterior", "--out", "c", "-n", 1).err
     for name, (low, high) in fit.intervals.items():
         assert 0.05 < (fit.parameters[name] - low) / (high - low) < 0.95, name
 

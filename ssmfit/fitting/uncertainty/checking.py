@@ -8,7 +8,7 @@ from ssmfit.features import Viewing
 from ssmfit.observations.base import Figures, Observation
 from ssmfit.tree import Tree
 
-CHECKED = {"height_m": "height", "dbh_m": "DBH", "coverage": "coverage", "crown_aspect": "aspect"}
+CHECKED = ("height_m", "dbh_m", "coverage", "crown_aspect")
 TOLERANCE = 0.2
 """A tree is like the data if it is within this share of it, in those figures that the data has."""
 ENOUGH = 0.85
