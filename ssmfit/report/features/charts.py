@@ -17,19 +17,19 @@ from ssmfit.scene.picture import panels
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-CHARTS_A_PAGE = 9
 MOST_DOTS = 800
 CLONES_DOTTED = 3
 """A chart of points shows those of so many clones."""
 
 
 def features_figure(
-    comparison: Comparison, clones: Sequence[Measurement], summary: Summary, first: int
+    comparison: Comparison, clones: Sequence[Measurement], summary: Summary, chosen: Sequence[str]
 ) -> "Figure":
-    """Draw a page of the features, from the `first` on."""
-    features, height = comparison.features[first : first + CHARTS_A_PAGE], height_of(summary)
-    figure, grid = panels(len(features), 3, (3.3, 2.9), (0.65, 0.5, 0.55))
-    for k, (axes, feature) in enumerate(zip(grid, features, strict=True), first):
+    """Draw the features whose labels are `chosen`, in that order."""
+    figure, grid = panels(len(chosen), 3, (3.3, 2.9), (0.65, 0.5, 0.55))
+    height = height_of(summary)
+    for axes, k in zip(grid, map(comparison.labels.index, chosen), strict=True):
+        feature = comparison.features[k]
         labels, sides = _labels(feature), [[m[k] for m in s] for s in (clones, comparison.data)]
         if feature.per_tree:
             _show_per_tree(axes, feature.coordinates, labels, sides, height)

@@ -15,10 +15,10 @@ from ssmfit.life import Lives
 from ssmfit.models import Model
 from ssmfit.observations.base import MOST_DRAWN, Observation
 from ssmfit.report import figures, growth, parameters
-from ssmfit.report.features.charts import CHARTS_A_PAGE, features_figure
+from ssmfit.report.features.charts import features_figure
 from ssmfit.report.form import form_figure
 from ssmfit.report.page.filling import filled
-from ssmfit.report.page.images import Panel, drawn, saved
+from ssmfit.report.page.images import drawn, saved
 from ssmfit.report.page.viewer import packed
 from ssmfit.report.verdict import batch, details, estimates, findings, form, sizes, verdict
 from ssmfit.report.words import Summary
@@ -28,8 +28,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_ROWS = 5000
-MOST_CHARTS = 6
-"""The charts of any further features are folded away."""
+MOST_CHARTS = 9
+"""So many features are drawn, those that differ most. A chart for each of the usual 26 would take
+a third as long as the fit itself."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,6 @@ def write_report(folder: Path, summary: Summary, evidence: Evidence, workers: Wo
     tasks = [(plot, name == "trees") for name, plot in plots.items()]
     drawings = zip(plots, workers.map(drawn, tasks, singly=True), strict=True)
     images = {name: saved(drawing, folder, name) for name, drawing in drawings}
-    charts = [panel for name in images if name.startswith("features") for panel in images[name]]
     shows_wood = all(one.wood is not None for one in seen)
     _write_page(
         folder,
@@ -75,20 +75,17 @@ def write_report(folder: Path, summary: Summary, evidence: Evidence, workers: Wo
         parameters=parameters.grouped(summary, evidence.model, evidence.given, shows_wood),
         trade_offs=parameters.on_trade_offs(summary),
         **_tables(summary),
-        **_by_difference(summary, charts),
+        differing=len(details.grades(summary)),
     )
 
 
 def _plots(summary: Summary, evidence: Evidence) -> dict[str, Callable[[], "Figure"]]:
     comparison, clones = evidence.comparison, evidence.clones
-    features = partial(features_figure, comparison, evidence.measurements, summary)
+    charted = details.by_difference(summary)[:MOST_CHARTS]
     plots: dict[str, Callable[[], Figure]] = {
-        f"features_{page}" if first else "features": partial(features, first)
-        for page, first in enumerate(range(0, len(summary["features"]), CHARTS_A_PAGE), 1)
+        "features": partial(features_figure, comparison, evidence.measurements, summary, charted),
+        "trees": partial(comparison.kind.draw, evidence.observations, clones, comparison.viewing),
     }
-    plots["trees"] = partial(
-        comparison.kind.draw, evidence.observations, clones, comparison.viewing
-    )
     if "form" in summary:
         plots["form"] = partial(form_figure, summary, evidence.solids[0], clones[0])
     if evidence.lives is not None:
@@ -108,13 +105,6 @@ def _tables(summary: Summary) -> dict[str, Any]:
         "features": details.feature_table(summary),
         "meaning_of_ds": details.MEANING_OF_DS,
     }
-
-
-def _by_difference(summary: Summary, charts: Sequence[Panel]) -> dict[str, list[Panel]]:
-    """Part the features' charts into those that differ most and the others."""
-    others = dict(zip(summary["features"], charts, strict=True))
-    differing = [others.pop(feature) for feature in list(details.grades(summary))[:MOST_CHARTS]]
-    return {"differing": differing, "other_charts": list(others.values())}
 
 
 def write_batch_report(

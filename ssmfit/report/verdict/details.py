@@ -44,6 +44,13 @@ def grades(summary: Summary) -> dict[str, Grade]:
     return {feature: Grade(sizes[feature] >= 1) for feature in worst}
 
 
+def by_difference(summary: Summary) -> list[str]:
+    """Order all features: those that are graded, and then the others by their excess distance."""
+    fits = summary["features"]
+    others = sorted(fits, key=lambda name: (fits[name]["floor"] or 0) - fits[name]["distance"])
+    return list(dict.fromkeys([*grades(summary), *others]))
+
+
 def on_details(summary: Summary) -> Iterator[Finding]:
     graded = grades(summary)
     if missed := [feature for feature, grade in graded.items() if grade]:
