@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ssmfit.api.files import read_cloud, read_photo, read_tree, read_trees, write_tree
     from ssmfit.api.fitting import fit, run
     from ssmfit.api.model import Model, load_model
+    from ssmfit.api.plots import compare_plots
     from ssmfit.api.result import Fit, load_fit
     from ssmfit.api.traits import traits
     from ssmfit.randomness.cloud_model import CloudModel
@@ -36,6 +37,7 @@ __all__ = [
     "Tree",
     "__version__",
     "compare",
+    "compare_plots",
     "distance",
     "fit",
     "load_fit",
@@ -53,6 +55,7 @@ _HOMES = {
     "api.files": ("read_cloud", "read_photo", "read_tree", "read_trees", "write_tree"),
     "api.fitting": ("fit", "run"),
     "api.model": ("Model", "load_model"),
+    "api.plots": ("compare_plots",),
     "api.result": ("Fit", "load_fit"),
     "api.traits": ("traits",),
     "randomness.cloud_model": ("CloudModel",),

@@ -44,7 +44,7 @@ def compare(
         str | None, typer.Option(metavar="NAME", help="The trait to allow for. Default: dbh_m.")
     ] = None,
 ) -> None:
-    """Measure and test the difference between two trees, groups or fits."""
+    """Measure and test the difference between two trees, groups, plots or fits."""
     from ssmfit.commands.compare import Comparing
     from ssmfit.report import contrasts, groups
 
@@ -60,7 +60,9 @@ def compare(
     if as_json:
         print(json.dumps(found.result, indent=2))
         return
-    if "distance" in found.result:
+    if "plots" in found.result:
+        _show_plots(found.result)
+    elif "distance" in found.result:
         _show_trees(found.result)
     for pair in found.result.get("groups", ()):
         (first, second), table = pair["trees"], groups.table(pair)
@@ -71,6 +73,17 @@ def compare(
         show(f"\nThe models' parameters\nA: {contrast['a']}\nB: {contrast['b']}\n")
         show_table(contrasts.COLUMNS, contrasts.rows(contrast))
         _show_sentences(contrasts.conclusion(contrast))
+
+
+def _show_plots(result: dict[str, Any]) -> None:
+    from ssmfit.report import plots
+
+    a, b, found = result["a"], result["b"], result["plots"]
+    show(f"A: {a['name']} ({a['trees']} trees)\nB: {b['name']} ({b['trees']} trees)")
+    for table in filter(lambda own: own.rows, (plots.size_table(found), plots.canopy_table(found))):
+        show()
+        show_table(*table)
+    _show_sentences(plots.conclusion(found))
 
 
 def _show_trees(result: dict[str, Any]) -> None:

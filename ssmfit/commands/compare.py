@@ -1,7 +1,7 @@
 """`ssmfit compare`: whether two groups of trees or photos, or two fits, differ."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -18,26 +18,31 @@ from ssmfit.formats.labels import gives_wood, is_table_of_traits, read_labels
 from ssmfit.formats.ownership import keep_others
 from ssmfit.formats.paths import locate
 from ssmfit.mensuration.groups import compare_groups
+from ssmfit.mensuration.pairing import compare_plots
 from ssmfit.mensuration.rows import Row, single_trees
 from ssmfit.mensuration.wood import Wood
 from ssmfit.models.cloning import CloneGrower
 from ssmfit.observations import observed
 from ssmfit.randomness.seeds import derive_seed
 from ssmfit.report.contrasts import comparison_figure
+from ssmfit.report.plots import plots_figure
 from ssmfit.runs.contrasts import between_groups, between_runs, fits_of_batch
 from ssmfit.runs.model_file import read_model
 from ssmfit.runs.stored import is_run, read_summary
+from ssmfit.sensing.clouds.reading import CloudFile, read_clouds
 
 PLOTS = ("png", "svg", "pdf")
 
 
-def load_group(name: str, count: int, seed: int, allow_code: bool) -> list[Any]:
+def load_group(
+    name: str, count: int, seed: int, allow_code: bool, reader: Callable[..., Any] = read_clouds
+) -> list[Any]:
     """`name` is a model file to sample, a file, folder or pattern, or a list of those."""
     path = Path(name)
     if path.suffix.lower() in (".yaml", ".yml") or (path / "model.yaml").is_file():
         model = read_model(path, allow_code)
         return [clone.tree for clone in CloneGrower([model], seed).grow(count)]
-    lenient = replace(CURRENT, rejects_doubtful_bases=False)
+    lenient = replace(CURRENT, rejects_doubtful_bases=False, cloud_reader=reader)
     data = load_files(section_for(*_names_in(name)), conventions=lenient)
     warn(data.warnings)
     return data.observations
@@ -74,6 +79,7 @@ class Comparing:
     _groups: dict[str, list[Row]] = field(default_factory=dict)
     _obstacles: list[str] = field(default_factory=list)
     """Why the traits or the parameters could not be compared."""
+    _clouds: list[CloudFile] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.plot is not None:
@@ -86,12 +92,14 @@ class Comparing:
         trees: list[Any] = [None, None]
         if not any(_is_batch(p) or is_table_of_traits(p) for p in (*_paths_in(a), *_paths_in(b))):
             trees = [
-                load_group(name, count, derive_seed(seed, k), allow_code)
+                load_group(name, count, derive_seed(seed, k), allow_code, self._read_clouds)
                 for k, name in enumerate((a, b))
             ]
             self.result = differences(trees[0], trees[1], seed)
             for side, name, own in zip("ab", (a, b), trees, strict=True):
                 self.result[side] = {"name": name, "trees": len(own)}
+            if self._paired([len(own) for own in trees]):
+                return
         with self._if_possible("traits"):
             first, second = (
                 self._rows(self._sources(name, own, count, derive_seed(seed, k), allow_code))
@@ -121,6 +129,26 @@ class Comparing:
                 groups = {label: [fits[tree] for tree in own] for label, own in members.items()}
                 self.result["contrasts"] = between_groups(groups)
         self._finish()
+
+    def _read_clouds(self, *options: Any) -> CloudFile:
+        """Two files are kept, since they may be of one plot."""
+        file = read_clouds(*options)
+        self._clouds.append(file if len(self._clouds) < 2 else CloudFile([]))
+        return file
+
+    def _paired(self, counts: list[int]) -> bool:
+        """Compare the sides tree by tree, if each is one cloud of the same plot."""
+        if min(counts) < 2 or [len(file.readings) for file in self._clouds] != counts:
+            return False
+        if (plots := compare_plots(*self._clouds)) is None:
+            warn(["the trees of A and B do not stand alike, so they are compared as two groups"])
+            return False
+        self.result["plots"] = plots
+        if self.traits or self.size:
+            return False
+        if self.plot is not None:
+            pictures.save(plots_figure(plots), self.plot)
+        return True
 
     def _sources(
         self, name: str, trees: list[Any] | None, count: int, seed: int, allow_code: bool

@@ -69,6 +69,7 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
         "warnings": warnings,
         "misfit": misfit,
     }
+    summary |= doubtful_trees(problem.observations)
     for label, gap in largest_gaps(comparison, clones.measurements).items():
         summary["features"][label]["gap"] = gap
     if len(clones.traits) >= FEWEST:
@@ -129,6 +130,12 @@ def _with_traits(summary: dict[str, Any], problem: Problem) -> dict[str, Any]:
     summary["warnings"] += twig_warnings(weighed, "`twig_diameter`")
     found = of_fit(rows, wood, summary.pop("estimates", {}))
     return summary | {key: value for key, value in found.items() if value}
+
+
+def doubtful_trees(group: Group) -> dict[str, dict[str, float]]:
+    """Give the confidence of each tree that may have been cut wrongly from its cloud."""
+    found = {one.name: one.labels["confidence"] for one in group if one.labels.get("doubtful")}
+    return {"doubtful": found} if found else {}
 
 
 def _measured_estimates(group: Group) -> dict[str, dict[str, float]]:

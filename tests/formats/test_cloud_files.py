@@ -13,6 +13,7 @@ import ssmfit
 from ssmfit.formats.clouds.libraries import isolated
 from ssmfit.formats.clouds.points import holds_points, read_points
 from ssmfit.formats.clouds.writing import write_points
+from ssmfit.sensing.clouds.finding.identities import ids_in
 
 laspy = pytest.importorskip("laspy")
 POINTS = np.round(np.random.default_rng(0).uniform(0, 9, (300, 3)), 3) + [385_000, 6_700_000, 120]
@@ -278,13 +279,14 @@ def test_withheld_points_and_noise_are_left_out(tmp_path):
 )
 def test_tree_ids_as_other_programs_write_them(tmp_path, kind, none, ids):
     column = np.repeat(np.array([none, *ids], kind), 100)
-    trees = read_points(las(tmp_path / "c.las", treeID=column)).trees
+    trees = ids_in(read_points(las(tmp_path / "c.las", treeID=column)).trees, "treeid", [])
     assert trees.values == ids and (trees.rows == np.repeat([-1, 0, 1], 100)).all()
 
 
 def test_a_field_that_differs_in_each_point_is_no_tree_id(tmp_path):
     points = read_points(las(tmp_path / "c.las", treeID=np.arange(300) / 7))
-    assert points.trees is None and "no tree id" in points.notes[0]
+    assert ids_in(points.trees, points.trees_field, notes := []) is None
+    assert "no tree id" in notes[0]
 
 
 def test_each_point_that_we_write_is_a_first_and_only_return(tmp_path):

@@ -108,7 +108,7 @@ def test_a_plot_from_the_air_is_split_by_its_tops(read):
     crown = np.column_stack([out * np.cos(turn), out * np.sin(turn), 12 - 0.6 * out**2])
     readings = read(*(crown + [x, 0, 0] for x in (-5.5, 0, 5.5)), ground(0, 10, 5000))
     assert [r.cloud.origin[0] - UTM[0] for r in readings] == pytest.approx([-5.5, 0, 5.5], abs=0.3)
-    assert all(r.doubtful and r.cloud.sensor == "airborne" for r in readings)
+    assert all(r.found_by == "top" and r.cloud.sensor == "airborne" for r in readings)
     assert [r.cloud.height for r in readings] == pytest.approx([12] * 3, 0.01)
 
 
@@ -161,6 +161,25 @@ def test_the_skeleton_has_the_volume_and_form_of_its_tree(points, read):
     other = model("colonizing", "conifer", twigs=150).grow(1)
     errors = [judge([traits_of(TREE, 0)], [traits_of(t, 0)])["error"] for t in (skeleton, other)]
     assert errors[0] < 0.3 and errors[1] > 0.6
+
+
+def test_foliage_adds_no_wood_to_a_cloud(points, read):
+    """Needles lie in a blur of 8 cm around the outer wood, and there are more of them than of it."""
+    tips = TREE.end[TREE.radius < 1.5 * TREE.radius.min()]
+    needles = np.repeat(tips, 1 + len(points) // len(tips), axis=0)
+    needles += RNG(0).normal(0, 0.08, needles.shape)
+    bare, leafy = (trace(read(*own)[0].cloud) for own in ([points], [points, needles]))
+    assert bare.foliage.mean() < 0.15 and leafy.foliage.mean() > 0.3
+    volume, error = leafy.volumes["volume_m3"]
+    assert volume == pytest.approx(TREE.volume, rel=0.15)
+    assert abs(np.log(volume / TREE.volume)) < 1.645 * error < 0.4
+
+
+def test_a_clouds_verdict_has_its_volume_and_form(points, read):
+    fit = ssmfit.fit(read(points)[0].cloud, "colonizing", jobs=1, set={"optimizer.simulations": 48})
+    volume = fit.estimates.loc["volume_m3"]
+    assert volume["low"] < TREE.volume < volume["high"]
+    assert "volume" in fit.verdict and "limb_rise" in fit.summary["form"]["traits"]
 
 
 def test_a_mesh_is_warned_of(tmp_path):

@@ -76,6 +76,7 @@ def batch_table(summary: Summary) -> Table:
     for tree, fit in fits.items():
         shares = [errors(fit).get(name, (None,) * 3)[2] for name in names]
         percents = (share if share is None else f"{share:+z.1%}" for share in shares)
+        tree += " (doubtful)" * (tree in summary.get("doubtful", ()))
         rows.append([tree, grade_of(fit).word, fit["model"], f"{fit['distance']:.3f}", *percents])
     return Table(["tree", "fit", "model", "Ds", *(FIGURES[name].label for name in names)], rows)
 

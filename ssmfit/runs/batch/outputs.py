@@ -18,6 +18,7 @@ from ssmfit.report.page import write_batch_report
 from ssmfit.report.verdict import badness, errors
 from ssmfit.runs.model_file import read_model
 from ssmfit.runs.outputs import storing, write_summary
+from ssmfit.runs.summary import doubtful_trees
 from ssmfit.tree import Tree
 
 MOST_PAIRS = 120
@@ -63,7 +64,7 @@ def write_batch(
     totals = {
         key: sum(fit[key] for fit in fits.values()) for key in ("simulations", "failed_simulations")
     }
-    summary = summary | totals | {"trees": fits}
+    summary = summary | totals | doubtful_trees(observations) | {"trees": fits}
     rows = batch_rows(summary)
     warn(twig_warnings([row for row in rows if "biomass_kg" in row], "`twig_diameter`"))
     header = list(dict.fromkeys(key for row in rows for key in row))

@@ -228,11 +228,15 @@ def _summed_up(readings: list[CloudReading]) -> list[str]:
         return listed(str(reading.number) for reading in some)
 
     ways = Counter(reading.found_by for reading in readings if reading.found_by != "id")
-    notes = [" and ".join(f"{n} were found by their {way}s" for way, n in sorted(ways.items()))]
+    found = " and ".join(f"{count} by the {way}" for way, count in sorted(ways.items()))
+    notes = [found and f"it found {found}"]
     if bare := [reading for reading in readings if not reading.cloud.stems]:
-        notes.append(f"{len(bare)} show no round stem at breast height, and have no DBH")
+        notes.append(f"there is no DBH for {len(bare)}, since no round stem shows at breast height")
     if forked := [reading for reading in readings if len(reading.cloud.stems) > 1]:
-        notes.append(f"{len(forked)} have several stems, and so no one DBH ({numbers(forked)})")
+        notes.append(f"there is no one DBH for number {numbers(forked)}, with several stems")
     if doubtful := [reading for reading in readings if reading.doubtful]:
-        notes.append(f"{len(doubtful)} are doubtful ({numbers(doubtful)}), so look at the split")
+        notes.append(
+            f"{len(doubtful)} may be cut wrongly (number {numbers(doubtful)}), so look at the "
+            "split with `inspect --plot`"
+        )
     return list(filter(None, notes))

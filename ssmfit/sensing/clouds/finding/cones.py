@@ -43,6 +43,9 @@ and its radius is over this many metres, which is well above the scanner's noise
 SECTORS, LEAST_ARC = 48, 3.5
 """Its girth is cut into at most this many sectors. One part in 3.5, about 100 degrees, must be seen
 without a break."""
+MOST_TWO_SIDED = 0.6
+"""Two thin stems can lie on opposite sides of a circle. The mean of their points' directions, at
+twice the angle, is then longer than this, and longer than the plain mean."""
 MOST_UNEVEN = 0.15
 """Noise spreads points evenly, and a bundle of limbs does not. So the sectors of a noisy ring
 differ from their neighbours by less than this share, beyond what chance gives."""
@@ -210,7 +213,8 @@ def is_ring(cone: np.ndarray, points: np.ndarray, half: float, known: bool = Fal
         by_chance = 1.5 * np.sqrt(sectors).sum()
         even = np.abs(sectors - np.roll(sectors, 1)).sum() < by_chance + MOST_UNEVEN * len(own)
         hollow &= even and (gaps < -radius / 2).sum() < MOST_IN_CORE * len(own)
-    if not (hollow and arc >= count / LEAST_ARC):
+    two_sided = abs(np.mean(outward[on] ** 2)) > max(MOST_TWO_SIDED, abs(outward[on].mean()))
+    if two_sided or not (hollow and arc >= count / LEAST_ARC):
         return False
     filled_slices = np.bincount(slices, minlength=SLICES) > LEAST_IN_SLICE * len(own)
     continuous = filled_slices.sum() >= SLICES - 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ssmfit.sensing.clouds.finding.stems import Stem, find_stems
-from ssmfit.sensing.clouds.finding.tops import Canopy, Top
+from ssmfit.sensing.clouds.finding.tops import NARROW, Canopy, Top, radius_of
 from ssmfit.sensing.clouds.neighbours import lowest_per_cell, nearest
 from ssmfit.tree.cloud import girth_height
 
@@ -106,7 +106,7 @@ def top_positions(canopy: Canopy, stemmed: list[Position], cut_out: bool) -> lis
     if not tops:
         return []
     points, heights = np.array([top.point for top in tops]), np.array([top.height for top in tops])
-    in_reach, in_limbs = np.zeros((2, len(tops)), bool)
+    over_stem, in_reach, in_limbs = np.zeros((3, len(tops)), bool)
     claims = []
     for k, position in enumerate(stemmed):
         stem = position.stems[0]
@@ -118,6 +118,8 @@ def top_positions(canopy: Canopy, stemmed: list[Position], cut_out: bool) -> lis
         apart = np.minimum(
             *(np.hypot(*(points[rows, :2] - xy).T) for xy in (axis, stem.axis[-1, :2]))
         )
+        close = apart < radius_of(NARROW, heights[rows])
+        over_stem[rows] |= close & (stem.axis[-1, 2] > heights[rows] / 2)
         in_reach[rows] |= apart < reach
         in_limbs[rows] |= apart < np.minimum(LONGEST_LIMB * heights[rows], 3 * reach)
         under = canopy.crown_at(axis) == [tops[row].crown for row in rows]
@@ -141,7 +143,7 @@ def top_positions(canopy: Canopy, stemmed: list[Position], cut_out: bool) -> lis
     return [
         Position(top.point[:2], [], top)
         for row, top in enumerate(tops)
-        if row not in taken and is_tree(row)
+        if row not in taken and not over_stem[row] and is_tree(row)
     ]
 
 
