@@ -131,7 +131,7 @@ def made_plots(scratch: Path) -> dict[str, Path]:
         "aircraft": (["--airborne", "15"], 0.03),
         "drone": (["--airborne", "300"], 0.02),
         "tripods": ([*tripods, "--resolution", "0.25"], 0.003),
-        "noisy": ([], 0.025),
+        "noisy": ([], 0.025),  # This is the tripods' cloud again.
     }
     for name, (flags, noise) in surveys.items():
         if flags:

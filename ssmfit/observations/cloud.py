@@ -24,12 +24,10 @@ from ssmfit.sensing.clouds.lending import with_inventory
 from ssmfit.sensing.clouds.reading import CloudFile, CloudReading, read_clouds
 from ssmfit.sensing.clouds.sensors import density
 from ssmfit.sensing.clouds.skeleton import trace
+from ssmfit.sensing.clouds.skeleton.foliage import IN_LEAF
 from ssmfit.tree.cloud import Cloud
 from ssmfit.tree.tree import Tree, enclosing_radius
 
-IN_LEAF = 0.25
-"""A tree is in leaf if this share of its points are foliage. In bare trees, tangled twigs pass for
-up to about 15%."""
 _OF_SPACE = (
     Feature(occupancy.EXTENT, weight=3),
     Feature(occupancy.STEM_DIAMETER),

@@ -53,6 +53,7 @@ UNSEEN_FORM = {
 }
 """A photo cannot show these. They are about the medians of fits to 16 scans, less their noise."""
 USUAL_LOCAL_FORM = {"clearance": 0.005, "flatness": 0.2, "limb_sweep": 0.05}
+USUAL_LOCAL_FORM |= {"side_length": 0.35, "side_place": 0.47}
 USUAL_LOCAL_FORM |= {"branch_bend": 30, "shoot_bend": 20, "fork_turn": 30, "overhang": 0.1}
 ABOVE_BY_CHANCE, FLATNESS_POWER = 0.63, 2.5
 """Side branches that leave on any side have this `Habit.above`. The power is found by trial."""

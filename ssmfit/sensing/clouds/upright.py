@@ -42,7 +42,9 @@ def guess_up(points: np.ndarray) -> str:
         return "z"
     shares = {up: own if up == "z" else smooth_share(turned(some, up)) for up in AXES}
     grounded = max(shares, key=lambda up: shares[up])
-    footed = [up for up in AXES if up != "z" and _has_foot(turned(some, up))]
+    footed = [up for up in AXES if _has_foot(turned(some, up))]
+    # A slender treetop looks like a foot too.
+    footed = [up for up in footed if "z" not in footed or up not in ("z", "-z")]
     if shares[grounded] < GROUND and not footed:
         return "z"
     some = _sample(points, LARGE_SAMPLE)

@@ -46,6 +46,9 @@ without a break."""
 MOST_TWO_SIDED = 0.6
 """Two thin stems can lie on opposite sides of a circle. The mean of their points' directions, at
 twice the angle, is then longer than this, and longer than the plain mean."""
+MOST_ONE_SIDED = 0.8
+"""Noise hides the curve of a short arc. So the mean of the directions to a noisy ring's points must
+be shorter than this, as it is for an arc of over 130 degrees."""
 MOST_UNEVEN = 0.15
 """Noise spreads points evenly, and a bundle of limbs does not. So the sectors of a noisy ring
 differ from their neighbours by less than this share, beyond what chance gives."""
@@ -213,6 +216,7 @@ def is_ring(cone: np.ndarray, points: np.ndarray, half: float, known: bool = Fal
         by_chance = 1.5 * np.sqrt(sectors).sum()
         even = np.abs(sectors - np.roll(sectors, 1)).sum() < by_chance + MOST_UNEVEN * len(own)
         hollow &= even and (gaps < -radius / 2).sum() < MOST_IN_CORE * len(own)
+        hollow &= abs(outward[on].mean()) < MOST_ONE_SIDED
     two_sided = abs(np.mean(outward[on] ** 2)) > max(MOST_TWO_SIDED, abs(outward[on].mean()))
     if two_sided or not (hollow and arc >= count / LEAST_ARC):
         return False
@@ -223,7 +227,9 @@ def is_ring(cone: np.ndarray, points: np.ndarray, half: float, known: bool = Fal
     most_bend = min(MOST_BEND, MOST_BEND_BY_RADIUS / radius) + is_blurred(cone) * MOST_BEND / 2
     straight = np.hypot(*cone[6:8]) < most_bend and cone[5] < MOST_WIDENING * (1 + is_blurred(cone))
     if known:
-        return bool(straight)
+        return bool(
+            straight and filled_slices[SLICES // 2 :].any() and filled_slices[: SLICES // 2].any()
+        )
     covered = _covered_share(own[:, 2], azimuth) > LEAST_COVERED
     return bool(continuous and distinct and straight and covered)
 

@@ -136,6 +136,8 @@ def top_positions(canopy: Canopy, stemmed: list[Position], cut_out: bool) -> lis
     def is_tree(row: int) -> bool:
         top = tops[row]
         solid, free = top.filled >= SOLID, top.dip > FREE_DIP and top.filled > SOLID / 3
+        if cut_out and stemmed and (in_reach[row] or in_limbs[row]):
+            return False
         if in_reach[row] or (cut_out and (stemmed or row > 0)):
             return free or (solid and top.dip > OWN_DIP)
         return free or solid or not in_limbs[row]

@@ -13,7 +13,7 @@ import numpy as np
 
 from ssmfit.sensing.clouds.neighbours import nearest, one_per_cell
 from ssmfit.sensing.clouds.skeleton.cylinders import fit_cylinders
-from ssmfit.sensing.clouds.skeleton.foliage import find_foliage
+from ssmfit.sensing.clouds.skeleton.foliage import IN_LEAF, find_foliage
 from ssmfit.sensing.clouds.skeleton.joints import CELL, RING_STEP, is_no_stub, tree_through
 from ssmfit.sensing.clouds.skeleton.radii import find_radii
 from ssmfit.sensing.clouds.skeleton.rings import find_rings, on_stem, with_leader
@@ -59,8 +59,8 @@ def trace(cloud: Cloud, twig_diameter: float | None = None) -> Tracing:
     inner = np.flatnonzero((main_child >= 0) & (parent >= 0) & np.isnan(seen.radius))
     centre[inner] = (2 * centre[inner] + centre[parent[inner]] + centre[main_child[inner]]) / 4
 
-    tree = tree_through(parent, centre)
-    radius, error = find_radii(tree, seen, leafy, diameter / 2, height, twig_diameter)
+    tree, in_leaf = tree_through(parent, centre), bool(foliage.mean() > IN_LEAF)
+    radius, error = find_radii(tree, seen, leafy, diameter / 2, height, twig_diameter, in_leaf)
     tree = replace(tree, radius=radius)
     kept = keep_with_ancestors(parent, is_no_stub(tree, height))
     return Tracing(pruned(tree, kept), _volumes(tree, kept, error), foliage)

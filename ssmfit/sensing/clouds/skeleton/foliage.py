@@ -12,6 +12,9 @@ SCATTERED = 0.2
 its points is more than this share of the largest."""
 COARSER = 3
 """Wood is also sought among points this many times as far apart, where a blurred limb is a line."""
+IN_LEAF = 0.25
+"""A tree is in leaf if this share of its points are foliage. In bare trees, tangled twigs pass for
+up to about 15%."""
 BLOCK = 50_000
 
 

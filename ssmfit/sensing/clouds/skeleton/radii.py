@@ -37,12 +37,14 @@ def find_radii(
     stem: float,
     height: float,
     twig_diameter: float | None,
+    in_leaf: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Give each segment's radius and its relative error. `stem` is the radius at breast height.
 
     From the stem outward, each is the mean of what the pipe model expects from its parent and of
     what was measured, weighted by their precisions. This is a Kalman filter along each path.
-    A `leafy` ring is mostly foliage, and gives no radius unless that is confirmed.
+    A `leafy` ring is mostly foliage, and gives no radius unless that is confirmed. In a tree that
+    is `in_leaf`, a limb is expected to have no more of its bearer's cross-section than of its load.
     """
     carried, main_child, *_ = loads(tree)
     size = (carried - tree.length / 2).clip(1e-9) ** LOAD_POWER
@@ -63,7 +65,9 @@ def find_radii(
             radius[i] = stem if near else min(max(measured, stem), MOST_BUTT_SWELL * stem)
             variance[i], most[i] = ROUGHNESS**2, MOST_THICKENING * radius[i]
             continue
-        radius[i], most[i] = twig + max(radius[p] - twig, 0) * min(size[i] / size[p], 1), most[p]
+        limit = (carried[i] / carried[p]) ** 0.5 if in_leaf and main_child[p] != i else 1.0
+        share = min(size[i] / size[p], limit)
+        radius[i], most[i] = twig + max(radius[p] - twig, 0) * share, most[p]
         variance[i] = variance[p] + DRIFT**2 + FORK_DRIFT**2 * abs(math.log(radius[p] / radius[i]))
         if not measured < most[i]:
             continue
