@@ -75,16 +75,20 @@ def sizes(scratch: Path) -> None:
 
 
 def fits(scratch: Path) -> None:
-    header(["cloud of", "height", "DBH", "volume", "crown radius", "form error"])
+    sizes = ["height", "DBH", "volume", "crown radius"]
+    header(["cloud of", *sizes, "form error", "the cloud's own volume", "its interval holds"])
     for name in (*PAIRS, *VIRTUAL):
         tree = replace(ssmfit.read_tree(SCANS[name]), name=name)
         path = QSM / PAIRS[name] if name in PAIRS else scanned(tree, scratch / "c.ply")
-        grown = clones(fit({"data": {"cloud": str(path)}, "model": "auto"})[0].model, 30)
+        result = fit({"data": {"cloud": str(path)}, "model": "auto"}, jobs=1)[0]
+        grown, volume = clones(result.model, 30), result.estimates.loc["volume_m3"] / tree.volume
         errors = (f"{error:+.0%}" for error in size_errors(tree, grown))
         row(
             name + ", virtual" * (name in VIRTUAL),
             *errors,
             f"{judged(tree, grown, []).form_error:.2f}",
+            f"{volume['value'] - 1:+.0%}",
+            "yes" if volume["low"] < 1 < volume["high"] else "no",
         )
         pictures.save(
             picture.line_up([tree, *grown[:4]], highlighted=1), PICTURES / f"cloud-{name}.png"
