@@ -99,7 +99,7 @@ def plots_figure(plots: Plots) -> "Figure":
     from matplotlib.figure import Figure
 
     figure = Figure((11, 8), 120, layout="constrained")
-    upper, lower = figure.subfigures(2, height_ratios=[3, 2])
+    upper, lower = figure.subfigures(2, squeeze=False, height_ratios=[3, 2])[:, 0]
     above, side = upper.subplots(1, 2, width_ratios=[2, 1])
     _draw_map(above, plots["trees"])
     if canopy := plots["canopy"]:

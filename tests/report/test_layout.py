@@ -21,8 +21,9 @@ FAULTS = """() => {
         const own = part.naturalWidth / part.naturalHeight;
         return part.matches("img") && Math.abs(width / height / own - 1) > 0.02;
     };
+    const overflows = part => part.getBoundingClientRect().right > edge;
     return [...document.body.querySelectorAll("*")]
-        .filter(part => part.getBoundingClientRect().right > edge || isCut(part) || isSquashed(part))
+        .filter(part => overflows(part) || isCut(part) || isSquashed(part))
         .map(part => `${part.tagName} ${part.textContent.slice(0, 40)}`);
 }"""
 
@@ -65,7 +66,8 @@ def faults_of(browser, path, medium):
 @pytest.mark.parametrize("write", [with_intervals, of_photos, of_a_batch, of_a_life, of_a_stand])
 def test_nothing_overflows_or_is_squashed(tmp_path, browser, write):
     write(tmp_path / "run")
-    assert (pages := list(tmp_path.rglob("report.html")))
+    pages = list(tmp_path.rglob("report.html"))
+    assert pages
     for path in pages:
         assert {medium: faults_of(browser, path, medium) for medium in WIDTHS} == {
             "screen": [],

@@ -164,7 +164,7 @@ def test_the_skeleton_has_the_volume_and_form_of_its_tree(points, read):
 
 
 def test_foliage_adds_no_wood_to_a_cloud(points, read):
-    """Needles lie in a blur of 8 cm around the outer wood, and there are more of them than of it."""
+    """Needles lie in a blur of 8 cm around the outer wood, and have most of the points."""
     tips = TREE.end[TREE.radius < 1.5 * TREE.radius.min()]
     needles = np.repeat(tips, 1 + len(points) // len(tips), axis=0)
     needles += RNG(0).normal(0, 0.08, needles.shape)

@@ -73,6 +73,7 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
     trunk = max(1, int(leading), int((share[path] >= TRUNK_SHARE * share[path[0]]).sum()))
     lost = np.cumsum(np.maximum(branch_shares, 0) * (z > STEM_LEVEL))
     stems = (start[:, 2] <= STEM_LEVEL) & (end[:, 2] > STEM_LEVEL) & (share > STEM_SHARE)
+    local_form: dict[str, Any] = local_form_of(tree, found)
     return Habit(
         **envelope_of((start + end) / 2, twig),
         stem=bends(z[:trunk], end[path[:trunk]]),
@@ -84,7 +85,7 @@ def _read(tree: Tree, min_radius: float, turned: bool) -> Habit:
         stem_branches=tree.first_order_branches,
         segment=float(_quantile(tree.length, length, 0.5)) / height,
         thin_radius=float(_quantile(tree.radius, length, 0.1)) / height,
-        **local_form_of(tree, found),
+        **local_form,
         twig_rise=np.degrees(
             np.arcsin(np.average(tree.axis[:, 2].clip(-1, 1), weights=twig + 1e-12))
         ),

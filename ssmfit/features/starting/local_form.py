@@ -98,7 +98,8 @@ def _bend(tree: Tree, chains: _Chains, off_trunk: np.ndarray, usual: float) -> f
     first = first[chains.ahead[first] > SHORTEST_BENT * tree.height]
     if not len(first):
         return usual
-    return _mean_angle(*chains.halves[:, first], chains.ahead[first])
+    inner, outer = chains.halves[:, first]
+    return _mean_angle(inner, outer, chains.ahead[first])
 
 
 def _fork_turn(tree: Tree, shoots: _Chains, past_a_fork: np.ndarray) -> float:

@@ -104,14 +104,14 @@ def read_clouds(path: Path, unit: str | None = None, up: str | None = None) -> C
     del rows, cell
 
     log_progress(path, count, "finding the ground and the trees")
-    kept, ground, heights, on_ground = _above_ground(path, points, classes, height, notes)
+    kept, ground, levels, on_ground = _above_ground(path, points, classes, height, notes)
     if kept.sum() < FEWEST_POINTS:
         raise InputError(f"{path}: a tree needs at least {FEWEST_POINTS} points above the ground")
-    points, weights, heights = points[kept], weights[kept], heights[kept] if ground else None
+    points, weights, heights = points[kept], weights[kept], levels[kept] if ground else None
     trees = {}
     if ids:
         trees = identified_trees(points, heights, ids.of(kept), ids.of(on_ground), notes)
-    trees = trees or find_trees(points, heights, ground and ground.samples, notes)
+    trees = trees or find_trees(points, heights, ground.samples if ground else None, notes)
     if not trees:
         raise InputError(f"{path}: no tree was found" + "".join(f"; {note}" for note in notes))
 
@@ -125,7 +125,7 @@ def read_clouds(path: Path, unit: str | None = None, up: str | None = None) -> C
         details = sure, told, tree.found_by, number, tree.file_id
         return CloudReading(cloud, f"{raw.format} cloud", size, tuple(notes), *details)
 
-    floor = ground and ground.samples + corner
+    floor = ground.samples + corner if ground else None
     if len(trees) == 1:
         only = reading(1, next(iter(trees.values())), path.stem, notes)
         return CloudFile([only], None, floor, points + corner)
@@ -213,7 +213,9 @@ def _cloud_of(points: np.ndarray, tree: FoundTree, ground: Ground | None) -> Clo
     points = np.vstack([np.zeros((int(ground is not None), 3)), points[kept] - base])
     widths = [stem.diameter for stem in stems if stem.diameter]
     sensor = guess_sensor(points, bool(widths))
-    return Cloud(points, widths[0] if len(widths) == 1 else None, "", sensor, widths, origin=base)
+    return Cloud(
+        points, widths[0] if len(widths) == 1 else None, "", sensor, widths, origin=tuple(base)
+    )
 
 
 def _notes_on(cloud: Cloud) -> list[str]:

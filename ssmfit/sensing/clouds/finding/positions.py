@@ -107,7 +107,7 @@ def top_positions(canopy: Canopy, stemmed: list[Position], cut_out: bool) -> lis
         return []
     points, heights = np.array([top.point for top in tops]), np.array([top.height for top in tops])
     over_stem, in_reach, in_limbs = np.zeros((3, len(tops)), bool)
-    claims = []
+    claims: list[tuple[float, int, int]] = []
     for k, position in enumerate(stemmed):
         stem = position.stems[0]
         reach = REACH[0] + REACH[1] * stem.width

@@ -90,7 +90,7 @@ class Canopy:
             return []
         dips = _prominences(self._watershed(peaks), self.surface, heights) / heights
         apart = np.minimum(apart / radius_of(WIDE, heights), 1)
-        around = [self._around(peak, height) for peak, height in zip(peaks, heights, strict=True)]
+        around = list(map(self._around, peaks.tolist(), heights))
         filled, slopes = np.array(around).T
         clear = np.maximum(dips / CLEAR_DIP, slopes / STEEP_TOP * (dips > CLEAR_DIP / 3))
         kept = np.flatnonzero((apart == 1) | (clear >= 1))

@@ -112,7 +112,7 @@ def find_trees(
         own, position, stemmed = groups[k], positions[k], bool(positions[k].stems)
         doubts = confidence.doubts_of_size(level[own], position)
         doubts |= confidence.doubts_of_finding(position, tops[k], among_stems[n], at_edge[n])
-        doubts |= confidence.doubts_of_neighbours(entangled[k], stemmed, by_wall[own].any())
+        doubts |= confidence.doubts_of_neighbours(entangled[k], stemmed, bool(by_wall[own].any()))
         trees[n + 1] = FoundTree(rows[own], position, "stem" if stemmed else "top", doubts)
     return trees
 

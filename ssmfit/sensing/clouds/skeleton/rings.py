@@ -94,7 +94,8 @@ def find_rings(
         return components_of(coo_array((np.ones(same.sum()), (a[same], b[same])), graph.shape))
 
     ring = pieces(np.where(own < 0, along // step, -1))
-    spread = np.sqrt(sum(_mean(ring, x**2) - _mean(ring, x) ** 2 for x in points.T).clip(0))
+    variance = np.sum([_mean(ring, x**2) - _mean(ring, x) ** 2 for x in points.T], axis=0)
+    spread = np.sqrt(variance.clip(0))
     leafy = ((_mean(ring, 1.0 * foliage) > 0.5) & (spread > CLUMP * step / 2))[ring]
     clump = np.where(leafy, 1 + cells_of(points, CLUMP * step), 0)
     ring = pieces(np.unique(clump, return_inverse=True)[1] * len(points) + ring)
