@@ -1,5 +1,6 @@
 """`traits`: a table with a row for each tree, from trees in memory, files or fits."""
 
+import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
@@ -25,6 +26,10 @@ from ssmfit.tree.repeats import describe_repeats, find_repeats
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+
+LARGEST_FORM_FACTOR = 2.0
+"""A tree with more wood than this many cylinders of its DBH and height is warned of."""
 
 
 def traits(
@@ -182,8 +187,19 @@ def measure(
             rows.append(weighed(one, woods[one["tree"]]))
         else:
             rows.append(row_of(one, woods[one.name], alpha))
+    warn(
+        f"{row['tree']} has {factor:.1f} times the volume of a cylinder of its DBH and height, "
+        "which is rare; check its scan for leaves or neighbours that were modelled as wood"
+        for row in rows
+        if (factor := _form_factor(row)) > LARGEST_FORM_FACTOR
+    )
     warn(_lacks([row for row in rows if row["tree"] in woods and not row.get("error")], woods))
     return rows
+
+
+def _form_factor(row: Row) -> float:
+    volume, dbh, height = (row.get(name) for name in ("volume_m3", "dbh_m", "height_m"))
+    return volume / (math.pi * dbh**2 / 4 * height) if volume and dbh and height else 0.0
 
 
 def _woods_in(path: Path, trees: Sequence[str]) -> dict[str, Wood]:

@@ -57,7 +57,9 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 def _cell(value: object) -> str:
-    return "-" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.0f}" if 9999 < abs(value) < 1e9 else f"{value:.4g}"
+    return "-" if value is None else str(value)
 
 
 class _Saying(logging.Handler):

@@ -32,6 +32,10 @@ from ssmfit.runs.stored import is_run, read_summary
 from ssmfit.sensing.clouds.reading import CloudFile, read_clouds
 
 PLOTS = ("png", "svg", "pdf")
+_UNPAIRED = (
+    "The trees of A and B could not be paired by their places, so they are compared as two groups. "
+    "If these clouds are of one plot, check their units, and that x and y are not swapped."
+)
 
 
 def load_group(
@@ -141,7 +145,7 @@ class Comparing:
         if min(counts) < 2 or [len(file.readings) for file in self._clouds] != counts:
             return False
         if (plots := compare_plots(*self._clouds)) is None:
-            warn(["the trees of A and B do not stand alike, so they are compared as two groups"])
+            self.result["conclusion"] = f"{_UNPAIRED} {self.result['conclusion']}"
             return False
         self.result["plots"] = plots
         if self.traits or self.size:

@@ -105,7 +105,10 @@ class PointCloud(Observation):
         for sensor in sorted({cloud.sensor for cloud in clouds} if not options.sensor else ()):
             first, *others = [cloud.name for cloud in clouds if cloud.sensor == sensor]
             more = f" and {len(others)} more" * bool(others)
-            data.warnings.append(f"{first}{more}: the sensor seems {sensor}; if not, set `sensor`")
+            data.warnings.append(
+                f"{first}{more}: the sensor seems {sensor}; in a fit, `sensor` under `data` "
+                "overrules that"
+            )
 
     @classmethod
     def prepare(cls, data: Dataset, options: CloudOptions, realistic: bool) -> None:

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Plots = Mapping[str, Any]
+MOST_NUMBERED = 60
+"""On a map of more trees than this, only those with no partner are numbered."""
 _SIZES = {"height_m": ("height", "m"), "dbh_m": ("DBH", "m"), "crown_area_m2": ("crown area", "m²")}
 _CANOPY = {
     "gap_fraction": "gap fraction",
@@ -49,7 +51,7 @@ def size_table(plots: Plots) -> Table:
         for name, own in plots["sizes"].items()
     ]
     header = ["paired trees", "pairs", "mean of A", "of B", "B less A", f"{LEVEL:.0%} interval"]
-    return Table([*header, "median gap"], rows)
+    return Table([*header, "typical difference"], rows)
 
 
 def canopy_table(plots: Plots) -> Table:
@@ -139,5 +141,7 @@ def _draw_map(axes: Any, trees: list[Mapping[str, Any]]) -> None:
                 style = "-" if all(tree.values()) else "--"
                 axes.add_patch(Circle(place, radius, fill=False, color=colour, linestyle=style))
                 axes.plot(*place, ".", color=colour, markersize=3)
+                if not all(tree.values()) or (name == "a" and len(trees) <= MOST_NUMBERED):
+                    axes.text(*place, f" {own['tree']}", color=colour, fontsize=8)
     axes.set(aspect="equal", title="A is blue and B orange. A dashed crown has no partner.")
     axes.set(xlabel=f"m east of {corner[0]:.0f}", ylabel=f"m north of {corner[1]:.0f}")

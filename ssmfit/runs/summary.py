@@ -15,6 +15,7 @@ from ssmfit.fitting.uncertainty.checking import TOLERANCE
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
 from ssmfit.mensuration.biomass import mean_of
 from ssmfit.mensuration.rows import twig_warnings
+from ssmfit.mensuration.wood import Wood
 from ssmfit.observations import Dataset
 from ssmfit.observations.base import Group
 from ssmfit.observations.traits import of_fit, row_of
@@ -125,10 +126,11 @@ def summarise(problem: Problem, solution: Solution) -> dict[str, Any]:
 def _with_traits(summary: dict[str, Any], problem: Problem) -> dict[str, Any]:
     """Add the data's own traits, and biomass. Made-up trees do without the slow alpha shapes."""
     wood, alpha = problem.experiment.wood, problem.experiment.synthetic is None
-    rows = [row_of(one, wood, alpha) for one in problem.observations]
+    woods = [Wood(one.labels.get("species")).over(wood) for one in problem.observations]
+    rows = [row_of(one, own, alpha) for one, own in zip(problem.observations, woods, strict=True)]
     weighed = [row for row in rows if "biomass_kg" in row]
     summary["warnings"] += twig_warnings(weighed, "`twig_diameter`")
-    found = of_fit(rows, wood, summary.pop("estimates", {}))
+    found = of_fit(rows, woods[0] if len(set(woods)) == 1 else wood, summary.pop("estimates", {}))
     return summary | {key: value for key, value in found.items() if value}
 
 

@@ -52,6 +52,13 @@ def test_a_slip_keeps_the_flag(editing):
     assert as_fitted(FLAGGED).doubt == MERGES
 
 
+def test_a_base_far_beside_the_tree_raises_a_flag_and_a_second_click_lifts_it(editing):
+    editing.do(OWN, {"tool": "base", "points": [[0.9, 0.97]]})
+    assert "not under the crown" in as_fitted(OWN).doubt
+    editing.do(OWN, {"tool": "base", "points": [[0.5, 0.85]]})
+    assert as_fitted(OWN).doubt is None
+
+
 def test_a_change_counts_once_and_only_on_the_outline_that_was_seen(editing):
     editing.do(OWN, HOLE)
     stale = editing.change(OWN, "undo")

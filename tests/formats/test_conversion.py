@@ -106,7 +106,7 @@ def test_mat_to_mat_changes_nothing(shared, cli, name):
 def test_by_way_of_a_table_treeqsm_gets_its_own_figures_back(shared, cli, kind):
     source = shared / "qsm/rtwig/QSM.mat"
     said = cli("convert", source, f"t.{kind}").err
-    assert "no place for the source's treedata, rundata" in " ".join(said.split())
+    assert "extra fields of the source: treedata, rundata" in " ".join(said.split())
     cli("convert", f"t.{kind}", "t.mat")
     ours, theirs = qsm("t.mat"), qsm(source)
     for name in ("UnmodRadius", "added", "SurfCov", "mad", "extension", "PositionInBranch"):

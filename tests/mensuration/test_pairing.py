@@ -57,6 +57,6 @@ def test_the_command_pairs_one_plot_and_not_two(cli, years):
     assert "7 trees could be paired" in shown and "gap fraction" in shown and Path("p.png").exists()
     write_points(plot_of(PLACES[:6] * [1.6, 1.3], HEIGHTS[:6][::-1]), {}, Path("other.laz"))
     other = cli("compare", years[0], "other.laz", "--json")
-    assert "plots" not in other.json and "two groups" in other.err
+    assert "plots" not in other.json and "two groups" in other.json["conclusion"]
     with pytest.raises(ssmfit.InputError, match="no better than by chance"):
         ssmfit.compare_plots(years[0], "other.laz")

@@ -17,13 +17,17 @@ from ssmfit.errors import InputError, SsmfitError
 from ssmfit.formats.images import load_picture
 from ssmfit.sensing.photos.correction import Corrector, Mark, last_of
 from ssmfit.sensing.photos.photo import shows_tree
-from ssmfit.sensing.photos.segmentation import Outline, doubt_about
+from ssmfit.sensing.photos.segmentation import ABOUT_THE_FOOT, Outline, doubt_about
 
 LEAST_CORRECTION = 0.01
 """Marks settle a flag once they have changed this share of the tree's area. A stray click with the
 usual brush changes less."""
 LEAST_KEPT = 0.5
 """Marks that keep a smaller share of the outline may be a slip, such as a base among the twigs."""
+
+FARTHEST_BASE = 0.3
+"""A base that lies farther from the tree's middle than this share of its width may be a slip."""
+ASTRAY = "the base that you clicked is not under the crown"
 
 
 class Change(BaseModel):
@@ -145,12 +149,26 @@ class Editor:
 
 def _doubt(history: History, start: np.ndarray, mask: np.ndarray) -> str | None:
     """A flag stays until the outline is accepted, or is corrected and has no plain fault left."""
-    if history.accepted or history.doubt is None:
+    if history.accepted:
         return None
-    is_changed = (mask != start).sum() > LEAST_CORRECTION * (mask | start).sum()
+    if (base := last_of("base", history.marks)) and _is_astray(base, mask):
+        return ASTRAY
+    if history.doubt is None:
+        return None
+    either, changed = mask | start, mask != start
+    if history.doubt == ABOUT_THE_FOOT[0]:  # Marks high in the crown do not mend the stem.
+        rows = np.flatnonzero(either.any(axis=1))
+        changed[: (rows[0] + 2 * rows[-1]) // 3] = False
+    is_changed = changed.sum() > LEAST_CORRECTION * either.sum()
     if not is_changed or (mask & start).sum() < LEAST_KEPT * start.sum():
         return history.doubt
     return doubt_about(mask)
+
+
+def _is_astray(base: Mark, mask: np.ndarray) -> bool:
+    columns = np.nonzero(mask)[1]
+    off = abs(base.points[0][0] * mask.shape[1] - columns.mean())
+    return bool(off > FARTHEST_BASE * np.ptp(columns))
 
 
 def _stamps_in(folder: Path) -> dict[str, set[tuple[object, ...]]]:

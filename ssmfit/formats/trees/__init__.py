@@ -156,4 +156,4 @@ def write_tree(tree: Tree, path: Path, look: Look | None = None, rest: Rest | No
     else:
         pictures.write(tree, path, look.leaves is not None)
     if lost:
-        warn([f"{path} has no place for the source's {', '.join(lost)}"])
+        warn([f"{path} has no place for these extra fields of the source: {', '.join(lost)}"])

@@ -78,7 +78,7 @@ def fit_sheet(
     for k, chosen in enumerate(np.linspace(0, len(photos) - 1, count).round().astype(int)):
         _show_photo(grid[k], photos[chosen])
         _show_silhouette(grid[count + k], masks[chosen], "mask")
-        _show_silhouette(grid[2 * count + k], clones[k], "a clone of any of them")
+        _show_silhouette(grid[2 * count + k], clones[k], "a clone of the whole group")
     return figure
 
 

@@ -45,7 +45,7 @@ async function exchange(change) {
   state = await (await ask("photos", change)).json().catch(stopped);
   if (!change) return;
   outbox.remove(change);
-  if (state.refusal) notify(words.refusal(entryOf(change.photo), change, state.refusal));
+  if (state.refusal) notify(words.refusal(entryOf(change.photo), change, state.refusal), change.photo);
 }
 
 async function loadPictures() {
@@ -120,10 +120,11 @@ function say(element, text, colour = "") {
 }
 
 /** A notice stays until the user closes it. */
-function notify(text) {
+/** A notice stays until it is closed, or until another on the same `topic` takes its place. */
+function notify(text, topic = text) {
   const notices = [...document.querySelectorAll(".notice")];
-  notices.find((notice) => notice.firstChild.data === text)?.remove();
-  const notice = Object.assign(document.createElement("p"), { className: "notice" });
+  notices.find((notice) => notice.topic === topic)?.remove();
+  const notice = Object.assign(document.createElement("p"), { className: "notice", topic });
   const close = Object.assign(document.createElement("button"), { textContent: "OK" });
   close.onclick = () => notice.remove();
   notice.append(text, close);

@@ -80,6 +80,7 @@ def _on_likeness(summary: Summary, missed: set[str]) -> str:
     has_outline = "coverage" in summary["metrics"]
     is_close = {
         "overall size": "Size" not in missed
+        and not sizes.beyond_usual_limits(summary)
         and ("height_m" in summary["metrics"] or not has_outline),
         "form": "form" in summary and "Form" not in missed,
         "outline": has_outline and not missed & {"Size", "Detail"},

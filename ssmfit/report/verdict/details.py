@@ -14,7 +14,7 @@ POOR_SHARE = 0.5
 MEANING_OF_DS = (
     "the distance between the data and the clones, averaged over all that the fit compares. It is "
     "0 for identical trees and 1 for trees with nothing in common. No fit reaches 0, since no two "
-    "clones are alike."
+    "clones are alike. Ds does not rank fits to different data: go by the verdict."
 )
 _SIZES = {"size", "extent", "dimensions", "stem_diameter"}
 _SIZES |= {"coverage", "fractal_dimension", "crown_aspect"}

@@ -37,7 +37,8 @@ TRAITS = {
     "top_width": Trait("upper crown's width", "share",
         "The upper crown is too {1} by {0} of the crown's radius", _WIDTH, "top_width"),
     "lopsidedness": Trait("lean of the crown", "share",
-        "The crown leans {} of its radius too {} to one side", ("little", "far"), "offset"),
+        "The crown's middle lies too {1} the stem's base, by {0} of the crown's radius",
+        ("near", "far from"), "offset"),
     "main_limbs": Trait("number of main limbs", "count",
         "There are {} too {} main limbs", ("few", "many"), "forking"),
     "limb_rise": Trait("rise of the limbs", "angle",
@@ -84,9 +85,10 @@ def on_form(summary: Summary) -> Iterator[Finding]:
     form, graded = summary["form"], grades(summary)
     missed = [name for name, grade in graded.items() if grade]
     if missed or form["misfit"] or form["error"] > LARGEST_MEAN:
-        named, rest = missed[:MOST_NAMED], [TRAITS[name].label for name in missed[MOST_NAMED:]]
+        shown = MOST_NAMED + (len(missed) == MOST_NAMED + 1)
+        named, rest = missed[:shown], [TRAITS[name].label for name in missed[shown:]]
         sentences = [in_words(summary, name) for name in named or list(graded)[:MOST_NAMED]]
-        sentences += [f"The {listed(rest, 3)} {'are' if rest[1:] else 'is'} off too."] * bool(rest)
+        sentences += [f"The {listed(rest, 3)} are off too."] * bool(rest)
         grade = Grade.POOR if is_poor(form) else Grade.USABLE
         yield Finding(grade, "Form", sentences, _advice(summary, named))
     else:
@@ -98,7 +100,7 @@ def _advice(summary: Summary, names: list[str]) -> str:
     if summary["model"] != "colonizing" or not names:
         return advice
     setting = listed(f"`{TRAITS[name].parameter}`" for name in names)
-    return f"{advice} To steer it, give other `bounds` for {setting}."
+    return f"{advice} To steer it, change {setting} in a copy of `model.yaml`, and clone from that."
 
 
 def _value(name: str, value: float) -> tuple[float, str]:

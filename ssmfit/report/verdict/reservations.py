@@ -17,13 +17,16 @@ def on_left_out(summary: Summary) -> Iterator[Finding]:
         return
     are_photos = all(name.lower().endswith(ENDINGS) for name in left_out)
     which = counted(len(left_out), "photo" if are_photos else "file")
-    sentences = [f"{which} could not be used, so the fit rests on the rest."]
+    sentences = [f"{which} could not be used, so only the others were fitted."]
     sentences += [f"{why.rstrip('.')}." for why in list(left_out.values())[:MOST_NAMED]]
     if len(left_out) > MOST_NAMED:
         sentences.append(f"The other {len(left_out) - MOST_NAMED} are among the warnings.")
     advice = "Mend or replace what was left out, and fit again."
     if are_photos:
-        advice = "Correct the outlines with `ssmfit outline`, or replace the photos, and fit again."
+        advice = (
+            "Correct the outlines with `ssmfit outline FOLDER_OF_PHOTOS`, or replace the photos, "
+            "and fit again."
+        )
     yield Finding(Grade.USABLE, "Left out", sentences, advice)
 
 

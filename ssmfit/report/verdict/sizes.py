@@ -74,6 +74,11 @@ def _tolerance(summary: Summary, name: str) -> float:
     return max(FIGURES[name].tolerance, STANDARD_ERRORS * chance)
 
 
+def beyond_usual_limits(summary: Summary) -> bool:
+    """Say whether a size would be off, but for the allowance for the scatter of a group."""
+    return any(abs(e or 0) > FIGURES[name].tolerance for name, (*_, e) in errors(summary).items())
+
+
 def grades(summary: Summary) -> dict[str, Grade]:
     """Grade each size that differs enough to be told, the worst first."""
     found = {}

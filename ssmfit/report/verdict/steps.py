@@ -11,6 +11,9 @@ from ssmfit.report.words import Summary, listed
 FEW = 3
 """A fit of no more parameters than these has only what the user chose to free."""
 MOST_WIDENED = 3
+SHORT_SEARCH = 15
+"""A search that ends by itself has more simulations than this for each parameter."""
+_ALLOW_MORE = "The search was cut short, so raise or remove the limits under `optimizer`."
 FREEST_MODEL = "colonizing"
 """It can take the most forms, and `auto` tries it."""
 
@@ -23,6 +26,8 @@ def next_steps(summary: Summary, grade: Grade, clones_differ: bool) -> Iterator[
             "grows as many as you need from `model.yaml`."
         )
         yield from [remedy(summary)] * clones_differ
+    if "coverage" in summary["metrics"]:
+        yield "The clones can only be as right as the outlines, so check those in the report."
     if len(summary["parameters"]) <= FEW or (clones_differ and not _is_too_simple(summary)):
         yield from _on_bounds(summary)
     if grade < Grade.POOR and "intervals" not in summary:
@@ -42,16 +47,22 @@ def remedy(summary: Summary) -> str:
         return (
             f"The model `{summary['model']}` may be unable to grow such a tree. Fit again with "
             "`model: {name: auto}`, which tries one that can take more forms."
+            + f" {_ALLOW_MORE}"
+            * _was_short(summary)
         )
     if len(summary["parameters"]) <= FEW:
         return (
             f"Only {listed(f'`{name}`' for name in summary['parameters'])} could change. Let the "
             "fit search for more parameters, or use `model: {name: auto}`."
         )
-    return (
-        "If you limited the search under `optimizer`, allow it more. Otherwise a fit with "
-        f"`--seed {summary['seed'] + 1}` may come closer."
-    )
+    if _was_short(summary):
+        return _ALLOW_MORE
+    return f"A fit with `--seed {summary['seed'] + 1}` may come closer."
+
+
+def _was_short(summary: Summary) -> bool:
+    searches = len(summary.get("members", ())) or 1
+    return bool(summary["simulations"] < SHORT_SEARCH * len(summary["parameters"]) * searches)
 
 
 def _on_bounds(summary: Summary) -> Iterator[str]:

@@ -8,7 +8,9 @@ import numpy as np
 
 from ssmfit.errors import InputError
 from ssmfit.formats.inventory import Layout, Stem, read_inventory
-from ssmfit.sensing.clouds.matching import Match, match_trees
+from ssmfit.formats.inventory.columns import listed
+from ssmfit.sensing.clouds.matching import STEM_REACH, Match, match_trees
+from ssmfit.sensing.clouds.neighbours import nearest
 from ssmfit.sensing.clouds.reading import NO_STEM, CloudFile, CloudReading
 
 
@@ -29,7 +31,25 @@ def with_inventory(
         )
     lent = {id(readings[k]): _lent(readings[k], stems[row]) for row, k in match.pairs}
     files = [replace(f, readings=[lent.get(id(r), r) for r in f.readings]) for f in files]
-    return files, f"{path.name}: {'; '.join(_notes(match, field, found))}"
+    notes = _notes(match, field, found) + _unmatched(match, list(map(_name, stems)), found)
+    return files, f"{path.name}: {'; '.join(notes)}"
+
+
+def _name(stem: Stem) -> str:
+    return stem.name or stem.place.rpartition(", ")[2]
+
+
+def _unmatched(match: Match, names: list[str], found: np.ndarray) -> list[str]:
+    """A tree that stands at an unmatched one of the cloud may have a size that was mistyped."""
+    rows = np.setdiff1d(np.arange(len(names)), match.pairs[:, 0])
+    free, beside = np.delete(found[:, :2], match.pairs[:, 1], axis=0), np.zeros(len(rows), bool)
+    if len(free) and len(rows):
+        beside = nearest(free, match.places[rows])[0] < STEM_REACH
+    missing, unlike = (listed(names[k] for k in own) for own in (rows[~beside], rows[beside]))
+    return [
+        *[f"the cloud has no tree for {missing}"] * bool(missing),
+        *[f"check the size of {unlike}, since the cloud's tree there is unlike it"] * bool(unlike),
+    ]
 
 
 def _lent(reading: CloudReading, stem: Stem) -> CloudReading:
@@ -37,7 +57,7 @@ def _lent(reading: CloudReading, stem: Stem) -> CloudReading:
         reading,
         cloud=replace(reading.cloud, diameter=stem.dbh or reading.cloud.diameter),
         notes=tuple(note for note in reading.notes if note != NO_STEM or not stem.dbh),
-        field_tree=stem.name or stem.place.rpartition(", ")[2],
+        field_tree=_name(stem),
         species=stem.species or None,
     )
 

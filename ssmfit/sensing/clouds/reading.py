@@ -187,7 +187,10 @@ def to_metres(
     low, high = np.quantile(raw.xyz[:: 1 + len(raw.xyz) // 10**5], [0.001, 0.999], axis=0)
     width, height = (high - low)[:2].max(), high[2] - low[2]
     if len(raw.xyz) < FEWEST_POINTS or height == 0:
-        raise InputError(f"{path}: a tree needs at least {FEWEST_POINTS} points, spread in z")
+        raise InputError(
+            f"{path}: it was read as a point cloud, and a tree needs at least {FEWEST_POINTS} "
+            "points, spread in z. A table of trees is an `inventory`, or `measurements`"
+        )
     if width < min(0.05, height / 300) and np.abs(high[:2]).max() <= 360 * plane:
         raise InputError(f"{path}: {IN_DEGREES}")
     if height > (WIDEST_CLOUD if unit or raw.metres else LARGEST_TREE) or width > WIDEST_CLOUD:
