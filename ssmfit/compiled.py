@@ -14,13 +14,12 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.dispatcher import Dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,7 +35,7 @@ _IMPORT = re.compile(r"(?m)^(?:from ([\w.]+) )?import (\([^)]*\)|.*)")
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, and keep the machine code for later runs."""
-    return _compile(function)
+    return cast(Function, _Kernel(function))
 
 
 def leaf_kernel(function: Function) -> Function:
@@ -44,21 +43,49 @@ def leaf_kernel(function: Function) -> Function:
 
     Counting references to the arguments costs more than the work of a small function.
     """
-    return _compile(function, _nrt=False, forceinline=True)
+    return cast(Function, _Kernel(function, _nrt=False, forceinline=True))
 
 
-def _compile(function: Function, **options: bool) -> Function:
-    root = cache_folder()
-    config: Any = numba.config
-    previous = config.CACHE_DIR
-    if root is not None:
-        config.CACHE_DIR = str(root / _fingerprint(function.__module__))
-    try:
-        njit: Any = numba.njit
-        jit = njit(cache=root is not None, error_model="numpy", no_cfunc_wrapper=True, **options)
-        return cast(Function, jit(function))
-    finally:
-        config.CACHE_DIR = previous
+class _Kernel:
+    """A function that numba compiles in two ways, each only if it is needed.
+
+    Most kernels are called by other kernels alone. They then need no code to unpack Python's
+    objects, which takes longer to compile than they do, and no file in the cache.
+    """
+
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        update_wrapper(self, function)
+        self.py_func = function
+        self._options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.for_python(*arguments)
+
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__
+
+    @cached_property
+    def for_python(self) -> Any:
+        root, config = cache_folder(), cast(Any, numba.config)
+        previous = config.CACHE_DIR
+        if root is not None:
+            config.CACHE_DIR = str(root / _fingerprint(self.py_func.__module__))
+        try:
+            return self._compiled(cache=root is not None)
+        finally:
+            config.CACHE_DIR = previous
+
+    @cached_property
+    def _for_kernels(self) -> Any:
+        return self._compiled(no_cpython_wrapper=True)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """numba asks for this when it meets the kernel's name in another one."""
+        return numba.typeof(self._for_kernels)
+
+    def _compiled(self, **options: bool) -> Any:
+        return cast(Any, numba.njit)(**self._options, **options)(self.py_func)
 
 
 @cache
@@ -143,7 +170,7 @@ def is_cached(module_name: str) -> bool:
     own = [
         value
         for value in vars(sys.modules[module_name]).values()
-        if isinstance(value, Dispatcher) and value.py_func.__module__ == module_name
+        if isinstance(value, _Kernel) and value.py_func.__module__ == module_name
     ]
     root = cache_folder()
     return not own or root is None or any((root / _fingerprint(module_name)).rglob("*.nbi"))

@@ -14,7 +14,7 @@ from ssmfit.compiled import kernel
 def total():
     return TWICE + whole.VALUE + own.dotted.VALUE
 """
-SCRIPT = "from own.kernels import total; print(total(), len(total.stats.cache_hits))"
+SCRIPT = "from own.kernels import total; print(total(), len(total.for_python.stats.cache_hits))"
 
 
 def test_a_kernel_is_compiled_anew_only_when_a_constant_that_it_imports_changes(tmp_path, save):
