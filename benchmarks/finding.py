@@ -1,6 +1,6 @@
 """How well the trees of a plot's cloud are found. Pictures go to runs/benchmarks/.
 
-python benchmarks/finding.py [hard | mobile | terrestrial | airborne | virtual | inventory | cost]
+python benchmarks/finding.py [hard mobile terrestrial airborne virtual inventory twin cost]
 """
 
 import subprocess
@@ -13,6 +13,7 @@ import numpy as np
 from common import DATA, PICTURES, header, row
 from scipy.optimize import least_squares, linear_sum_assignment
 
+import ssmfit
 from ssmfit.formats import pictures
 from ssmfit.formats.clouds.points import read_points
 from ssmfit.formats.clouds.writing import write_points
@@ -24,6 +25,10 @@ from ssmfit.sensing.clouds.reading import CloudFile, read_clouds
 PLOTS = DATA / "plots"
 TERRESTRIAL = (0.388, 0.248, 0.795, 0.786, 0.364, 0.570, 0.643, 0.668, 0.703, 0.667)
 """These are circles fitted to ten stems of the terrestrial plot, from west to east."""
+
+
+def command(*words: str | Path) -> str:
+    return subprocess.check_output([sys.executable, "-m", "ssmfit", *words], text=True)
 
 
 def read(path: Path) -> tuple[CloudFile, np.ndarray]:
@@ -135,10 +140,7 @@ def made_plots(scratch: Path) -> dict[str, Path]:
     }
     for name, (flags, noise) in surveys.items():
         if flags:
-            words = ["scan", scratch / "stand.yaml", "--out", scratch / "labelled.laz", *flags]
-            subprocess.run(
-                [sys.executable, "-m", "ssmfit", *words], check=True, capture_output=True
-            )
+            command("scan", scratch / "stand.yaml", "--out", scratch / "labelled.laz", *flags)
         points = read_points(scratch / "labelled.laz").xyz
         write_points(points + rng.normal(0, noise, points.shape), {}, scratch / f"{name}.laz")
     return {name: scratch / f"{name}.laz" for name in surveys}
@@ -190,6 +192,14 @@ def inventory(_: Path) -> None:
         row(label, len(own), found.count(set()), *map(float, np.mean(counts, axis=0)))
 
 
+def twin(scratch: Path) -> None:
+    """Fit each tree of the terrestrial plot, scan their twin, and compare the two clouds."""
+    real, virtual = PLOTS / "spanner_TLS_Clip.laz", scratch / "twin.laz"
+    ssmfit.run({"data": {"cloud": str(real)}, "model": "auto", "each": True}, out=scratch / "run")
+    command("scan", scratch / "run", "--out", virtual)
+    print(command("compare", real, virtual, "--plot", PICTURES / "twin.png"))
+
+
 def cost(scratch: Path) -> None:
     """Read copies of the terrestrial plot that lie side by side."""
     points = read_points(PLOTS / "spanner_TLS_Clip.laz").xyz
@@ -208,7 +218,7 @@ def cost(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = (hard, mobile, terrestrial, airborne, virtual, inventory, cost)
+    parts = (hard, mobile, terrestrial, airborne, virtual, inventory, twin, cost)
     for part in [own for own in parts if own.__name__ in sys.argv[1:]] or parts:
         with tempfile.TemporaryDirectory() as folder:
             part(Path(folder))
