@@ -37,7 +37,7 @@ def encoded(figure: "Figure", kind: str) -> bytes:
     settings: Any = {"svg.hashsalt": "ssmfit", "pdf.compression": 1}
     with rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # A name in a script that no font has.
-        figure.savefig(out, format=kind, **signed[kind])
+        figure.savefig(out, format=kind, dpi=figure.dpi, **signed[kind])
     return out.getvalue()
 
 

@@ -1,5 +1,6 @@
 """A mapped plot, from its surveys to its tables, its page and its scenes."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +43,9 @@ def test_two_thinnings_side_by_side_and_a_scene_of_the_thinned_plot(plot, cli, s
         [20, 20], rel=0.12
     )
     page = Path("g/report.html").read_text()
-    assert page.count("data:image/png") == 3 and "With below" in page and "With above" in page
+    assert "With below" in page and "With above" in page
+    widths = [int(width) for width in re.findall(r"--width: (\d+)px", page)]
+    assert len(widths) == 6 + 3 + 3 and min(widths) > 150, "curves, maps and strips, each whole"
 
     cli("stand", save("run: r\nyear: 2026\nevents: below.csv", "s.yaml"), "--out", "s.csv")
     scene = pd.read_csv("s.csv", dtype={"tree": str}).set_index("tree")
@@ -89,7 +92,10 @@ def test_the_trees_of_a_past_survey_stand_in_it_even_if_they_died_later():
     sizes = fit.grow(years=[2010, 2015, 2020]).sizes
     for year, rows in surveys.groupby("year"):
         assert set(sizes.query(f"year == {year} and survival == 1").tree) == set(rows.tree)
-    assert "at breast height" not in fit.verdict, "the slip that was set aside must not count"
+    clean = SURVEYS.loc[surveys.index].groupby("tree")["dbh (cm)"].last().mean() / 100
+    slipped = surveys.groupby("tree")["dbh (cm)"].last().mean() / 100
+    judged = fit.summary["metrics"]["dbh_m"]["data"]["mean"]
+    assert abs(judged - clean) < abs(judged - slipped) / 3, "the slip must not count"
 
 
 def test_events_of_all_kinds_share_a_table_and_idle_ones_are_told_of(plot, cli, save):

@@ -51,4 +51,4 @@ def test_auto_ranks_models_and_fits_the_best(save, tmp_path, no_report):
 def test_a_synthetic_run_prints_the_truth_beside_the_estimate(cli, save, no_report):
     lines = cli("run", save(quick_experiment()), "--jobs", 1).out.splitlines()
     rows = {line.split()[0]: line.split()[1:3] for line in lines if line.strip()}
-    assert rows["parameter"] == ["truth", "estimate"] and rows["angle_max"][0] == "30"
+    assert rows["parameter"] == ["truth", "estimate"] and rows["angle_max"][0] == "30°"

@@ -77,7 +77,8 @@ def test_a_photo_gives_sizes_only_if_it_has_a_scale():
     assert holds(fit, "height_m", 12) and holds(fit, "dbh_m", 0.3)
     assert 0.3 * cylinder < fit.estimates.value["volume_m3"] < 1.5 * cylinder
     unscaled = ssmfit.fit({"photos": photo}, section, jobs=1, set=keys).summary["estimates"]
-    assert "top_width" in unscaled and not any(name.endswith(("_m", "_m3")) for name in unscaled)
+    assert "top_crown_width" in unscaled
+    assert not any(name.endswith(("_m", "_m3")) for name in unscaled)
 
 
 def test_roughness_is_the_noise_of_the_radii(sample):

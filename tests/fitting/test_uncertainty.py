@@ -158,7 +158,7 @@ def test_an_undeclared_fault_is_found_and_one_wrongly_declared_away_misleads(cli
     volume = {side: own["median"] for side, own in found["metrics"]["volume_m3"].items()}
     written = ssmfit.read_tree("r/clones/clone_000.csv").volume
     assert abs(written - volume["without_faults"]) < abs(written - volume["clones"])
-    assert "radii too thick by" in out and "m3 as scanned" in out
+    assert "radii too thick by" in out and "such a scan would show as" in out
     control = ssmfit.run(save(experiment | {"scan": {"radius_bias": 0}}), out="c", jobs=1)
     assert "radius_bias" not in control.summary["scan_faults"]
     assert control.parameters["trunk_radius"] > 0.027

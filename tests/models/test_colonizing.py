@@ -277,4 +277,6 @@ def test_any_values_give_a_sound_tree_or_a_refusal(values):
         return
     assert (tree.radius > 0).all() and (tree.length > 0).all()
     assert (tree.parent[1:] >= 0).all()  # It is in one piece. Tree itself checks the rows' order.
-    assert tree.end[:, 2].min() >= -tree.radius.max()  # Short shoots begin at the bark.
+    # Short shoots begin at the bark, and stay at that of the grown tree in a younger one.
+    grown = grow_within(model("colonizing", **values | {"grown": 1}), 1, 20_000)
+    assert tree.end[:, 2].min() >= -grown.radius.max()

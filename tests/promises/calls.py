@@ -58,11 +58,13 @@ def output_keys(cli, save):
         "first_angle_max": free,
         "trunk_radius": {"fit": [0.01, 0.05]},
     }
+    faults = ("missing_top", "radius_bias", "lost_wood", "radius_noise")
     small = {"optimizer": {"simulations": 60, "replicates": 1}, "clones": 0}
     ssmfit.write_tree(ssmfit.read_tree(PINES[0]), "plot/pine.csv")
     save("id,parent\n", "plot/bad.csv")
     experiments = {
         "posterior": failing,
+        "flawless": failing | {"scan": dict.fromkeys(faults, 0)},
         "auto": {"data": {"qsm": "plot/pine.csv"}, "model": "auto"} | small,
         "photos": {"data": {"photos": list(map(str, PHOTOS[:3]))}, "model": "self_organizing"}
         | small,

@@ -70,10 +70,14 @@ def test_a_batch_that_is_extended_keeps_only_what_was_edited(resume, save):
 @pytest.mark.parametrize("run", ["1/posterior", "1/stopped", "2/batch", "2/stopped"])
 def test_a_run_of_a_release_gets_no_backup(resume, run):
     shutil.copytree((STORED / run).parent, "old")
-    resume(f"old/{run[2:]}.yaml", folder := Path("old", run[2:]))
-    assert not contents(folder, "*.kept*") and b"Fitted by" in b"".join(
-        contents(folder, "model.yaml").values()
+    before = contents(folder := Path("old", run[2:]), "model.yaml")
+    told = resume(f"old/{run[2:]}.yaml", folder).err
+    # Version 1 depends on the processor. On another, nothing proves that its model was not edited.
+    unproven = run == "1/stopped" and "a change of processor" in told
+    assert contents(folder, "*.kept*") == (
+        {"model.yaml.kept": before["model.yaml"]} if unproven else {}
     )
+    assert b"Fitted by" in b"".join(contents(folder, "model.yaml").values())
 
 
 def test_the_edited_model_of_a_stopped_run_is_kept(resume):

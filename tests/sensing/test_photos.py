@@ -149,6 +149,6 @@ def test_photos_from_two_sides_are_one_tree_at_the_scale_of_its_dbh(cli, save, s
         assert found == pytest.approx(getattr(sample, size), rel=0.12), size
     data |= {"height": sample.height, "dbh": 0.6 * sample.dbh}
     done = cli("run", save(experiment | {"model": "auto"}), "--out", "taped", "--jobs", 1)
-    assert "would have a DBH" in done.err and "DBH, m" in done.out
+    assert "would have a DBH" in done.err and "\nDBH  " in done.out
     clones = [ssmfit.load_model("taped").grow(seed).dbh for seed in range(9)]
     assert np.median(clones) == pytest.approx(data["dbh"], rel=0.05)
