@@ -171,6 +171,8 @@ def _is_usual(model: Model, name: str, value: Any) -> bool:
 
 def on_trade_offs(summary: Summary) -> str:
     pairs = sorted(summary.get("trade_offs", ()), key=lambda pair: -abs(pair["correlation"]))
+    folded = set(summary.get("unconstrained", ()))
+    pairs = [pair for pair in pairs if folded.isdisjoint(pair["parameters"])]
     named = ["`{}` against `{}`".format(*pair["parameters"]) for pair in pairs]
     said = "Some parameters can make up for each other, so read them in pairs"
     return f"{said}: {listed(named, MOST_TRADE_OFFS)}." if named else ""

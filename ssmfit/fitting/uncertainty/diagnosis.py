@@ -27,7 +27,6 @@ def diagnose(posterior: Posterior, space: SearchSpace, estimate: np.ndarray) -> 
     correlation = np.atleast_2d(np.corrcoef(posterior.points.T))
     varies = np.array([low[name] != high[name] for name in names])
     loose = ends[1] - ends[0] > UNCONSTRAINED
-    varies &= ~loose
     pairs = np.argwhere(np.triu(np.abs(correlation) > TRADE_OFF, 1) & np.outer(varies, varies))
     informed = {}
     for k, name in enumerate(names):
