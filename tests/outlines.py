@@ -84,7 +84,9 @@ def stored_steps(name):
 
 
 def files():
-    return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+    """The page tries to save again and again, so a file that is being written does not count."""
+    whole = (path for path in Path().rglob("*") if not path.name.startswith(".partial-"))
+    return {path: path.read_bytes() for path in whole if path.is_file()}
 
 
 def full_disk(descriptor):
