@@ -4,8 +4,7 @@ Each is what is usual for the tree's size, moved by an offset that passes throug
 """
 
 import numpy as np
-from scipy.optimize import isotonic_regression
-from scipy.special import expit, logit
+import scipy
 
 from ssmfit.life.defaults import Habit
 from ssmfit.life.growth import Z90
@@ -45,7 +44,9 @@ def offset_of(habit: Habit, row: int, value: np.ndarray, stem: np.ndarray) -> np
     """That of a measured crown base (row 0), radius or volume, at this height and DBH."""
     usual = usual_sizes(habit, *stem)[row]
     if row == 0:
-        return logit(np.clip(value / stem[0], *BARE_SHARES)) - logit(usual)
+        return scipy.special.logit(np.clip(value / stem[0], *BARE_SHARES)) - scipy.special.logit(
+            usual
+        )
     return np.log(np.maximum(value / usual, 1e-3))
 
 
@@ -78,12 +79,22 @@ def crown_sizes(
     lift = np.where(offsets[0] > 0, offsets[0] * np.minimum(ages / first, 1) ** 2, offsets[0])
     if stem[0, then := np.abs(ages - first).argmin()] < _CLOSING_HEIGHT:
         # A sapling's bare stem is many times the usual, but says little of the adult's.
-        kept = logit(bare[then]) + lift[then] - logit(np.maximum(bare, bare[then]))
+        kept = (
+            scipy.special.logit(bare[then])
+            + lift[then]
+            - scipy.special.logit(np.maximum(bare, bare[then]))
+        )
         lift = np.minimum(lift, np.maximum(kept, _SAPLING_LIFT))
-    base = np.maximum(stem[0], 0) * expit(logit(bare) + lift)
-    base = np.minimum(isotonic_regression(base).x, BARE_SHARES[1] * np.maximum(stem[0], 0))
+    base = np.maximum(stem[0], 0) * scipy.special.expit(scipy.special.logit(bare) + lift)
+    base = np.minimum(
+        scipy.optimize.isotonic_regression(base).x, BARE_SHARES[1] * np.maximum(stem[0], 0)
+    )
     return np.array(
-        [base, radius * np.exp(offsets[1]), isotonic_regression(volume * np.exp(offsets[2])).x]
+        [
+            base,
+            radius * np.exp(offsets[1]),
+            scipy.optimize.isotonic_regression(volume * np.exp(offsets[2])).x,
+        ]
     )
 
 
@@ -102,7 +113,9 @@ def crown_table(
         by_size = crown_sizes(habit, ages, stem, offsets, first)
         by_offset = median * np.exp(side * Z90 * deviations)
         height = np.maximum(stems[0, 0], 1e-9)
-        by_offset[0] = height * expit(logit(median[0] / height) + side * Z90 * deviations[0])
+        by_offset[0] = height * scipy.special.expit(
+            scipy.special.logit(median[0] / height) + side * Z90 * deviations[0]
+        )
         tiny = 1e-12
         ratios = np.log((np.array([by_size, by_offset]) + tiny) / (median + tiny))
         table.append(median * np.exp(side * np.minimum(np.hypot(*ratios), 10)))

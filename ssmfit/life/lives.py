@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+import scipy
 
 from ssmfit.errors import InputError, unknown
 from ssmfit.life.events import Event, pruning_of, with_prunings
@@ -54,7 +54,7 @@ class FittedTree:
         # A volume is interpolated as its cube root, which grows about as evenly as a length.
         table = np.reshape(self.table, (3, len(SIZES), -1)).astype(float)
         table[:, -1] = np.cbrt(table[:, -1])
-        sizes = PchipInterpolator(self.ages, table, axis=2)(ages)
+        sizes = scipy.interpolate.PchipInterpolator(self.ages, table, axis=2)(ages)
         sizes[:, -1] **= 3
         sizes = np.array([made_possible(own) for own in sizes])
         return with_prunings(sizes, prunings, self.conifer)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from ssmfit.errors import InputError
 from ssmfit.life.crown import BARE_SHARES, CROWN_POWER, crown_sizes, offset_of
@@ -120,7 +120,7 @@ def parameters_of(sizes: np.ndarray, age: int, other: int, bare_share: float) ->
         return np.r_[((grown - target) / scale).ravel(), 1e-3 * (shape - start)]
 
     bounds = np.log([[p.low for p in _CURVES], [p.high for p in _CURVES]])
-    found = np.exp(least_squares(misses, start, bounds=bounds).x)
+    found = np.exp(scipy.optimize.least_squares(misses, start, bounds=bounds).x)
     shape = {p.name: float(f"{value:.4g}") for p, value in zip(_CURVES, found, strict=True)}
     ratios = sizes[2:, other] / sizes[2:, age]
     others = {f"other_{size}": float(f"{r:.4g}") for size, r in zip(SIZES[2:], ratios, strict=True)}

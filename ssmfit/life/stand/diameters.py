@@ -11,8 +11,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import expit
+import scipy
 
 from ssmfit.life.stand.allometry import WORTH, indicators, step
 from ssmfit.life.stand.neighbours import crowding_of
@@ -66,7 +65,7 @@ def terms(trend: np.ndarray | float, rank: np.ndarray, cover: np.ndarray) -> np.
 def share(standing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The share of a free top tree's growth, which falls smoothly to 0, and its slope."""
     x = _SHARPNESS * (1 + standing)
-    return np.logaddexp(0, x) / _SHARPNESS, expit(x)
+    return np.logaddexp(0, x) / _SHARPNESS, scipy.special.expit(x)
 
 
 class Diameters(NamedTuple):
@@ -157,7 +156,9 @@ def _fit_noise(record: Record, free: np.ndarray, standing: np.ndarray) -> np.nda
 
     tempered = 1 + len(intervals(record.dbh)[0]) / WORTH
     options = {"initial_simplex": 0.4 * np.eye(4, 3), "xatol": 0.03, "fatol": 0.1}
-    return NOISE * np.exp(minimize(cost, np.zeros(3), method="Nelder-Mead", options=options).x)
+    return NOISE * np.exp(
+        scipy.optimize.minimize(cost, np.zeros(3), method="Nelder-Mead", options=options).x
+    )
 
 
 def _filter(

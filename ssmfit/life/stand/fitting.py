@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import expit, logit
+import scipy
 
 from ssmfit.errors import InputError
 from ssmfit.life.crown import BARE_SHARES, offset_of, stem_width, usual_sizes
@@ -331,7 +331,9 @@ class _Fit:
             self.slips += [(2 + row, at, tree) for at, tree in np.argwhere(fit.slips).tolist()]
             crowns.append(fit.levels[0, :, None] + fit.shape + fit.own)
         bare, *usual = usual_sizes(self.habit, *stems)
-        base = stems[0] * np.minimum(expit(logit(bare) + crowns[0]), BARE_SHARES[1])
+        base = stems[0] * np.minimum(
+            scipy.special.expit(scipy.special.logit(bare) + crowns[0]), BARE_SHARES[1]
+        )
         base = np.minimum.accumulate(base[::-1])[::-1]
         sizes = np.r_[stems, [base], usual * np.exp(crowns[1:])]
         sizes[4] = np.minimum.accumulate(sizes[4, ::-1])[::-1]

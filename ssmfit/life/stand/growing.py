@@ -1,7 +1,7 @@
 """`Growing`: a stand on its way into the future, as the median or as many random draws."""
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from ssmfit.life.crown import stem_width
 from ssmfit.life.lives import MORTALITY
@@ -106,4 +106,6 @@ class Growing:
         chance = self.stand.mortality * hazard(self.cover[1], self._vigour)
         chance = chance if self.stand.competition else np.full(chance.shape, MORTALITY)
         survives = np.exp(-chance * np.exp(_DRIFTS[2] * self._drifts[2]) * growing)
-        self.alive = self.alive * (ndtr(luck) <= survives if self._draws else survives)
+        self.alive = self.alive * (
+            scipy.special.ndtr(luck) <= survives if self._draws else survives
+        )

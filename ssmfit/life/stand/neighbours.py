@@ -1,7 +1,7 @@
 """What trees do to each other: how crowded and shaded each is, and the shape of its crown."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from ssmfit.compiled import kernel
 from ssmfit.life.crown import CROWN_POWER
@@ -108,7 +108,7 @@ def crown_radii(xy: np.ndarray, sizes: np.ndarray, chance: np.ndarray, push: flo
     height, _, base, radius, _ = sizes
     if not len(xy):
         return np.zeros((0, len(DIRECTIONS)))
-    near = KDTree(xy).query(xy, list(range(1, min(len(xy), 25) + 1)))[1]
+    near = scipy.spatial.KDTree(xy).query(xy, list(range(1, min(len(xy), 25) + 1)))[1]
     apart = (xy[:, None] - xy[near]) @ (1, 1j)
     distance, depth = np.maximum(np.abs(apart), 1e-9), np.maximum(height - base, 0.1)
     beside = np.clip((height[near] - base[:, None]) / depth[:, None], 0, 1)

@@ -1,8 +1,7 @@
 """A plot's outline, from its stems, and how far each tree is from its edge."""
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.spatial import ConvexHull, KDTree
+import scipy
 
 _ANGLES = np.arange(16) * np.pi / 8
 _RAYS = np.c_[np.cos(_ANGLES), np.sin(_ANGLES)]
@@ -12,24 +11,26 @@ _LEAST_MARGIN = 0.1
 def spacings(xy: np.ndarray) -> np.ndarray:
     """From each tree to the nearest other place. Stems that share a stool count as one."""
     places = np.unique(xy, axis=0)
-    return KDTree(places).query(xy, 2)[0][:, 1]
+    return scipy.spatial.KDTree(places).query(xy, 2)[0][:, 1]
 
 
 def outline_of(xy: np.ndarray, area: float | None = None) -> np.ndarray:
     """The convex hull, anticlockwise, with a margin that gives `area`, or else half a spacing."""
     middle = xy.mean(0)
     corners = xy - middle
-    corners = corners[ConvexHull(corners, qhull_options="QJ").vertices]
+    corners = corners[scipy.spatial.ConvexHull(corners, qhull_options="QJ").vertices]
 
     def widened(margin: float) -> np.ndarray:
         points = (corners[:, None] + margin * _RAYS).reshape(-1, 2)
-        return points[ConvexHull(points).vertices]
+        return points[scipy.spatial.ConvexHull(points).vertices]
 
     margin = max(float(np.median(spacings(xy))) / 2, _LEAST_MARGIN)
     if area is not None:
         margin = _LEAST_MARGIN
         if area_of(widened(margin)) < area:
-            margin = brentq(lambda m: area_of(widened(m)) - area, margin, np.sqrt(area))
+            margin = scipy.optimize.brentq(
+                lambda m: area_of(widened(m)) - area, margin, np.sqrt(area)
+            )
     return middle + widened(margin)
 
 

@@ -1,7 +1,7 @@
 """`Scenario`: a stand's future under one list of events, worked out as far as it is asked for."""
 
 import numpy as np
-from scipy.special import expit, logit
+import scipy
 
 from ssmfit.errors import InputError
 from ssmfit.life.crown import BARE_SHARES, CROWN_POWER, offset_of, stem_width, usual_sizes
@@ -74,7 +74,9 @@ class Scenario:
             change = crown_terms(cover, top) - self._around
             offsets = self._offsets + self.stand.crown_slopes @ change
             bare, radius, volume = usual_sizes(self._habit, *stem)
-            base = stem[0] * np.minimum(expit(logit(bare) + offsets[0]), BARE_SHARES[1])
+            base = stem[0] * np.minimum(
+                scipy.special.expit(scipy.special.logit(bare) + offsets[0]), BARE_SHARES[1]
+            )
             crown = np.maximum(base, sizes[2]), *([radius, volume] * np.exp(offsets[1:]))
             sizes = np.where(growing, [*made_possible(stem), *crown, median.alive[:, 0]], sizes)
             grown.append(sizes)
@@ -213,7 +215,7 @@ def _with_bounds(
     start = np.where(early, stem, stem[:, early][:, -1:])
     gain = np.maximum(stem - start, 0)
     own = np.hypot(deviations[2:], _CROWN_DRIFTS * np.sqrt(-np.expm1(-passed / _CROWN_YEARS)))
-    bare = logit(np.clip(sizes[2] / np.maximum(sizes[0], 1e-9), *BARE_SHARES))
+    bare = scipy.special.logit(np.clip(sizes[2] / np.maximum(sizes[0], 1e-9), *BARE_SHARES))
     for side in (-1, 1):
         grown = np.maximum(np.sqrt(gain) + side * Z90 * spreads, 0) ** 2 - gain
         grown = np.hypot(grown, Z90 * _RESTLESS * passed * (stem > 0))
@@ -222,7 +224,7 @@ def _with_bounds(
         )
         taller = np.log((bound[0] + 1e-9) / (stem[0] + 1e-9))
         wider = np.log((stem_width(*bound) + 1e-9) / (stem_width(*stem) + 1e-9))
-        higher = np.log(expit(bare + side * Z90 * own[0]) / expit(bare))
+        higher = np.log(scipy.special.expit(bare + side * Z90 * own[0]) / scipy.special.expit(bare))
         reach = np.hypot(
             [taller, CROWN_POWER * wider, taller + 2 * wider], [higher, *Z90 * own[1:]]
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+import scipy
 
 from ssmfit.life.defaults import increment
 from ssmfit.life.growth import Growth, Measured, Prior
@@ -34,7 +34,9 @@ class Site:
 
     @cached_property
     def _yearly(self) -> np.ndarray:
-        return PchipInterpolator(self.ages, self.table, axis=2)(np.arange(self.ages[-1] + 1))
+        return scipy.interpolate.PchipInterpolator(self.ages, self.table, axis=2)(
+            np.arange(self.ages[-1] + 1)
+        )
 
     def top(self, age: np.ndarray | int) -> np.ndarray:
         """As `table`, at any whole ages. A DBH is below 0 under breast height."""
