@@ -20,6 +20,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import cpu_target
+from numba.core.types import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -77,7 +79,11 @@ class _Kernel:
 
     @cached_property
     def _for_kernels(self) -> Any:
-        return self._compiled(no_cpython_wrapper=True)
+        """numba would compile it anew for each constant that it is passed, unless told not to."""
+        compiled = self._compiled(no_cpython_wrapper=True)
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda given, named: template([*map(unliteral, given)], named)
+        return compiled
 
     @property
     def _numba_type_(self) -> Any:
@@ -163,6 +169,11 @@ def announcing(announce: Callable[[], None]) -> Iterator[None]:
     """Call `announce` whenever something has to be compiled rather than read from the cache."""
     with event.install_listener("numba:compile", _Announcer(announce)):
         yield
+
+
+def load_numba() -> None:
+    """Do now what numba would do before the first kernel runs, which takes half a second."""
+    cpu_target.target_context.refresh()
 
 
 def is_cached(module_name: str) -> bool:

@@ -1,5 +1,6 @@
 """Compile models on other cores, while the main process reads the data."""
 
+import gc
 import subprocess
 import sys
 from collections.abc import Iterable, Iterator
@@ -32,4 +33,5 @@ def compiling(names: Iterable[str]) -> Iterator[bool]:
 
 
 if __name__ == "__main__":
+    gc.disable()  # The compiler makes many objects, and this process soon ends.
     MODELS[sys.argv[1]].configure().grow()

@@ -23,7 +23,6 @@ from ssmfit.models.colonizing.sharing import (
     take_lowest,
 )
 from ssmfit.models.colonizing.state import goal_of
-from ssmfit.models.colonizing.whorls import grow_whorled_stem
 from ssmfit.models.store import axis_of, start_of
 from ssmfit.randomness.distributions import normal
 from ssmfit.tree.vectors import Vector, angle_between, cross, dot, step, unit
@@ -45,26 +44,26 @@ bole that each takes, and SPROUT_SLOPE is the cotangent of its angle."""
 @leaf_kernel
 def grow_skeleton(
     tree: Records,
+    count: int,
     apices: Records,
+    made: int,
     targets: np.ndarray,
     scores: np.ndarray,
     line: np.ndarray,
     p: Record,
     rng: Generator,
 ) -> int:
-    """Grow every branch, and return the number of segments made.
+    """Grow every branch, from `count` segments and `made` apices on. Return the new count.
 
     `apices` has a row for each target, and begins with the stem's apex. In each turn the apex does
     one thing: it climbs, or it ends, or it gives some targets to a branch and advances to where
     that branch leaves.
     """
-    count, made, current, sprouts = len(tree) * 0, 1, 0, 0
-    if p.whorl_spacing:
-        count, made = grow_whorled_stem(tree, apices, targets, scores, line, p, rng)
-    else:
+    current = sprouts = 0
+    if not p.whorl_spacing:
         sprouts = min(score_for_sprouts(targets, scores, line, p), len(targets) - 1)
         sprouts *= p.stems == 1
-        take_lowest(targets, scores, len(targets) * 0, sprouts, len(targets))
+        take_lowest(targets, scores, 0, sprouts, len(targets))
         assign_targets(apices[0], targets, sprouts, len(targets))
     stems, forks, sprouted = int(p.stems), int(p.fork_limbs) * (p.fork_share > 0), 0
     while current < made and count < len(tree):

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ssmfit.compiled import Record, leaf_kernel
+from ssmfit.compiled import Record, Records, leaf_kernel
 from ssmfit.errors import SettingError
 from ssmfit.models.colonizing.parameters import PARAMETERS
 from ssmfit.models.model import Values
@@ -70,13 +70,14 @@ def layers(values: Values, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
 
 @leaf_kernel
 def scatter_targets(
-    targets: np.ndarray, floors: np.ndarray, rows: np.ndarray, p: Record, rng: Generator
+    targets: np.ndarray, floors: np.ndarray, rows: np.ndarray, numbers: Records, rng: Generator
 ) -> None:
     """Fill (n, 3) `targets`. A twig's rank in height is u = U^exp(-crown_lift).
 
     Its distance from the middle is U^(1 / 2k) of the layer's radius, scaled so that the layer
     keeps its spread. With k = exp(hollowness (1 - u)), a hollow crown is closed at the top.
     """
+    p = numbers[0]
     warp, layer = math.exp(-p.crown_lift), 0
     for i in range(len(targets)):
         u = ((i + rng.random()) / len(targets)) ** warp

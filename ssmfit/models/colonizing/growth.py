@@ -22,6 +22,7 @@ from ssmfit.models.colonizing.finishing.shedding import drop_shed, shed_strays
 from ssmfit.models.colonizing.parameters import PARAMETERS
 from ssmfit.models.colonizing.shoots import add_short_shoots
 from ssmfit.models.colonizing.state import APEX, SEGMENT
+from ssmfit.models.colonizing.whorls import grow_whorled_stem
 from ssmfit.models.colonizing.wood import set_loads, swell_butt, thicken
 from ssmfit.models.model import Values, runaway
 from ssmfit.tree.cloud import girth_height
@@ -65,7 +66,12 @@ def grow(values: Values, rng: Generator, max_segments: int) -> Tree:
     apices = np.zeros(twigs + 2, APEX)
     apices[["axis_z", "segment", "leader", "fresh"]][0] = 1.0, -1, True, True
     store, envelope = np.empty(max_segments + 1, SEGMENT), layers(values, rng)
-    count, height = _build(store, apices, np.empty((twigs, 3)), *envelope, line, numbers, rng)
+    targets, scores = np.empty((twigs, 3)), np.empty(twigs)
+    growing = store, apices, targets, scores, line, numbers, rng
+    scatter_targets(targets, *envelope, numbers, rng)
+    # Whorls are a step of their own, so that a fit to a broadleaf need not compile them.
+    begun = grow_whorled_stem(*growing) if values["whorl_spacing"] else (0, 1)
+    count, height = _build(*growing, *begun, *envelope)
     if count > max_segments:
         raise runaway(max_segments, 0.5 + 0.4 * min(1, max_segments / (10 * twigs)))
     return _finished(store[:count], height, values)
@@ -108,16 +114,18 @@ def _build(
     store: Records,
     apices: Records,
     targets: np.ndarray,
-    floors: np.ndarray,
-    rows: np.ndarray,
+    scores: np.ndarray,
     line: np.ndarray,
     numbers: Records,
     rng: Generator,
+    count: int,
+    made: int,
+    floors: np.ndarray,
+    rows: np.ndarray,
 ) -> tuple[int, float]:
-    """Build the tree in `store`. Return the number of segments, and the height."""
+    """Go on from `count` segments and `made` apices. Return the new count, and the height."""
     p = numbers[0]
-    scatter_targets(targets, floors, rows, p, rng)
-    count = grow_skeleton(store, apices, targets, np.empty(len(targets)), line, p, rng)
+    count = grow_skeleton(store, count, apices, made, targets, scores, line, p, rng)
     if p.side_place:
         set_loads(store[:count])
         trace_branches(store[:count])

@@ -38,7 +38,7 @@ def grow_whorled_stem(
     targets: np.ndarray,
     scores: np.ndarray,
     line: np.ndarray,
-    p: Record,
+    numbers: Records,
     rng: Generator,
 ) -> tuple[int, int]:
     """Grow the trunk and begin its branches. Return the numbers of segments and of apices.
@@ -46,13 +46,13 @@ def grow_whorled_stem(
     Below `bole` the whorls are dead, and the targets there stay unreached. Above the trunk's last
     point the stem keeps the targets that are left, and shares them out as any leader does.
     """
-    stem, count, made, zero = apices[0], len(tree) * 0, 1, len(tree) * 0
+    p, stem, count, made = numbers[0], apices[0], 0, 1
     base, last = max(p.bole, p.pruning), len(targets) - 1
     targets[last, 0], targets[last, 1], targets[last, 2] = stem_line(1.0, line)  # The leader's tip.
     for i in range(last):
         scores[i] = targets[i, 2]
-    low = _take_below(targets, scores, zero, last, base - 2 * p.whorl_spacing)
-    stem.low, stem.high, stem.goal_z = zero, len(targets), 1.0
+    low = _take_below(targets, scores, 0, last, base - 2 * p.whorl_spacing)
+    stem.low, stem.high, stem.goal_z = 0, len(targets), 1.0
     while count < len(tree):
         shoot = p.whorl_spacing * math.exp(SHOOT_NOISE * normal(rng))
         if stem.z + shoot > min(line[3, 2], 1 - p.whorl_spacing):
