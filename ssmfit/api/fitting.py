@@ -29,7 +29,7 @@ from ssmfit.models import Model
 from ssmfit.plugins.code import given
 from ssmfit.plugins.scratch import one_run
 from ssmfit.runs.own_code import code_record
-from ssmfit.runs.running import Setup, Solved, compiling_meanwhile, run_document, with_seed
+from ssmfit.runs.running import Setup, Solved, getting_ready, run_document, with_seed
 
 _OF_DATA = ("data.same_tree", "data.year", "data.age")
 """The keys of `data` that still apply to a tree which has been read."""
@@ -99,7 +99,7 @@ def _fitted(document: Document, entries: Sequence[Entry], jobs: int | None) -> F
         placed = dict(zip(experiment.entries, entries, strict=True))
         read = {place: own for place, entry in placed.items() if (own := entry.dataset())}
         told = {line for own in read.values() for line in own.warnings}
-        with compiling_meanwhile(experiment, CURRENT, Setup(jobs=jobs, progress=progress)):
+        with getting_ready(experiment, CURRENT, Setup(jobs=jobs, progress=progress)):
             data = load_data(experiment, CURRENT, read)
             warn(line for line in data.warnings if line not in told)
             problem = pose(experiment, data.observations)

@@ -68,7 +68,7 @@ class FittedTrees:
         except InputError as error:
             warn([f"clones stand in for the data of {self.folder}, which cannot be used: {error}"])
             return []
-        return fitted_to(data.observations)
+        return [one.loaded() for one in fitted_to(data.observations)]
 
     @cached_property
     def lives(self) -> Lives:

@@ -20,9 +20,11 @@ from ssmfit.plugins.scratch import one_run
 from ssmfit.randomness.seeds import derive_seed
 from ssmfit.report.figures import recovery_figure
 from ssmfit.runs.batch import fit_each
+from ssmfit.runs.batch.outputs import folder_names
 from ssmfit.runs.checkpoint import begin
 from ssmfit.runs.running import Setup, conventions_for, workplace
 from ssmfit.runs.settings import full_settings
+from ssmfit.runs.stored import read_summary
 
 COLUMNS = ("parameter", "truth", "estimate", "bias", "error", "relative_error", "coverage")
 _EACH = ("repeat", "parameter", "truth", "estimate", "low", "high", "lower_bound", "upper_bound")
@@ -63,10 +65,8 @@ def recover(
     with workplace(path, setup) as (folder, workers):
         filled = full_settings(first, folder) | {"seed": experiment.seed}
         begin(folder, document, experiment, Dataset(), filled, conventions, "recover")
-        outcomes = fit_each(posers, folder, workers, setup.progress)
-        failures = [
-            f"{name}: {outcome}" for name, outcome in outcomes.items() if isinstance(outcome, str)
-        ]
+        failed = fit_each(posers, folder, workers, setup.progress)
+        failures = [f"{name}: {why}" for name, why in failed.items()]
         if len(failures) == repeats:
             raise GrowthError(f"every repeat failed. {failures[0]}")
         warn(failures)
@@ -79,8 +79,9 @@ def recover(
                 *summary.get("intervals", {}).get(parameter, (None, None)),
                 *summary["bounds"][parameter],
             )
-            for k, (name, summary) in enumerate(outcomes.items(), 1)
-            if isinstance(summary, dict)
+            for k, (name, own) in enumerate(folder_names(list(posers)).items(), 1)
+            if name not in failed
+            for summary in [read_summary(folder / own)]
             for parameter, estimate in summary["parameters"].items()
         ]
         each = {

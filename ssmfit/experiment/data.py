@@ -70,13 +70,14 @@ def load_entries(
 
 
 def load_files(
-    section: DataSection, lenient: bool = False, conventions: Conventions = CURRENT
+    section: DataSection, each: bool = False, conventions: Conventions = CURRENT
 ) -> Dataset:
-    """If lenient, what cannot be read is passed over, as long as something can."""
+    """For a fit to `each` tree, what cannot be read is passed over, as long as something can."""
     files = [Path(name) for name in getattr(section, section.source)]
     data = Dataset(
         files,
-        lenient=lenient,
+        lenient=each,
+        on_demand=each,
         rejects_doubtful_bases=conventions.rejects_doubtful_bases,
         cloud_reader=conventions.cloud_reader,
         wood_tracer=conventions.wood_tracer,

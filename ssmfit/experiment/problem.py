@@ -30,6 +30,8 @@ SIMULATIONS_PER_PARAMETER = 700
 """The default budget follows the number of free parameters, within limits that the data sets."""
 MANY_PARAMETERS = 12
 """More than these need a larger population, or their slopes are mostly noise."""
+BRIEF_POPULATION, BRIEF_POSTERIOR = 48, 1200
+"""A brief search has this population, and its posterior so many simulations."""
 GROUP_GENERATION = 96
 """Trees in a generation. Signed errors are averaged over its candidates, so each needs but few."""
 GROUP_REPLICATES = 8
@@ -61,8 +63,14 @@ class Problem:
 
     @property
     def posterior_simulations(self) -> int:
-        uncertainty = self.experiment.uncertainty
-        return 0 if uncertainty is None else uncertainty.simulations
+        if (uncertainty := self.experiment.uncertainty) is None:
+            return 0
+        is_stated = "simulations" in uncertainty.model_fields_set
+        return BRIEF_POSTERIOR if self._is_brief and not is_stated else uncertainty.simulations
+
+    @property
+    def _is_brief(self) -> bool:
+        return _is_brief(self.templates[0], self.comparison, self.search, self.conventions)
 
     @property
     def search(self) -> type[Search]:
@@ -98,7 +106,17 @@ class Problem:
         seconds = (0.45 if self.posterior_simulations else 0.9) * (
             self.optimizer.max_time or math.inf
         )
-        return Plan(**given, generations=self.optimizer.generations or math.inf, seconds=seconds)
+        generations = self.optimizer.generations or math.inf
+        return Plan(**given, generations=generations, seconds=seconds, brief=self._is_brief)
+
+
+def _is_brief(
+    first: Model, comparison: Comparison, search: type[Search], conventions: Conventions
+) -> bool:
+    """Say whether the model reads so much from one scan that a brief search does the rest."""
+    is_one_scan = comparison.kind.shows_every_view and not comparison.of_group
+    is_open = first.type.sized_by_parameters and len(free_parameters(first)) > MANY_PARAMETERS
+    return conventions.stops_early and search.by_errors and is_one_scan and is_open
 
 
 def pose(
@@ -209,6 +227,8 @@ def _optimizer(
     else:
         replicates = given.replicates or (GROUP_REPLICATES if group else 1)
         usual = 64 if many and (replicates == 1 or by_errors) else 32
+    if _is_brief(templates[0], comparison, METHODS[method], conventions):
+        usual = BRIEF_POPULATION
     population = given.population or usual
     if given.simulations and not given.population:
         population = max(4, min(population, given.simulations // (4 * replicates)))

@@ -15,7 +15,7 @@ from ssmfit.models.model import MAX_SEGMENTS, Model, grow_within
 from ssmfit.randomness.seeds import derive_seed
 from ssmfit.tree.tree import metrics
 
-REFERENCE_CLONES = 10
+REFERENCE_CLONES = 5
 """A single tree is compared with this many clones."""
 STAND_INS = 30
 """To find the floor, clones stand in for the data this many times."""

@@ -3,7 +3,8 @@
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any
 
@@ -24,6 +25,9 @@ WORKER_SECONDS = 30
 class Cluster:
     def __init__(self, client: Any) -> None:
         self._client, self._known, self.threads = client, set[str](), 1
+
+    def submit(self, call: Callable[[], Any]) -> Future:
+        return self._client.get_executor(pure=False).submit(call)
 
     def admit_newcomers(self) -> bool:
         """Count the workers, and check those that have joined. Say whether any has."""
@@ -107,6 +111,6 @@ def _use_one_thread() -> None:
     threadpool_limits(1)
 
 
-def is_lost_worker(error: BaseException) -> bool:
+def is_lost_worker(error: BaseException | None) -> bool:
     """Dask itself redoes a dead worker's batch, and raises this once several have died on it."""
     return type(error).__name__ == "KilledWorker"

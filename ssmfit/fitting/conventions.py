@@ -52,6 +52,8 @@ class Conventions:
     """Each tree of a group is fitted singly."""
     estimates_faults: bool = True
     """A fault of the scan that the user does not state is estimated, and not taken to be 0."""
+    stops_early: bool = True
+    """`colonizing`'s fit to a scan ends sooner, and spares the trial of other models."""
 
     polishing_errors: Callable[[Comparison], Residuals] = _COARSE
     """The signed errors by which a search on scores polishes its estimate."""
@@ -68,6 +70,8 @@ class Conventions:
     """A model that cannot make the data gets fewer rounds, and early rounds get fewer draws."""
     packs_records: bool = True
     """The checkpoint's values are compressed, and have fewer digits if summaries are among them."""
+    rounds_batch_clones: bool = True
+    """A batch writes its clones with fewer digits, which more than halves their size."""
 
 
 CURRENT = Conventions()

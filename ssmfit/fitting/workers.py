@@ -7,7 +7,10 @@ import re
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
+from functools import partial
+from importlib import import_module
 from typing import Any, Self
 from uuid import uuid4
 
@@ -27,6 +30,8 @@ SHORTEST_BATCH = 10.0
 LOCAL_DISPATCH = 0.0005
 """Seconds."""
 RETRIES = 2
+CALLS_PER_WORKER = 2
+"""So many long calls are under way for each worker: its present one, and its next."""
 
 _HELD: dict[str, Task] = {}
 """In a worker: the tasks that it was last sent, by token."""
@@ -45,6 +50,7 @@ class Workers:
         self._cluster: cluster.Cluster | None = None
         self._scheduler = scheduler
         self._parallel: joblib.Parallel | None = None
+        self._processes = _processes()
         self._stack = ExitStack()
         self._current: tuple[Task | None, str] = (None, "")
         self._seconds_each = 1.0
@@ -65,7 +71,7 @@ class Workers:
                 )
             elif self.count > 1:
                 parallel = joblib.Parallel(
-                    self.count, _processes(), batch_size=1, pre_dispatch="all", max_nbytes=None
+                    self.count, self._processes, batch_size=1, pre_dispatch="all", max_nbytes=None
                 )
                 self._parallel = stack.enter_context(parallel)
             self._stack = stack.pop_all()
@@ -95,7 +101,7 @@ class Workers:
             try:
                 return self._spread(task, inputs)
             except Exception as error:
-                if not (isinstance(error, TerminatedWorkerError) or cluster.is_lost_worker(error)):
+                if not _is_death(error):
                     raise
                 status = re.search(r"\((-?\d+)\)[,}]", str(error))
             finally:
@@ -107,6 +113,43 @@ class Workers:
         if lost is None:
             raise SsmfitError(f"a simulation failed: {message}")
         return [lost(message)]
+
+    def as_completed(
+        self, task: Task, next_input: Callable[[], tuple | None], lost: Callable[[str], Any]
+    ) -> Iterator[tuple[tuple, Any]]:
+        """Give each input with its result as soon as that is there. This is for many long calls.
+
+        Inputs are asked for only as workers fall free, so few are in memory at a time. It ends
+        when there is no next input and no call is under way. `lost` is as in `map`.
+        """
+        if self._parallel is None:
+            yield from ((arguments, task(*arguments)) for arguments in iter(next_input, None))
+            return
+        running: dict[Future, tuple] = {}
+        try:
+            while True:
+                while len(running) < CALLS_PER_WORKER * self.count and (given := next_input()):
+                    running[self._submit(partial(task, *given))] = given
+                if not running:
+                    return
+                done = wait(running, return_when=FIRST_COMPLETED).done
+                self._look_around()
+                if any(_is_death(future.exception()) for future in done):
+                    done = wait(running).done  # One local worker takes the whole pool with it.
+                again = [running.pop(future) for future in done if _is_death(future.exception())]
+                yield from ((running.pop(own), own.result()) for own in done & running.keys())
+                if again:
+                    yield from zip(again, self.map(task, again, lost, singly=True), strict=True)
+        finally:
+            if running and self._cluster is None:
+                self._processes.abort_everything(ensure_ready=False)
+
+    def _submit(self, call: Callable[[], Any]) -> Future:
+        try:
+            return (self._cluster or self._processes).submit(call)
+        except TerminatedWorkerError as error:
+            (failed := Future[Any]()).set_exception(error)
+            return failed
 
     def _look_around(self) -> None:
         if self._cluster is not None and self._cluster.admit_newcomers():
@@ -132,6 +175,22 @@ class Workers:
         assert self._parallel is not None
         call, token = joblib.delayed(_run_batch), self._current[1]
         return self._parallel([call(token, task, batch) for batch in batches]) if batches else []
+
+
+def start_workers(jobs: int | None) -> None:
+    """Let the local workers load ssmfit, and do not wait. joblib keeps them for the next pool."""
+    with Workers(jobs) as workers:
+        for _ in range(workers.count if workers._parallel else 0):
+            workers._submit(_load_libraries)
+
+
+def _load_libraries() -> None:
+    import_module("ssmfit.fitting.assessment")
+    import_module("ssmfit.compiled").load_numba()
+
+
+def _is_death(error: BaseException | None) -> bool:
+    return isinstance(error, TerminatedWorkerError) or cluster.is_lost_worker(error)
 
 
 def _processes() -> LokyBackend:

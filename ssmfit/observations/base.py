@@ -111,6 +111,10 @@ class Observation:
     def prepare(cls, data: "Dataset", options: Any, realistic: bool) -> None:
         """Do the slower work that only a fit needs. A `realistic` model has a trunk and limbs."""
 
+    def loaded(self) -> "Observation":
+        """Give it with all its data in memory, if that was left to be read on demand."""
+        return self
+
     # Measuring.
 
     @property
@@ -301,6 +305,8 @@ class Dataset:
     """The fitted life of each tree, if the data is dated."""
     lenient: bool = False
     """What cannot be read is rejected, and is no error."""
+    on_demand: bool = False
+    """The trees will be used one at a time, so they need not all stay in memory."""
     rejects_doubtful_bases: bool = True
     cloud_reader: Callable[..., Any] | None = None
     wood_tracer: Callable[..., Any] | None = None

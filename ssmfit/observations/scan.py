@@ -18,6 +18,7 @@ from ssmfit.features.starting.habit import habit_of
 from ssmfit.features.traits import traits_of
 from ssmfit.formats import trees
 from ssmfit.formats.paths import TREE_ENDINGS, kind_of_file
+from ssmfit.formats.trees import on_demand
 from ssmfit.models import ModelType
 from ssmfit.models.start_values import StartValues
 from ssmfit.observations.base import Dataset, Figures, Group, Observation
@@ -106,6 +107,7 @@ class Scan(Observation):
     @classmethod
     def read(cls, data: Dataset, options: ScanOptions) -> None:
         reading = trees.Options(options.format, options.unit, options.radius_unit, options.columns)
+        read_again = on_demand.reader(reading)
         for path in data.files:
             with data.passing_over(path.name):
                 if not (options.format or options.columns) and (key := kind_of_file(path)) != "qsm":
@@ -117,7 +119,9 @@ class Scan(Observation):
                 for number in options.trees or file.numbers:
                     with data.passing_over(file.name(number)):
                         found = file.reading(number)
-                        data.observations.append(cls(found.tree))
+                        later = on_demand.TreeOnDemand(found.tree.name, path, read_again)
+                        is_deferred = data.on_demand and len(file) == 1
+                        data.observations.append(cls(later if is_deferred else found.tree))
                         data.warnings += [found.warning] if found.warning else []
 
     @classmethod
@@ -138,9 +142,12 @@ class Scan(Observation):
                     "data"
                 )
 
+    def loaded(self) -> "Scan":
+        return replace(self, subject=self.wood, repeats=[own.loaded() for own in self.repeats])
+
     @property
     def wood(self) -> Tree:
-        return self.subject
+        return on_demand.in_memory(self.subject)
 
     @property
     def base(self) -> list[float]:
@@ -157,7 +164,7 @@ class Scan(Observation):
         return path
 
     def specimen(self, viewing: Viewing) -> Specimen:
-        return Specimen(self.subject, viewing)
+        return Specimen(self.wood, viewing)
 
     @classmethod
     def viewing(cls, group: Group) -> Viewing:

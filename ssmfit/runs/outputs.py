@@ -17,6 +17,7 @@ from ssmfit.fitting.workers import Workers
 from ssmfit.formats.files import write_rows, write_text
 from ssmfit.formats.ownership import completing, is_ours
 from ssmfit.formats.trees import write_tree
+from ssmfit.formats.trees.named_columns import write_rounded
 from ssmfit.models import Model
 from ssmfit.models.cloning import CloneGrower
 from ssmfit.observations import Dataset
@@ -26,7 +27,12 @@ from ssmfit.tree import Tree
 
 
 def write_fit(
-    folder: Path, problem: Problem, solution: Solution, summary: dict[str, Any], shown: int = 0
+    folder: Path,
+    problem: Problem,
+    solution: Solution,
+    summary: dict[str, Any],
+    shown: int = 0,
+    rounded: bool = False,
 ) -> list[Tree]:
     """Gives the first `shown` clones, whether or not so many are written.
 
@@ -43,7 +49,8 @@ def write_fit(
         CloneGrower([solution.model], summary["seed"]).grow(max(clones, shown))
     ):
         if k < clones:
-            write_tree(clone.tree, folder / "clones" / f"{clone.tree.name}.csv")
+            path = folder / "clones" / f"{clone.tree.name}.csv"
+            (write_rounded if rounded else write_tree)(clone.tree, path)
         if k < shown:
             first.append(clone.tree)
     return first

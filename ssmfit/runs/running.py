@@ -18,7 +18,7 @@ from ssmfit.experiment.synthetic import true_value
 from ssmfit.experiment.templates import model_names
 from ssmfit.fitting.conventions import CURRENT, Conventions
 from ssmfit.fitting.evaluator import Evaluator, Progress
-from ssmfit.fitting.workers import Workers
+from ssmfit.fitting.workers import Workers, start_workers
 from ssmfit.formats.document import Document
 from ssmfit.formats.ownership import discard
 from ssmfit.models.warming import compiling
@@ -110,7 +110,7 @@ def run_document(document: Document, setup: Setup) -> tuple[Path, dict[str, Any]
         )
     if experiment.each:
         return *_fit_each(document, experiment, conventions, setup), None
-    with document.at(), compiling_meanwhile(experiment, conventions, setup):
+    with document.at(), getting_ready(experiment, conventions, setup):
         data = _load(experiment, conventions)
         problem = pose(experiment, data.observations, conventions)
     with workplace(document.path, setup) as (folder, workers):
@@ -145,10 +145,12 @@ def workplace(experiment: Path, setup: Setup) -> Iterator[tuple[Path, Workers]]:
 
 
 @contextmanager
-def compiling_meanwhile(
-    experiment: Experiment, conventions: Conventions, setup: Setup
-) -> Iterator[None]:
-    with compiling(model_names(experiment.model, conventions) if setup.jobs != 1 else ()) as cold:
+def getting_ready(experiment: Experiment, conventions: Conventions, setup: Setup) -> Iterator[None]:
+    """Use the other cores during the block: start the workers, and compile the likeliest model."""
+    if setup.scheduler is None:
+        start_workers(setup.jobs)
+    first = model_names(experiment.model, conventions)[:1]
+    with compiling(first if setup.jobs != 1 else ()) as cold:
         if cold and setup.progress is not None:
             setup.progress("compiling", 0, 0, None)
         yield
@@ -175,29 +177,20 @@ def _fit_each(
 ) -> tuple[Path, dict[str, Any]]:
     def poser(subject: Observation) -> Problem:
         with document.at():
-            return pose(experiment, [subject], conventions)
+            return pose(experiment, [subject.loaded()], conventions)
 
-    with document.at(), compiling_meanwhile(experiment, conventions, setup):
+    with document.at(), getting_ready(experiment, conventions, setup):
         data = _load(experiment, conventions)
         _refuse_if_none_can_be_posed(experiment, data, conventions)
     with workplace(document.path, setup) as (folder, workers):
         begin(folder, document, experiment, data, given_settings(experiment, folder), conventions)
         write_lives(folder, data)
         posers = {subject.name: partial(poser, subject) for subject in data.observations}
-        outcomes = fit_each(posers, folder, workers, setup.progress)
-        failed = data.rejected | {
-            name: why for name, why in outcomes.items() if isinstance(why, str)
-        }
+        failed = data.rejected | fit_each(posers, folder, workers, setup.progress)
         warn(f"{name} was not fitted: {why}" for name, why in failed.items())
         summary = {"format_version": FORMAT_VERSION, "seed": experiment.seed, "failed": failed}
-        summary = write_batch(
-            folder,
-            data.title(),
-            outcomes,
-            summary | provenance(data, []),
-            data.observations,
-            workers,
-        )
+        summary |= provenance(data, [])
+        summary = write_batch(folder, data.title(), summary, data.observations, workers)
     if not summary["trees"]:
         raise GrowthError("no tree could be fitted")
     return folder, summary
@@ -209,7 +202,7 @@ def _refuse_if_none_can_be_posed(
     """Then the fault is the experiment's, and not any one tree's."""
     for subject in data.observations:
         try:
-            pose(experiment, [subject], conventions)
+            pose(experiment, [subject.loaded()], conventions)
         except SettingError:
             if subject is data.observations[-1]:
                 raise

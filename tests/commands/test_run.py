@@ -41,8 +41,10 @@ def test_lignum_gives_the_same_result_on_one_worker_and_two(save, tmp_path, no_r
     assert one.summary["failed_simulations"] > 0 and isinstance(one.parameters["years"], int)
 
 
-def test_auto_ranks_models_and_fits_the_best(save, tmp_path, no_report):
-    path = save(START.replace("lignum", "auto") + "optimizer: {simulations: 400}")
+def test_auto_ranks_models_and_fits_the_best(save, tmp_path, no_report, monkeypatch):
+    path = save(START.replace("lignum", "auto") + "optimizer: {simulations: 100}")
+    assert list(ssmfit.run(path, out=tmp_path / "a", jobs=1).summary["ranking"]) == ["colonizing"]
+    monkeypatch.setattr("ssmfit.fitting.search.selection.GOOD_START", 0)
     result = ssmfit.run(path, out=tmp_path / "r", jobs=1)
     ranking = result.summary["ranking"]
     assert len(ranking) == 2 and result.model.name == min(ranking, key=ranking.get)

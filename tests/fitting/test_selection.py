@@ -1,3 +1,4 @@
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -36,3 +37,11 @@ def test_the_farther_behind_a_model_is_the_sooner_it_is_dropped(score, generatio
 def test_a_slow_starter_can_still_win():
     late, early = Runner("late", lambda n: 0.6 / n), Runner("early", lambda _: 0.2)
     assert best_of([early, late], PLAN)[0] is late
+
+
+@pytest.mark.parametrize(("score", "tried"), [(0.2, ["first"]), (0.4, ["second", "first"])])
+def test_a_brief_search_tries_another_model_only_after_a_poor_start(score, tried):
+    first, second = Runner("first", lambda _: score), Runner("second", lambda _: 0.15)
+    best, ranking = best_of([first, second], replace(PLAN, brief=True))
+    assert list(ranking) == tried and best.objective.space.template.name == tried[0]
+    assert bool(second.generations) == ("second" in tried)

@@ -2,7 +2,7 @@ import os
 
 import numpy as np
 
-from ssmfit.fitting.workers import Workers
+from ssmfit.fitting.workers import CALLS_PER_WORKER, Workers
 
 
 def test_after_a_worker_dies_large_arrays_still_arrive_as_ordinary_ones():
@@ -14,3 +14,20 @@ def test_after_a_worker_dies_large_arrays_still_arrive_as_ordinary_ones():
         assert workers.map(described, inputs) == ordinary
         assert workers.map(os._exit, [(3,)], str) == ["its worker process exited with status 3"]
         assert workers.map(described, inputs) == ordinary
+
+
+def test_long_calls_are_asked_for_as_workers_fall_free_and_outlive_a_death():
+    def squared(number):
+        return os._exit(3) if number == 5 else number**2
+
+    waiting, found, ahead = [(k,) for k in range(20)], {}, []
+
+    def next_input():
+        ahead.append(20 - len(waiting) - len(found))
+        return waiting.pop() if waiting else None
+
+    with Workers(2) as workers:
+        for (number,), result in workers.as_completed(squared, next_input, str):
+            found[number] = result
+    assert found == {k: k**2 for k in range(20)} | {5: "its worker process exited with status 3"}
+    assert max(ahead) < 2 * CALLS_PER_WORKER

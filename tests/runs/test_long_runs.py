@@ -20,7 +20,7 @@ from running import alive, process, wait_for
 
 import ssmfit
 from ssmfit.fitting.workers import Workers
-from ssmfit.runs import batch
+from ssmfit.runs.batch import turns as batch
 from ssmfit.runs.folder import claimed
 
 pytestmark = pytest.mark.usefixtures("no_report")
@@ -170,7 +170,7 @@ def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):
     problem = pose(experiment, load_data(experiment).observations)
     journal, solution, turns = [], None, 0
     while solution is None:
-        added, solution = batch._take_turn(problem, journal)
+        added, solution, *_ = batch.take_turn(problem, journal)
         journal, turns = journal + added, turns + 1
     assert turns > 1 and solution.model.parameters.items() >= alone[1]["parameters"].items()
 

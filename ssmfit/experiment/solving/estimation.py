@@ -57,7 +57,7 @@ def estimate(problem: Problem, evaluate: Evaluator, on_stop: OnStop | None) -> E
     searches = [problem.search(objective, evaluate) for objective in problem.objectives()]
     evaluate.expected = expected_simulations(plan, searches) + problem.posterior_simulations
     try:
-        for search in searches:
+        for search in searches[: 1 if plan.brief else None]:  # Its rivals are seldom tried.
             _compile_before_workers_do(search.objective, evaluate)
         search, ranking = best_of(searches, plan)
         search.advance(plan)

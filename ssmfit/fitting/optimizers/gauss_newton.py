@@ -46,6 +46,8 @@ MOST_DEATHS = 0.75
 PLATEAU_ROUNDS = 3
 LEAST_GAIN = 0.02
 """L has settled when the last `PLATEAU_ROUNDS` gain less than this share on those before."""
+BRIEF_ROUNDS = 2
+"""A brief search ends so many rounds after L has first settled."""
 CORRECTION_SHARE = 0.15
 """The last rounds correct all of an error in size, but only this share of the other errors."""
 
@@ -81,8 +83,9 @@ class GaussNewton:
         population: int,
         seed: int,
         faults: int = 0,
+        brief: bool = False,
     ) -> None:
-        self.centre, self.population = centre, population
+        self.centre, self.population, self._brief = centre, population, brief
         self._steps, self._groups, self._seed = steps, groups, seed
         is_fault = np.arange(len(centre)) >= len(centre) - faults
         self._resting_point, self._centring = (
@@ -104,6 +107,8 @@ class GaussNewton:
 
     @property
     def finished(self) -> bool:
+        if self._brief:
+            return self._plateaus > 0 and self._since >= BRIEF_ROUNDS
         return self._plateaus >= len(WIDEST)
 
     def estimates(self) -> np.ndarray:

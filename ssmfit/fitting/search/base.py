@@ -30,6 +30,8 @@ class Plan:
     simulations: int
     generations: float = math.inf
     seconds: float = math.inf
+    brief: bool = False
+    """The model has more parameters than the data can decide, so a long search would fit chance."""
 
 
 class Generation(NamedTuple):

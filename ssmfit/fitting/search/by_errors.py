@@ -9,6 +9,8 @@ from ssmfit.fitting.search.base import Plan, Search
 GLOBAL_GENERATIONS = 2
 """The genetic algorithm (GA) gets this many generations, and more while most of its trees die."""
 CORRECTION_ROUNDS = 4
+BRIEF_CORRECTION = 24
+"""A brief search corrects its estimate with so many trees a round."""
 REUSED_ROUNDS = 12
 """The posterior may take this many of the last rounds as its first."""
 
@@ -16,6 +18,8 @@ REUSED_ROUNDS = 12
 class GaussNewtonSearch(Search):
     by_errors = True
     usual_generations = 26
+    _correcting = 0
+    """How many trees each of the last corrections grows."""
 
     @property
     def level(self) -> float:
@@ -44,9 +48,9 @@ class GaussNewtonSearch(Search):
             np.append(residuals.exact & (not self.objective.comparison.of_group), False),
         )
         space, seed = self.objective.space, self.evaluate.seed
-        newton = GaussNewton(
-            self.guesses[0], space.steps, groups, plan.population, seed, len(space.priors)
-        )
+        settings = plan.population, seed, len(space.priors), plan.brief
+        newton = GaussNewton(self.guesses[0], space.steps, groups, *settings)
+        self._correcting = min(plan.population, BRIEF_CORRECTION if plan.brief else plan.population)
         for points, values in self._recent:
             newton.remember(self._as_simulated(points), self._errors(values))
         return newton
@@ -78,7 +82,7 @@ class GaussNewtonSearch(Search):
             return start
         newton.begin_corrections(start, low, high)
         for k in range(max(1, min(CORRECTION_ROUNDS, len(self.history) // 3))):
-            points = np.tile(newton.centre, (newton.population, 1))
+            points = np.tile(newton.centre, (self._correcting, 1))
             points, values = self.evaluate(self.objective, points, stage, k)
             newton.correct(self._as_simulated(points), self._errors(values))
             self._score = float(values[:, 0].mean())

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ssmfit.errors import InputError, unknown
-from ssmfit.formats.files import inert
+from ssmfit.formats.files import inert, replacing
 from ssmfit.formats.table import Table, key_of, unit_of
 from ssmfit.formats.trees.cylinders import METRES, Cylinders, Options, Rest, Source
 from ssmfit.formats.trees.rounding import COARSE, steps_of
@@ -38,6 +38,8 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "age": ("age",),
 }
 """These are ssmfit's columns with their other names. Case and punctuation are ignored."""
+POSITION_DIGITS, RADIUS_DIGITS = 6, 4
+"""A rounded table has so many digits. Positions all have the decimal places of the height."""
 
 NATIVE = ("id", "parent", *(f"{end}_{c}" for end in ("start", "end") for c in "xyz"))
 NATIVE += ("radius", "length", "branch_order")
@@ -260,17 +262,43 @@ def _rows_of(whole: Cylinders, rows: np.ndarray) -> Cylinders:
 
 def write(tree: Tree, path: Path, rest: Rest) -> list[str]:
     """Write ssmfit's own CSV. Every number is written in full, so that it reads back the same."""
+    columns = _columns_of(tree)
+    for name, values in rest.columns.items():
+        texts = np.array([inert(cell) for cell in values]) if values.dtype.hasobject else values
+        columns.setdefault(str(inert(re.sub(r'[,;"\s]+', " ", name))), texts)
+    _write_columns(columns, path)
+    return rest.parts
+
+
+def write_rounded(tree: Tree, path: Path) -> None:
+    """Write the same table in under half the bytes. A tree of 10 to 99 m is true to 0.1 mm."""
+    columns = _columns_of(tree)
+    for name, values in columns.items():
+        if name.startswith(("start", "end", "length")):
+            columns[name] = _rounded(values, tree.height, POSITION_DIGITS)
+        elif name in ("radius", "foliage"):
+            columns[name] = _rounded(values, values, RADIUS_DIGITS)
+    with replacing(path) as target:
+        _write_columns(columns, target)
+
+
+def _rounded(values: np.ndarray, size: np.ndarray | float, digits: int) -> np.ndarray:
+    """Keep the decimal places that would give `size` so many digits."""
+    factor = 10 ** (digits - 1 - np.floor(np.log10(np.maximum(size, 1e-12))))
+    return np.rint(values * factor) / factor + 0.0
+
+
+def _columns_of(tree: Tree) -> dict[str, np.ndarray]:
     columns = {"id": np.arange(1, len(tree) + 1), "parent": tree.parent + 1}
     for what, points in (("start", tree.start), ("end", tree.end)):
         columns |= {f"{what}_{letter}": points[:, k] for k, letter in enumerate("xyz")}
     columns |= {"radius": tree.radius, "length": tree.length, "branch_order": tree.order}
-    columns |= {k: v for k in ("foliage", "age") if (v := getattr(tree, k)) is not None}
-    for name, values in rest.columns.items():
-        texts = np.array([inert(cell) for cell in values]) if values.dtype.hasobject else values
-        columns.setdefault(str(inert(re.sub(r'[,;"\s]+', " ", name))), texts)
+    return columns | {k: v for k in ("foliage", "age") if (v := getattr(tree, k)) is not None}
+
+
+def _write_columns(columns: Mapping[str, np.ndarray], path: Path) -> None:
     with path.open("wb") as file:
         file.write(",".join(columns).encode() + b"\n")
         pyarrow.csv.write_csv(
             pa.table(columns), file, pyarrow.csv.WriteOptions(include_header=False)
         )
-    return rest.parts

@@ -18,6 +18,7 @@ from ssmfit.report.page import write_batch_report
 from ssmfit.report.verdict import badness, errors
 from ssmfit.runs.model_file import read_model
 from ssmfit.runs.outputs import storing, write_summary
+from ssmfit.runs.stored import read_summary
 from ssmfit.runs.summary import doubtful_trees
 from ssmfit.tree import Tree
 
@@ -33,9 +34,9 @@ _KEPT = {
 
 
 def folder_names(names: list[str]) -> dict[str, str]:
-    """A safe and distinct folder name for each."""
+    """Give each tree a safe folder of its own, within the batch's."""
     return {
-        name: f"{k:03d}_{re.sub(r'[^0-9A-Za-z_-]+', '_', name)[:60]}"
+        name: f"trees/{k:03d}_{re.sub(r'[^0-9A-Za-z_-]+', '_', name)[:60]}"
         for k, name in enumerate(names, 1)
     }
 
@@ -43,19 +44,17 @@ def folder_names(names: list[str]) -> dict[str, str]:
 def write_batch(
     folder: Path,
     title: str,
-    outcomes: dict[str, Any],
     summary: dict[str, Any],
     observations: Sequence[Observation],
     workers: Workers,
 ) -> dict[str, Any]:
     """trees.csv, the report and result.json of a batch. Gives the last of these."""
-    folders = folder_names(list(outcomes))
-    fits: dict[str, Any] = {
-        name: {"folder": f"trees/{folders[name]}"} | {k: v for k, v in fit.items() if k in _KEPT}
-        for name, fit in outcomes.items()
-        if isinstance(fit, dict)
-    }
     named = {one.name: one for one in observations}
+    fits: dict[str, Any] = {
+        name: {"folder": own} | {k: v for k, v in read_summary(folder / own).items() if k in _KEPT}
+        for name, own in folder_names(list(named)).items()
+        if name not in summary["failed"]
+    }
     for name, fit in fits.items():
         if (base := named[name].base) is not None:
             fit["base"] = base
@@ -71,7 +70,7 @@ def write_batch(
     cells = [[row.get(key) for key in header] for row in rows]
     worst = sorted(fits, key=lambda name: badness(fits[name]), reverse=True)
     pairs = [
-        (named[name], _a_clone(folder / fits[name]["folder"], summary["seed"]))
+        (named[name].loaded(), _a_clone(folder / fits[name]["folder"], summary["seed"]))
         for name in worst[:MOST_PAIRS]
     ]
     drawn = dict(zip(worst, workers.map(_side_by_side, pairs), strict=False))
