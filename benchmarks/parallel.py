@@ -1,17 +1,16 @@
 """Workers, long runs and batches.
 
-python benchmarks/parallel.py efficiency | memory | batch
+python benchmarks/parallel.py efficiency | memory
 """
 
 import sys
 import tempfile
 import time
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import yaml
-from common import DATA, ROOT, fit, header, row, watched
+from common import ROOT, header, row, watched
 
 from ssmfit.experiment.data import load_data
 from ssmfit.experiment.problem import pose
@@ -111,24 +110,6 @@ def memory() -> None:
             )
 
 
-def batch() -> None:
-    header(["trees of the plot", "fitted", "seconds"])
-    experiment = {
-        "model": "self_organizing",
-        "each": True,
-        "clones": 1,
-        "optimizer": {"simulations": 200},
-    }
-    for trees in ([1, 2, 3, 4], list(range(5, 88, 10)), list(range(1, 88))):
-        result, seconds = fit(
-            experiment
-            | {"data": {"qsm": str(DATA / "qsm/pytreefile/raycloud_trees.txt"), "trees": trees}}
-        )
-        if len(trees) > 4:  # The first only starts the workers.
-            row(len(trees), len(result.summary["trees"]), seconds)
-    print("Not fitted:", dict(Counter(result.summary["failed"].values())))
-
-
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["efficiency", "memory", "batch"]:
-        {"efficiency": efficiency, "memory": memory, "batch": batch}[part]()
+    for part in sys.argv[1:] or ["efficiency", "memory"]:
+        {"efficiency": efficiency, "memory": memory}[part]()
