@@ -133,7 +133,7 @@ class Scan(Observation):
         data.observations, every = [], [scan.subject for scan in scans]
         for rows in [range(len(scans))] if options.same_tree else find_repeats(every):
             own, models = [scans[k] for k in rows], [every[k] for k in rows]
-            typical = own[most_typical(models)]
+            typical = own[most_typical(models) if own[1:] else 0]
             data.observations.append(replace(typical, repeats=own if own[1:] else ()))
             if own[1:] and not options.same_tree:
                 data.warnings.append(
