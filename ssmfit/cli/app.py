@@ -24,48 +24,66 @@ def _top(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """Fit stochastic tree-growth models to scans and photos of real trees."""
+    """Fit growth models to laser scans, photos and measurements of real trees.
+
+    To begin, run `ssmfit init --data FILE`. For help on a command, add --help to it.
+    """
     if context.invoked_subcommand is None:
         print(f"ssmfit {__version__}" if version else context.get_help())
 
 
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same trees.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
-Foliage = Annotated[bool, typer.Option("--foliage", help="Show leaves in meshes and pictures.")]
+Foliage = Annotated[bool, typer.Option("--foliage", help="Add leaves to meshes and pictures.")]
 LeafArea = Annotated[
     float | None,
-    typer.Option(metavar="M2", help="Leaves of this area, on one side. Default: by the stem."),
+    typer.Option(
+        metavar="M2", help="The one-sided area of all leaves. Default: estimated from the stem."
+    ),
 ]
 LeafShape = Annotated[
-    str | None, typer.Option(help="oval, round, lance, diamond, triangle or needle.")
+    str | None,
+    typer.Option(help="The leaves' shape: oval, round, lance, diamond, triangle or needle."),
 ]
-LeafSize = Annotated[float | None, typer.Option(metavar="M", help="A leaf's length.")]
+LeafSize = Annotated[
+    float | None, typer.Option(metavar="M", help="The length of a leaf, in metres.")
+]
 LeafAngles = Annotated[
     str | None,
-    typer.Option(help="spherical, planophile, erectophile, plagiophile, extremophile or uniform."),
+    typer.Option(
+        help="How the leaves are tilted: spherical, planophile, erectophile, plagiophile, "
+        "extremophile or uniform."
+    ),
 ]
-Up = Annotated[str | None, typer.Option(help="The upward axis of an OBJ or a PLY: z, or y.")]
+Up = Annotated[
+    str | None, typer.Option(help="Which axis points up in an OBJ or a PLY: z (the default) or y.")
+]
 Triangles = Annotated[
     int | None,
-    typer.Option(metavar="N", help="Keep a mesh within so many triangles, with leaves on cards."),
+    typer.Option(metavar="N", help="Simplify each mesh to at most this many triangles."),
 ]
 Lod = Annotated[bool, typer.Option("--lod", help="Add two coarser levels of detail to a GLB.")]
-PlotSeed = Annotated[int | None, typer.Option(min=0, help="In place of the stand file's.")]
+PlotSeed = Annotated[
+    int | None, typer.Option(min=0, help="Use this seed instead of the stand file's.")
+]
 AllowCode = Annotated[
     bool,
-    typer.Option("--allow-code", help="Let the model file run the function or program it names."),
+    typer.Option("--allow-code", help="Let a model file run the code that it names."),
 ]
 Format = Annotated[
     str | None,
     typer.Option(
-        help="Read as mat, csv, treeqsm, treegraph, raycloud or mtg. Default: by content."
+        help="The input's format: mat, csv, treeqsm, treegraph, raycloud or mtg. "
+        "Default: recognised from its content."
     ),
 ]
 Unit = Annotated[str | None, typer.Option(help="The file's unit of length: m, cm or mm.")]
-RadiusUnit = Annotated[str | None, typer.Option(help="The unit of radii, where it differs.")]
+RadiusUnit = Annotated[
+    str | None, typer.Option(help="The unit of the radii, if it differs from --unit.")
+]
 Column = Annotated[
     list[str] | None,
-    typer.Option(metavar="OURS=THEIRS", help="Name a table's column, as in radius=r."),
+    typer.Option(metavar="OURS=THEIRS", help="Say which column holds a quantity, as in radius=r."),
 ]
 
 

@@ -19,37 +19,53 @@ _TESTS = (
 
 def compare(
     a: Annotated[
-        str, typer.Argument(metavar="A", help="A file, folder, pattern, list a,b,c, model or run.")
+        str,
+        typer.Argument(
+            metavar="A",
+            help="The first group: a file, folder, pattern, list such as a,b,c, "
+            "text file of paths, model or run.",
+        ),
     ],
-    b: Annotated[str | None, typer.Argument(metavar="B", help="Likewise.")] = None,
+    b: Annotated[str | None, typer.Argument(metavar="B", help="The second group.")] = None,
     as_json: Json = False,
     number: Annotated[
-        int, typer.Option("-n", min=1, help="Trees to grow from a model file.")
+        int, typer.Option("-n", min=1, help="How many trees to grow from a model file.")
     ] = 100,
     seed: Seed = 1,
     allow_code: AllowCode = False,
     labels: Annotated[
         Path | None,
-        typer.Option(metavar="TABLE", help="In B's place: a label for each tree of A."),
+        typer.Option(
+            metavar="TABLE", help="Instead of B, a table that sorts the trees of A into groups."
+        ),
     ] = None,
     by: Annotated[
-        str | None, typer.Option(metavar="COLUMN", help="Which labels of the table.")
+        str | None,
+        typer.Option(metavar="COLUMN", help="The column of --labels that names the groups."),
     ] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the differences.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the differences in this picture file.")
+    ] = None,
     trait: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Compare this column of `traits`, not the usual five."),
+        typer.Option(
+            metavar="NAME", help="Compare this trait instead of the usual five. You can repeat it."
+        ),
     ] = None,
     size: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The trait to allow for. Default: dbh_m.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Also compare the groups at equal values of this trait. Default: dbh_m.",
+        ),
     ] = None,
 ) -> None:
-    """Measure and test the difference between two trees, groups, plots or fits."""
+    """Test whether two trees, groups, plots or fits differ."""
     from ssmfit.commands.compare import Comparing
     from ssmfit.report import contrasts, groups
 
     if (b is None) == (labels is None) or (by and labels is None):
-        raise InputError("give A and B, or else A alone and --labels")
+        raise InputError("name two groups to compare, or name one and add --labels TABLE")
     traits = [name.strip() for names in trait or () for name in names.split(",")]
     with announcing_compilation():
         found = Comparing(traits, size, plot)

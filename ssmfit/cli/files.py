@@ -33,7 +33,9 @@ from ssmfit.cli.app import (
 from ssmfit.cli.terminal import announcing_compilation, progress_bar, say, show, show_table
 from ssmfit.errors import InputError
 
-Segmentation = Annotated[str, typer.Option(help="For photos: scene, sam or threshold.")]
+Segmentation = Annotated[
+    str, typer.Option(help="How the tree is found in a photo: scene, sam or threshold.")
+]
 
 
 def inspect(
@@ -41,32 +43,43 @@ def inspect(
         list[str], typer.Argument(metavar="PATH...", help="Files, folders or patterns.")
     ],
     as_json: Json = False,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw what was read.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw what was read in this picture file.")
+    ] = None,
     masks: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Write each photo's mask here, unless it has one."),
+        typer.Option(
+            metavar="DIR", help="Save each photo's outline in this folder, unless it has one there."
+        ),
     ] = None,
     segmentation: Segmentation = "scene",
     tree: Annotated[
-        list[int] | None, typer.Option(help="Take this tree of a file, from 1 or by its id.")
+        list[int] | None,
+        typer.Option(help="Read only this tree of the file: its number, from 1, or its id."),
     ] = None,
     stem_map: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a cloud's trees as an inventory.")
+        Path | None,
+        typer.Option(metavar="FILE", help="List the trees of a point cloud in this CSV file."),
     ] = None,
     inventory: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Match this to a cloud, to lend it species and DBH."),
+        typer.Option(
+            metavar="FILE",
+            help="A field inventory, from which a cloud's trees get species and DBH.",
+        ),
     ] = None,
     up: Annotated[
         str | None,
-        typer.Option(metavar="AXIS", help="A cloud's upward axis, such as y. Default: found."),
+        typer.Option(
+            metavar="AXIS", help="Which axis of a cloud points up, such as y. Default: detected."
+        ),
     ] = None,
     format: Format = None,
     unit: Unit = None,
     radius_unit: RadiusUnit = None,
     column: Column = None,
 ) -> None:
-    """Show what is read from scans, clouds or photos."""
+    """Show what ssmfit reads from scans, clouds or photos."""
     from ssmfit.commands.inspect import Inspection
 
     with announcing_compilation():
@@ -112,12 +125,15 @@ def outline(
         list[str], typer.Argument(metavar="PHOTOS...", help="Files, folders or patterns.")
     ],
     masks: Annotated[
-        Path, typer.Option(metavar="DIR", help="Where masks are read and saved.")
+        Path, typer.Option(metavar="DIR", help="The folder where the outlines are saved.")
     ] = Path("masks"),
     segmentation: Segmentation = "scene",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="Default: one that is free.")] = 0,
+    port: Annotated[
+        int,
+        typer.Option(min=0, max=65535, help="The port of the page. With 0, ssmfit chooses one."),
+    ] = 0,
 ) -> None:
-    """Correct the outlines of photos with the mouse, on a local page."""
+    """Correct the outlines of photos, in your browser."""
     from ssmfit.commands.outline import open_server
 
     with progress_bar() as progress:
@@ -132,12 +148,17 @@ def outline(
 
 
 def convert(
-    source: Annotated[Path, typer.Argument(metavar="IN", help="A tree file.")],
+    source: Annotated[Path, typer.Argument(metavar="IN", help="The file that holds the tree.")],
     target: Annotated[
         Path,
-        typer.Argument(metavar="OUT", help="Ends in csv, mat, mtg, ply, obj, glb, png or svg."),
+        typer.Argument(
+            metavar="OUT",
+            help="The file to write. It ends in csv, mat, mtg, ply, obj, glb, png or svg.",
+        ),
     ],
-    tree: Annotated[int | None, typer.Option(help="Take this tree of a file, from 1.")] = None,
+    tree: Annotated[
+        int | None, typer.Option(help="Read only this tree of the file, counted from 1.")
+    ] = None,
     foliage: Foliage = False,
     leaf_area: LeafArea = None,
     leaf_shape: LeafShape = None,
@@ -151,7 +172,7 @@ def convert(
     radius_unit: RadiusUnit = None,
     column: Column = None,
 ) -> None:
-    """Write a tree in another format. A file OUT that may be your own work is never lost."""
+    """Write a tree in another format."""
     from ssmfit.commands.convert import write_converted
 
     with announcing_compilation():
@@ -166,28 +187,42 @@ def convert(
 def scan(
     tree: Annotated[
         Path,
-        typer.Argument(metavar="TREE", help="A tree file, or a plot as `stand` takes it."),
+        typer.Argument(
+            metavar="TREE", help="A tree's file, a stand file, or the folder of a batch."
+        ),
     ],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in las, laz, ply, csv or txt.")],
+    out: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE", help="The file to write. It ends in las, laz, ply, csv or txt."
+        ),
+    ],
     position: Annotated[
         list[str] | None,
         typer.Option(
             metavar="X,Y,Z",
-            help="A scanner: from a tree's base, or at a plot's x and y and above its ground.",
+            help="Where a scanner stands, in metres from the tree's base. In a plot, give its "
+            "x and y, and its height above the ground. You can repeat it.",
         ),
     ] = None,
     resolution: Annotated[
         float | None,
-        typer.Option(min=1e-4, max=10, help="Degrees between rays. Default: 0.05; a plot's 0.2."),
+        typer.Option(
+            min=1e-4,
+            max=10,
+            help="The angle between rays, in degrees. Default: 0.05, or 0.2 for a plot.",
+        ),
     ] = None,
     airborne: Annotated[
         float | None,
-        typer.Option(metavar="DENSITY", min=0.01, help="From the air, with so many pulses a m²."),
+        typer.Option(
+            metavar="DENSITY", min=0.01, help="Scan from the air, with this many pulses per m²."
+        ),
     ] = None,
     seed: PlotSeed = None,
     allow_code: AllowCode = False,
 ) -> None:
-    """Scan a tree or a plot virtually, into a labelled point cloud."""
+    """Scan a tree or a plot with a virtual laser."""
     from ssmfit.commands.scan import Survey, write_scan
 
     with announcing_compilation():
@@ -196,14 +231,20 @@ def scan(
 
 
 def fetch(
-    name: Annotated[str, typer.Argument(help="ruotsinkyla: the six pines of Potapov et al. 2016.")],
+    name: Annotated[
+        str,
+        typer.Argument(help="Which scans: ruotsinkyla is the six pines of Potapov et al. 2016."),
+    ],
     origin: Annotated[
         str | None,
         typer.Option("--from", metavar="DIR", help="Take the files from this folder or URL."),
     ] = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: data/qsm/NAME.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder for the files. Default: data/qsm/NAME."),
+    ] = None,
 ) -> None:
-    """Download public sample scans, checked by SHA-256."""
+    """Download real sample scans."""
     from ssmfit.commands.fetch import fetch
     from ssmfit.formats.samples import SAMPLES
 

@@ -19,20 +19,36 @@ from ssmfit.cli.terminal import (
 )
 from ssmfit.errors import Interrupted
 
-Experiment = Annotated[Path, typer.Argument(metavar="EXPERIMENT.yaml", show_default=False)]
-Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="The run folder. Default: a new one in runs/.")
+Experiment = Annotated[
+    Path,
+    typer.Argument(
+        metavar="EXPERIMENT.yaml",
+        show_default=False,
+        help="The file that names the data and the model.",
+    ),
 ]
-Jobs = Annotated[int | None, typer.Option(help="Worker processes. Default: one for each core.")]
-Seed = Annotated[int | None, typer.Option(min=0, help="Replace the experiment's seed.")]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The folder for the results. Default: a new one in runs/."),
+]
+Jobs = Annotated[
+    int | None, typer.Option(help="How many processes to use. Default: one for each core.")
+]
+Seed = Annotated[int | None, typer.Option(min=0, help="Use this seed instead of the experiment's.")]
 Set = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="a.b=VALUE", help="Replace a value of the experiment."),
+    typer.Option(
+        "--set",
+        metavar="a.b=VALUE",
+        help="Change a key of the experiment, as in optimizer.simulations=500.",
+    ),
 ]
-Resume = Annotated[bool, typer.Option("--resume", help="Go on from the folder's checkpoint.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Continue the run in the --out folder.")]
 Scheduler = Annotated[
     str | None,
-    typer.Option(metavar="ADDRESS", help="Work on a Dask cluster, such as tcp://host:8786."),
+    typer.Option(
+        metavar="ADDRESS", help="Use the Dask cluster at this address, such as tcp://host:8786."
+    ),
 ]
 
 
@@ -45,7 +61,7 @@ def run(
     resume: Resume = False,
     scheduler: Scheduler = None,
 ) -> None:
-    """Fit a model to data, and write it with clones and a report."""
+    """Fit a model to your data, and write a report."""
     from ssmfit.experiment.reading import overridden
     from ssmfit.formats.document import read_document
     from ssmfit.runs.running import Setup, run_document, with_seed
@@ -80,12 +96,15 @@ def _show_verdict(summary: dict[str, Any]) -> None:
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path(),
+    folder: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="The folder for the experiment.")
+    ] = Path(),
     data: Annotated[
-        str | None, typer.Option(metavar="PATH", help="Scans, clouds or photos. Default: a sample.")
+        str | None,
+        typer.Option(metavar="PATH", help="Your scans, clouds or photos. Default: a sample tree."),
     ] = None,
 ) -> None:
-    """Write a commented experiment that runs as it is."""
+    """Write an experiment file to start from."""
     from ssmfit.commands.init import write_starter
 
     with announcing_compilation():
@@ -96,7 +115,9 @@ def init(
 
 def recover(
     experiment: Experiment,
-    repeats: Annotated[int, typer.Option(min=1, help="Fits, each to fresh data.")] = 5,
+    repeats: Annotated[
+        int, typer.Option(min=1, help="How many fits to make, each to new data.")
+    ] = 5,
     out: Out = None,
     jobs: Jobs = None,
     seed: Seed = None,
@@ -104,7 +125,7 @@ def recover(
     resume: Resume = False,
     scheduler: Scheduler = None,
 ) -> None:
-    """Fit data grown from known parameters, and give the errors."""
+    """Test whether a fit finds parameters that are known."""
     from ssmfit.commands.recover import COLUMNS, recover
     from ssmfit.runs.running import Setup, with_seed
 

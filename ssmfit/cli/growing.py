@@ -23,12 +23,17 @@ from ssmfit.cli.terminal import announcing_compilation, say, show, show_table
 
 
 def clone(
-    model: Annotated[Path, typer.Argument(metavar="MODEL.yaml", show_default=False)],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the trees go.")],
-    number: Annotated[int, typer.Option("-n", min=1, help="How many trees.")] = 5,
+    model: Annotated[
+        Path,
+        typer.Argument(
+            metavar="MODEL.yaml", show_default=False, help="A model file, or the folder of a run."
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the trees.")],
+    number: Annotated[int, typer.Option("-n", min=1, help="How many trees to grow.")] = 5,
     seed: Seed = 1,
     format: Annotated[
-        str, typer.Option(help="csv, mat, mtg, ply, obj, glb, png, svg or gif.")
+        str, typer.Option(help="The files' format: csv, mat, mtg, ply, obj, glb, png, svg or gif.")
     ] = "csv",
     foliage: Foliage = False,
     leaf_area: LeafArea = None,
@@ -41,22 +46,23 @@ def clone(
     posterior: Annotated[
         bool,
         typer.Option(
-            "--posterior", help="Draw each tree's parameters from the fit's posterior.csv."
+            "--posterior", help="Give each tree its own parameters, from a fit with `uncertainty`."
         ),
     ] = False,
     in_the_open: Annotated[
         bool,
         typer.Option(
             "--open-grown",
-            help="Grow them in the open, not among the neighbours that the tree had.",
+            help="Grow the trees as if they had no neighbours.",
         ),
     ] = False,
     age: Annotated[
-        int | None, typer.Option(min=1, help="Grow them to this age. Default: the model's own.")
+        int | None,
+        typer.Option(min=1, help="Grow the trees to this age. Default: the model's own."),
     ] = None,
     allow_code: AllowCode = False,
 ) -> None:
-    """Grow trees from a model file: alike, never copies."""
+    """Grow new trees from a model."""
     from ssmfit.commands.clone import grower_for, write_clones
 
     with announcing_compilation():
@@ -73,22 +79,32 @@ def clone(
 
 def grow(
     run: Annotated[Path, typer.Argument(metavar="RUN", help="The folder of a finished fit.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the table and the page go.")],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder for the tables and the report.")
+    ],
     years: Annotated[
-        str | None, typer.Option(help="Such as 1970,2050, or every tenth year as 1970-2050/10.")
+        str | None,
+        typer.Option(
+            help="Which years, such as 1970,2050. For every tenth year, write 1970-2050/10."
+        ),
     ] = None,
-    ages: Annotated[str | None, typer.Option(help="In place of years, and written alike.")] = None,
+    ages: Annotated[
+        str | None, typer.Option(help="Which ages, instead of --years. Write them in the same way.")
+    ] = None,
     events: Annotated[
         Path | None,
-        typer.Option(metavar="TABLE", help="Prunings, removals, thinnings and plantings."),
+        typer.Option(
+            metavar="TABLE", help="A table of prunings, fellings, thinnings and plantings."
+        ),
     ] = None,
     versus: Annotated[
-        Path | None, typer.Option(metavar="TABLE", help="Other events, to be shown side by side.")
+        Path | None,
+        typer.Option(metavar="TABLE", help="A second table of events, to compare with the first."),
     ] = None,
     format: Annotated[
         str | None,
         typer.Option(
-            help="Write 3-D trees too, in a format of `clone`, or a plot in one of `stand`."
+            help="Also write the trees in 3-D, in any format of `clone` or `stand`, such as glb."
         ),
     ] = None,
     seed: Seed = 1,
@@ -101,7 +117,7 @@ def grow(
     lod: Lod = False,
     allow_code: AllowCode = False,
 ) -> None:
-    """Take the very trees of a fit to other years or ages, past or future."""
+    """Follow a fitted tree or plot into the past or the future."""
     from ssmfit.commands.grow import write_growth
 
     with announcing_compilation():
@@ -119,17 +135,21 @@ def stand(
         Path, typer.Argument(metavar="STAND.yaml", help="A stand file, or the folder of a batch.")
     ],
     out: Annotated[
-        Path, typer.Option(metavar="FILE", help="Ends in png, svg, glb or csv; or a folder.")
+        Path,
+        typer.Option(
+            metavar="FILE",
+            help="A file that ends in png, svg, glb or csv. With --format, a folder.",
+        ),
     ],
     format: Annotated[
-        str | None, typer.Option(help="helios or mitsuba: write a folder for that program.")
+        str | None, typer.Option(help="Write a scene for another program: helios or mitsuba.")
     ] = None,
     seed: PlotSeed = None,
     triangles: Triangles = None,
     lod: Lod = False,
     allow_code: AllowCode = False,
 ) -> None:
-    """Grow a plot's twin, with each tree at its place; or plant rows of one model."""
+    """Build a plot in 3-D, from an inventory or in rows."""
     from ssmfit.commands.stand import write_stand
 
     with announcing_compilation():

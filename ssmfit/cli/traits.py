@@ -25,22 +25,32 @@ def traits(
     ] = None,
     density: Annotated[
         float | None,
-        typer.Option(metavar="KG/M3", help="Dry mass per fresh volume, which adds the biomass."),
+        typer.Option(
+            metavar="KG/M3", help="The wood's dry mass per fresh volume. This adds biomass."
+        ),
     ] = None,
     density_sd: Annotated[
         float | None,
-        typer.Option(metavar="KG/M3", help="Its standard deviation among trees. Default: 6%."),
+        typer.Option(
+            metavar="KG/M3", help="The density's standard deviation among trees. Default: 6% of it."
+        ),
     ] = None,
     species: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Take the usual density of this species.")
+        str | None,
+        typer.Option(metavar="NAME", help="Add biomass, with the usual density of this species."),
     ] = None,
     twig_diameter: Annotated[
         float | None,
-        typer.Option(metavar="MM", help="Correct overthick twigs to this real diameter."),
+        typer.Option(
+            metavar="MM",
+            help="The real diameter of the twigs, to correct a scan that thickens them.",
+        ),
     ] = None,
     labels: Annotated[
         Path | None,
-        typer.Option(metavar="TABLE", help="Each tree's own species, density or twig_diameter."),
+        typer.Option(
+            metavar="TABLE", help="A table with each tree's species, density or twig_diameter."
+        ),
     ] = None,
     as_json: Json = False,
     format: Format = None,

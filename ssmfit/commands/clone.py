@@ -54,7 +54,7 @@ def write_clones(
         raise InputError(unknown("format", kind, FORMATS))
     if (ending := folder.suffix.lower()[1:]) in FORMATS and not folder.is_dir():
         raise InputError(
-            f"--out {folder}: this names a folder for the trees; for the kind of file, "
+            f"--out {folder}: this must be a folder, not a file. To choose the format, "
             f"add --format {ending}"
         )
     look.check(kind)

@@ -24,7 +24,7 @@ SAMPLE = "simulated_pine.csv"
 _TEMPLATE = """\
 # yaml-language-server: $schema={schema}
 # Run it with: ssmfit run experiment.yaml
-# Paths are relative to this file. What is commented out shows a default, or an example.
+# Paths are relative to this file. A line that begins with # shows a default or an example.
 
 data:
   {source}: {path}  # {found}
@@ -44,7 +44,7 @@ model:
 
 # optimizer: {{simulations: 4000}}  # A smaller budget is faster, and rougher.
 # uncertainty: true  # Adds 90% intervals.
-# species: Pinus sylvestris  # This decides between needles and leaves.
+# species: Pinus sylvestris  # This sets the foliage, growth and wood density.
 clones: 5
 seed: 1
 """

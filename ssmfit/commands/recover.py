@@ -37,7 +37,7 @@ def recover(
     synthetic = experiment.synthetic
     if synthetic is None:
         raise document.error(
-            "recover needs known parameters: data: {synthetic: {parameters: ...}}", ("data",)
+            "recover needs synthetic data, as in `data: {synthetic: {parameters: ...}}`", ("data",)
         )
     conventions = conventions_for(path, setup)
     truths: dict[str, Model] = {}

@@ -89,88 +89,116 @@ class Section(BaseModel):
 
 
 class SyntheticSection(Section):
-    name: Text | None = key(None, "The model that grows the data; default the one that is fitted")
-    preset: Word | None = key(None, "Default the fitted model's")
+    name: Text | None = key(None, "The model that grows the data. Default: the one that is fitted.")
+    preset: Word | None = key(None, "Its preset. Default: that of the fitted model.")
     parameters: dict[str, Any] = key(
-        {}, "True values; a fitted one not given here is drawn from its bounds"
+        {}, "The true values. A fitted one that is not given is drawn from its bounds."
     )
     within: Number = key(
-        1.0, "The middle share of the bounds that truths are drawn from", gt=0, le=1
+        1.0, "Draw true values only from this middle share of their bounds.", gt=0, le=1
     )
-    trees: Whole = key(1, "How many trees", ge=1, le=1000)
-    seed: Whole | None = key(None, "Default the experiment's; never the seeds of the fit", ge=0)
-    recut: Number = key(0.0, "Cut segments into cylinders of at most this length, m", ge=0)
-    radius_bias: Number | None = key(None, "Added to every radius, m", ge=0)
-    radius_noise: Number = key(0.0, "Relative error of each radius", ge=0, le=1)
-    min_radius: Number = key(0.0, "Thinner twigs are removed, m", ge=0)
-    missing_top: Number = key(0.0, "This share of the height is removed", ge=0, lt=0.9)
+    trees: Whole = key(1, "How many trees to grow.", ge=1, le=1000)
+    seed: Whole | None = key(
+        None, "The seed of the data. Default: the experiment's. The fit uses other seeds.", ge=0
+    )
+    recut: Number = key(0.0, "Cut the wood into cylinders of at most this many metres.", ge=0)
+    radius_bias: Number | None = key(None, "Add this many metres to every radius.", ge=0)
+    radius_noise: Number = key(
+        0.0, "Give each radius a random error of this relative size.", ge=0, le=1
+    )
+    min_radius: Number = key(0.0, "Remove twigs whose radius is below this, in metres.", ge=0)
+    missing_top: Number = key(0.0, "Remove this share of the height from the top.", ge=0, lt=0.9)
 
 
 class HintSection(Section):
     box: list[Number] | None = key(
-        None, "[left, top, right, bottom], in pixels", min_length=4, max_length=4
+        None,
+        "A box around the tree: [left, top, right, bottom], in pixels.",
+        min_length=4,
+        max_length=4,
     )
     base: list[Number] | None = key(
-        None, "[x, y] of the stem's base, in pixels", min_length=2, max_length=2
+        None, "The base of the stem: [x, y], in pixels.", min_length=2, max_length=2
     )
-    height: Number | None = key(None, "Of its tree, m", gt=0, le=200)
-    dbh: Number | None = key(None, "Of its tree, m", gt=0, le=15)
+    height: Number | None = key(None, "The height of this tree, in metres.", gt=0, le=200)
+    dbh: Number | None = key(None, "The DBH of this tree, in metres.", gt=0, le=15)
 
 
 class DataSection(Section):
-    qsm: Texts | None = key(None, "Scanned trees: a file, a folder, a pattern or a list")
-    photos: Texts | None = key(None, "Photographs of a tree or of a group, likewise")
-    cloud: Texts | None = key(None, "Point clouds of trees or plots, likewise")
-    measurements: Texts | None = key(None, "Tables of taped sizes, stem analyses or rings")
-    synthetic: SyntheticSection | None = key(None, "Trees grown from known parameters")
+    qsm: Texts | None = key(
+        None, "Cylinder models of trees: a file, a folder, a pattern or a list."
+    )
+    photos: Texts | None = key(None, "Photos: a file, a folder, a pattern or a list.")
+    cloud: Texts | None = key(None, "Point clouds: a file, a folder, a pattern or a list.")
+    measurements: Texts | None = key(
+        None, "Tables of field measurements, stem analyses or ring widths."
+    )
+    synthetic: SyntheticSection | None = key(
+        None, "Trees that ssmfit grows from known parameters, to test a fit."
+    )
 
-    year: Number | None = key(None, "When it was seen", ge=1000, le=3000)
-    age: Number | None = key(None, "How old its tree was then, in years", ge=1, le=5000)
-    tree: Text | None = key(None, "In a list of entries: the name of its tree; default all are one")
+    year: Number | None = key(None, "The year in which the data was taken.", ge=1000, le=3000)
+    age: Number | None = key(None, "The tree's age at that time, in years.", ge=1, le=5000)
+    tree: Text | None = key(
+        None, "The tree's name. Entries of a list without names are all one tree."
+    )
 
     trees: Annotated[
         Annotated[list[TreeNumber], Field(min_length=1)] | None,
         BeforeValidator(
             lambda v: None if _lowered(v) == "all" else _listed(v), int | list[int] | Literal["all"]
         ),
-    ] = key(None, "Which trees of a file of several, counted from 1 or by their ids; default all")
+    ] = key(None, "Which trees of a file to use, by number from 1 or by id. Default: all.")
     same_tree: bool | None = key(
-        None, "true: all files show one tree; false: each its own; default: QSMs are matched"
+        None, "Whether all files show the same tree. Default: detected for QSMs."
     )
     format: Word | None = key(
-        None, "mat, csv, treeqsm, treegraph, raycloud or mtg; default by content"
+        None, "The format: mat, csv, treeqsm, treegraph, raycloud or mtg. Default: detected."
     )
-    unit: Unit | None = key(None, "Of coordinates and lengths; default m")
-    radius_unit: Unit | None = key(None, "Of radii, where it differs")
+    unit: Unit | None = key(None, "The unit of coordinates and lengths: m, cm or mm. Default: m.")
+    radius_unit: Unit | None = key(None, "The unit of the radii, if it differs from `unit`.")
     columns: dict[str, int | str] | None = key(
-        None, "For any other table: our name for a column, and its name or number"
+        None, "Which column holds each quantity, by heading or number, as in {radius: r}."
     )
-    units: dict[Word, TableUnit] | None = key(None, "Of a table's sizes, where no heading has them")
-    select: dict[Text, Cells] | None = key(None, "By heading, the values of the rows that are read")
-    sheet: Text | None = key(None, "Of a workbook with several tables")
+    units: dict[Word, TableUnit] | None = key(
+        None, "The units of a table of measurements, as in {dbh: cm}."
+    )
+    select: dict[Text, Cells] | None = key(
+        None, "Read only rows with these values, as in {plot: 7}."
+    )
+    sheet: Text | None = key(None, "Which sheet of a workbook to read.")
 
     sensor: Annotated[Literal["terrestrial", "drone", "airborne"], Lower] | None = key(
-        None, "What took the clouds; default guessed from each"
+        None, "What scanned the clouds: terrestrial, drone or airborne. Default: guessed."
     )
-    dbh: Number | None = key(None, "A taped diameter, if there is one tree, m", gt=0, le=15)
+    dbh: Number | None = key(
+        None, "The measured DBH in metres, if there is only one tree.", gt=0, le=15
+    )
     up: Annotated[Literal["z", "y", "x", "-z", "-y", "-x"], Lower] | None = key(
-        None, "The upward axis of the clouds; default z, unless a cloud plainly stands otherwise"
+        None, "Which axis of the clouds points up. Default: z, unless that is clearly wrong."
     )
-    inventory: Text | None = key(None, "A field inventory, which lends the clouds species and DBH")
+    inventory: Text | None = key(
+        None, "A field inventory, from which a cloud's trees get species and DBH."
+    )
 
     masks: Text | None = key(
-        None, "A folder of your own masks, named like the photos; white is tree"
+        None, "A folder of outlines, named like the photos, in which the tree is white."
     )
     hints: dict[str, HintSection] | None = key(
-        None, "For a photo, by name: its tree's place or size"
+        None, "The place or size of the tree in each photo, by the photo's name."
     )
-    include: Texts | None = key(None, "Doubtful photos to use anyway, or all")
+    include: Texts | None = key(None, "The flagged photos to use anyway, or `all`.")
     segmentation: Annotated[Literal["scene", "sam", "threshold"], Lower] = key(
-        "scene", "sam is better, and needs the sam extra; threshold suits only plain sky"
+        "scene", "How outlines are found: scene, sam (better; needs its extra) or threshold."
     )
-    height: Number | None = key(None, "Mean height of the photographed trees, m", gt=0, le=200)
+    height: Number | None = key(
+        None, "The mean height of the trees in the photos, in metres.", gt=0, le=200
+    )
     focal_length: Number | None = key(
-        None, "As for 35 mm film, mm; default from EXIF, and else as if from afar", ge=8, le=10_000
+        None,
+        "The lens in mm, as for 35 mm film. Default: from EXIF, or a distant view.",
+        ge=8,
+        le=10_000,
     )
 
     @model_validator(mode="after")
@@ -198,15 +226,21 @@ SOURCES = {name: (*kind.Options._fields, "year", "age", "tree") for name, kind i
 
 
 class ModelSection(Section):
-    name: Text = key(..., "auto, a model that `ssmfit models` lists, or your own: file.py:function")
-    preset: Word | None = key(None, "A published set of values")
-    parameters: dict[str, Any] = key({}, "Each a number, a distribution, or {fit: [low, high]}")
-    scale: Number = key(1.0, "Every tree is enlarged by this factor", gt=1e-6, le=1e6)
-    integers: Texts | None = key(None, "Your own model's parameters that are whole numbers")
-    command: Texts | None = key(None, "Your own program, with {parameters}, {seed} and {output}")
-    output: Text | None = key(None, "The file that it writes; default tree.csv")
+    name: Text = key(
+        ..., "`auto`, a model that `ssmfit models` lists, or your own file.py:function."
+    )
+    preset: Word | None = key(None, "The name of a ready set of parameter values.")
+    parameters: dict[str, Any] = key(
+        {}, "For each parameter: a number, a distribution, or {fit: [low, high]}."
+    )
+    scale: Number = key(1.0, "Enlarge every tree by this factor.", gt=1e-6, le=1e6)
+    integers: Texts | None = key(None, "Which parameters of your own model are whole numbers.")
+    command: Texts | None = key(
+        None, "The command for your own program, with {parameters}, {seed} and {output}."
+    )
+    output: Text | None = key(None, "The file that your program writes. Default: tree.csv.")
     time_limit: Number | None = key(
-        None, "Your own model's seconds for one tree; default 600 for a program, else 3600", gt=0
+        None, "How many seconds your own model may take. Default: 600, in Python 3600.", gt=0
     )
 
     @model_validator(mode="after")
@@ -218,65 +252,84 @@ class ModelSection(Section):
 
 class FittedModelSection(ModelSection):
     bounds: dict[str, Annotated[list[Number], Field(min_length=2, max_length=2)]] | None = key(
-        None, "Other bounds for some parameters, as {sag: [0, 2]}; the rest is searched as usual"
+        None, "New bounds for some parameters, as in {sag: [0, 2]}. The others keep theirs."
     )
 
 
 class FeatureSection(Section):
-    name: Text = key(..., "A u-space")
-    order: Whole | None = key(None, "The branch order, 0 for the stem; default all", ge=0)
-    weight: Number = key(1.0, "Its weight in Ds", gt=0)
-    coordinates: Texts | None = key(None, "A subset of its coordinates")
+    name: Text = key(..., "The feature, such as taper, or your own file.py:function.")
+    order: Whole | None = key(
+        None, "Use only this branch order. The stem has 0. Default: all.", ge=0
+    )
+    weight: Number = key(1.0, "How much it counts in the distance Ds.", gt=0)
+    coordinates: Texts | None = key(None, "Use only these of its coordinates.")
 
 
 class DistanceSection(Section):
-    name: Word = key("sliced_ks", "sliced_ks, cells, sliced_wasserstein or energy")
-    directions: Whole = key(20, "Projections of a sliced distance", ge=1, le=10_000)
-    standardize: bool = key(True, "Scale each coordinate by the data's spread")
+    name: Word = key("sliced_ks", "The distance: sliced_ks, cells, sliced_wasserstein or energy.")
+    directions: Whole = key(20, "How many directions a sliced distance uses.", ge=1, le=10_000)
+    standardize: bool = key(True, "Divide each coordinate by its spread in the data.")
 
 
-_SOUGHT = "; default estimated with `uncertainty`, and else 0"
+_SOUGHT = ". Default: 0, or estimated with `uncertainty`."
 
 
 class ScanSection(Section):
     step: Number | None = key(
-        None, "Arc length between samples, m; 0 keeps each tree's own segments", ge=0
+        None, "Measure the wood in pieces of this many metres. 0 keeps the tree's segments.", ge=0
     )
-    min_radius: Number | None = key(None, "Thinner twigs are ignored in data and model, m", ge=0)
-    radius_bias: Number | None = key(None, f"What the scan adds to every radius, m{_SOUGHT}", ge=0)
+    min_radius: Number | None = key(
+        None, "Ignore twigs whose radius is below this, in metres, in data and clones.", ge=0
+    )
+    radius_bias: Number | None = key(
+        None, f"The metres that the scan adds to every radius{_SOUGHT}", ge=0
+    )
     missing_top: Number | None = key(
-        None, f"The share of height that it misses{_SOUGHT}", ge=0, lt=0.9
+        None, f"The share of the height that the scan misses{_SOUGHT}", ge=0, lt=0.9
     )
     lost_wood: Number | None = key(
-        None, f"The share of length, the thinnest, that it misses{_SOUGHT}", ge=0, lt=1
+        None, f"The share of the wood's length that the scan misses{_SOUGHT}", ge=0, lt=1
     )
     radius_noise: Number | None = key(
         None, f"The relative error of each radius{_SOUGHT}", ge=0, le=1
     )
     foliage: bool | None = key(
-        None, "Clones have leaves; default as the photos look. True for a flown cloud in leaf"
+        None, "Whether the data shows leaves. Default: detected in photos, false for clouds."
     )
     views: Whole | None = key(
-        None, "Sides from which each clone is rendered; default as the photos, or 2", ge=1, le=36
+        None,
+        "From how many sides each clone is drawn. Default: as in the photos, or 2.",
+        ge=1,
+        le=36,
     )
 
 
 class OptimizerSection(Section):
     method: Annotated[Literal["ga+gauss_newton", "ga+cmaes", "ga", "cmaes"], Lower] | None = key(
-        None, "ga+gauss_newton, which is the default with sliced_ks, or ga+cmaes, ga or cmaes"
+        None, "The search: ga+gauss_newton (the default with sliced_ks), ga+cmaes, ga or cmaes."
     )
-    population: Whole | None = key(None, "Candidates in a generation", ge=4, le=100_000)
-    elite: Whole | None = key(None, "The GA's survivors from each generation", ge=0)
-    stall: Count = key(6, "The GA stops after this many generations without progress")
-    replicates: Whole | None = key(None, "Trees grown for each candidate", ge=1, le=1000)
-    simulations: Count | None = key(None, "Budget: trees grown in the search")
-    generations: Count | None = key(None, "Budget: generations of all stages together")
-    max_segments: Whole | None = key(None, "A larger tree counts as failed", ge=1, le=1_000_000)
-    max_time: Number | None = key(None, "Budget: seconds", gt=0)
+    population: Whole | None = key(
+        None, "How many sets of values are tried in each generation.", ge=4, le=100_000
+    )
+    elite: Whole | None = key(None, "How many of the best sets the genetic algorithm keeps.", ge=0)
+    stall: Count = key(
+        6, "The genetic algorithm stops after this many generations without progress."
+    )
+    replicates: Whole | None = key(
+        None, "How many trees are grown for each set of values.", ge=1, le=1000
+    )
+    simulations: Count | None = key(
+        None, "How many trees the search may grow. Fewer is faster, but rougher."
+    )
+    generations: Count | None = key(None, "How many generations the whole search may take.")
+    max_segments: Whole | None = key(
+        None, "A tree with more segments than this counts as failed.", ge=1, le=1_000_000
+    )
+    max_time: Number | None = key(None, "How many seconds the search may take.", gt=0)
 
 
 class UncertaintySection(Section):
-    simulations: Whole = key(5000, "Trees grown to estimate it", ge=100)
+    simulations: Whole = key(5000, "How many trees are grown to estimate the intervals.", ge=100)
 
 
 def _switched(value: Any) -> Any:
@@ -292,46 +345,52 @@ ONE_ENTRY, ENTRIES = "(one entry)", "(entries)"
 class Experiment(Section):
     """An ssmfit experiment. Paths are relative to the file."""
 
-    format_version: Version = key(1, "Of this file's format")
+    format_version: Version = key(1, "The version of this file's format.")
     data: Annotated[
         Annotated[DataSection, Tag(ONE_ENTRY)]
         | Annotated[list[DataSection], Field(min_length=1), Tag(ENTRIES)],
         Discriminator(lambda given: ENTRIES if isinstance(given, list) else ONE_ENTRY),
-    ] = key(..., "What to fit to; or a list of such entries, for a tree at several times")
+    ] = key(..., "Your data. For a tree at several times, give a list of entries.")
     model: Annotated[FittedModelSection, BeforeValidator(_named, str | FittedModelSection)] = key(
-        ..., "What to fit"
+        ..., "The model to fit."
     )
     species: Text | None = key(
-        None, "Its Latin or common name, which sets its foliage, usual growth and density"
+        None, "The tree's Latin or common name. It sets the foliage, growth and wood density."
     )
     density: Number | None = key(
-        None, "Dry mass per fresh volume of its wood, kg/m³, which adds biomass; default by species"
+        None, "The wood's dry mass per fresh volume, in kg/m³. Default: that of the species."
     )
-    density_sd: Number | None = key(None, "Its standard deviation among trees, kg/m³; default 6%")
+    density_sd: Number | None = key(
+        None, "The density's standard deviation, in kg/m³. Default: 6% of it."
+    )
     twig_diameter: Number | None = key(
-        None, "Of real twigs, mm. It corrects a scan's volume and biomass, but not its clones"
+        None, "The real twig diameter in mm. It corrects volume and biomass, but not the clones."
     )
-    plot_area: Number | None = key(None, "Of a mapped plot, m²; default from its stems", ge=10)
+    plot_area: Number | None = key(
+        None, "The area of a mapped plot, in m². Default: estimated from its stems.", ge=10
+    )
     features: (
         Annotated[
             list[Annotated[FeatureSection, BeforeValidator(_named, str | FeatureSection)]],
             Field(min_length=1),
         ]
         | None
-    ) = key(None, "What to compare; default by what the data holds")
+    ) = key(None, "The features in which trees are compared. Default: those that suit the data.")
     distance: Annotated[DistanceSection, BeforeValidator(_named, str | DistanceSection)] = key(
-        DistanceSection(), "How to compare it"
+        DistanceSection(), "How the difference in each feature is measured."
     )
     scan: ScanSection = key(
-        ScanSection(), "The scan's limits, which simulated trees are put through too"
+        ScanSection(), "The limits and faults of the scan. Simulated trees are given the same."
     )
-    optimizer: OptimizerSection = key(OptimizerSection(), "How to search")
+    optimizer: OptimizerSection = key(
+        OptimizerSection(), "How the search is done, and for how long."
+    )
     uncertainty: Annotated[
         UncertaintySection | None, BeforeValidator(_switched, bool | UncertaintySection)
-    ] = key(None, "true adds 90% intervals")
-    each: bool = key(False, "Fit every tree on its own, instead of one model to the group")
-    clones: Whole = key(5, "How many trees to write", ge=0, le=100_000)
-    seed: Whole = key(1, "The same seed gives the same result", ge=0)
+    ] = key(None, "Set this to true to get 90% intervals.")
+    each: bool = key(False, "Fit every tree on its own, instead of one model to the group.")
+    clones: Whole = key(5, "How many clones to write.", ge=0, le=100_000)
+    seed: Whole = key(1, "The random seed. The same seed gives the same result.", ge=0)
 
     @model_validator(mode="after")
     def _synthetic_alone(self) -> "Experiment":

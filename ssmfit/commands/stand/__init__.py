@@ -87,13 +87,15 @@ def _planted(stand: StandFile, base: Path, allow_code: bool) -> Stand:
         events = None if stand.events is None else locate(stand.events, base)
         grown = fit.grow(years=stand.year, events=events, seed=stand.seed)
         if not isinstance(grown, StandGrowth):
-            raise SettingError("this is no fit to a mapped plot; use `ssmfit grow` on it", "run")
+            raise SettingError("this fit is not of a mapped plot; use `ssmfit grow` on it", "run")
         with under("leaves"):
             return grown._scene(stand.year, stand.leaves.over(Leaves()))
     if stand.inventory is not None or batch_folder(stand.model, base):
         return Stand(plant_twin(stand, stems_of(stand, base, allow_code)))
     if stand.species:
-        raise SettingError("species are those of an `inventory`; name one", "species")
+        raise SettingError(
+            "`species` needs an `inventory`; add one, or remove `species`", "species"
+        )
     if stand.model is None:
         raise SettingError("the key 'model' is missing")
     model = model_of(stand.model, base, allow_code)
