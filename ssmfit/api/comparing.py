@@ -40,9 +40,10 @@ Subjects = Subject | Iterable[Subject]
 
 
 def distance(data: Tree | Sequence[Tree], other: Tree | Sequence[Tree]) -> float:
-    """Ds, from 0 to 1, with the default features. Either side may be a group.
+    """Return the distance Ds, from 0 to 1, between two trees or two lists of trees.
 
-    `data` sets the scales and the limit on thin twigs, so the two sides are not interchangeable.
+    It uses the default features. `data` sets the scales and decides which twigs are too thin to
+    count, so the result changes if you swap the two arguments.
     """
     groups = [
         [side] if isinstance(side, Tree | str | PathLike) else list(side) for side in (data, other)
@@ -55,19 +56,20 @@ def distance(data: Tree | Sequence[Tree], other: Tree | Sequence[Tree]) -> float
 
 @dataclass(frozen=True, repr=False)
 class Difference:
-    """How two trees or groups differ."""
+    """How two trees or groups differ. You get one from `compare`."""
 
     distance: float | None
-    """Ds, from 0 to 1. Tables of traits have none."""
+    """Ds, from 0 to 1, or None if tables of traits were compared."""
     p: float | None
     """The p-value of a permutation test of Ds, or None for one tree against one."""
     conclusion: str
+    """The result in a few sentences."""
     features: "DataFrame"
-    """Each feature's `distance`, its `weight` in Ds, its `share` of Ds, and its own `p`."""
+    """A DataFrame of each feature's `distance`, `weight`, `share` of Ds, and `p`."""
     table: "DataFrame"
-    """A test of the two means for each size, where each side has at least two trees."""
+    """A DataFrame with a test of the two means for each size, if each side has two trees."""
     traits: "DataFrame"
-    """For each trait, B against A with an interval: as the trees are, and at the same size."""
+    """A DataFrame of B against A in each trait: as the trees are, and at the same size."""
     _groups: Groups
     _pairs: list[dict[str, Any]]
 
@@ -97,11 +99,13 @@ def compare(
     traits: str | Sequence[str] = (),
     size: str | None = None,
 ) -> Difference:
-    """Measure and test the difference between two trees or groups, as `ssmfit compare` does.
+    """Test whether two trees or groups differ, as `ssmfit compare` does. It returns a `Difference`.
 
-    Either side may also be clouds or photos. Trees are then seen as those would show them. Or both
-    may be tables from `ssmfit.traits`. `traits` names the columns to compare, in place of the usual
-    few, and `size` the one that stands for a tree's size.
+    Either side may also be clouds or photos. Trees are then seen as a cloud or a photo would show
+    them. You can also give two tables from `ssmfit.traits`.
+
+    `traits` names the columns to compare, in place of the usual five. `size` names the column at
+    whose equal values the groups are also compared, by default the DBH.
     """
     from pandas import DataFrame
 

@@ -40,9 +40,11 @@ def read_tree(
     radius_unit: str | None = None,
     columns: Mapping[str, str | int] | None = None,
 ) -> Tree:
-    """Read a tree from a file in any known format. `tree` picks one of several, from 1.
+    """Read a `Tree` from a QSM in any format that ssmfit knows.
 
-    The other options are those of an experiment's `data`. Repairs are told in one SsmfitWarning.
+    If the file holds several trees, `tree` chooses one, counted from 1. The other arguments are the
+    keys of the same names under an experiment's `data`. If the file had to be repaired, you get one
+    `SsmfitWarning`.
     """
     file = TreeFile(Path(path), options := Options(format, unit, radius_unit, columns))
     return _from_file(file.only(tree, "tree=NUMBER, or use read_trees"), path, options, tree)
@@ -56,7 +58,7 @@ def read_trees(
     radius_unit: str | None = None,
     columns: Mapping[str, str | int] | None = None,
 ) -> list[Tree]:
-    """Read every tree in a file."""
+    """Read a list of all the trees in a file. The arguments are those of `read_tree`."""
     file = TreeFile(Path(path), options := Options(format, unit, radius_unit, columns))
     warn(file.warnings)
     return [_from_file(file.reading(number), path, options, number) for number in file.numbers]
@@ -84,9 +86,10 @@ def read_cloud(
     dbh: float | None = None,
     up: str | None = None,
 ) -> Cloud:
-    """Read one tree's point cloud, without its ground. `tree` picks one of a plot by its number.
+    """Read the point cloud of one tree, without the ground. It has `points` and a `height`.
 
-    The other options are those of an experiment's `data`.
+    If the file holds a plot, `tree` chooses one by the number that `ssmfit inspect` shows. The
+    other arguments are the keys of the same names under an experiment's `data`.
     """
     trees = None if tree is None else [tree]
     options = {"trees": trees, "unit": unit, "sensor": sensor, "dbh": dbh, "up": up}
@@ -105,10 +108,10 @@ def read_photo(
     focal_length: float | None = None,
     segmentation: str | None = None,
 ) -> Photograph:
-    """Read a photo and outline its tree. `height` or `dbh`, in metres, sets the scale.
+    """Read a photo and find the outline of its tree. `height` or `dbh`, in metres, sets the scale.
 
-    `masks` is a folder of corrected outlines, and the other options are those of an experiment's
-    `data` and `hints`. An outline that is in doubt is used, with a warning.
+    `masks` is a folder of corrected outlines. The other arguments are the keys of the same names
+    under an experiment's `data` and `hints`. A doubtful outline is used, with a warning.
     """
     name, hint = Path(path).name, {"height": height, "dbh": dbh, "box": box, "base": base}
     options = {
@@ -158,11 +161,11 @@ def write_tree(
     triangles: int | None = None,
     lod: bool = False,
 ) -> None:
-    """Write a tree as csv, mat, mtg, ply, obj, glb, png or svg, by the file's ending.
+    """Write a tree as csv, mat, mtg, ply, obj, glb, png or svg, according to the file's ending.
 
-    Any file of that name is replaced, with no backup. A tree that was read brings along what else
-    its file held.
-    The other options are those of `ssmfit convert`: any of the leaves' gives a mesh leaves.
+    An existing file of that name is replaced, with no backup. If the tree was read from a file,
+    that file's other columns are written too. The other arguments are the options of `ssmfit
+    convert`. Any of the leaf options adds leaves to a mesh.
     """
     if not isinstance(tree, Tree):
         raise InputError(f"write_tree takes one Tree, not {type(tree).__name__}")

@@ -50,22 +50,31 @@ def fit(
     jobs: int | None = None,
     set: Mapping[str, Any] | None = None,
 ) -> Fit:
-    """Fit a model to a tree, a cloud or a photo, or to a list of them as a group.
+    """Fit a model to a tree, a cloud, a photo, a list of them, or a table of measurements.
 
     >>> fit = ssmfit.fit(ssmfit.read_tree("oak.mat"), uncertainty=True)
     >>> print(fit.verdict)
 
-    `year` and `age` say when it was seen. A tree at several times is a list of dicts, like an
-    experiment's `data`, in which a tree or a DataFrame can stand for a file:
+    It returns a `Fit`, and writes nothing until you call `Fit.save`. With the same seed, it finds
+    the same model as `ssmfit run`.
+
+    - `data`: a list of trees, clouds or photos is fitted as one group. A DataFrame is read as a
+      table of measurements.
+    - `model`: a model's name, a dict like the `model` section of an experiment, or your own
+      function or class.
+    - `uncertainty`: True adds 90% intervals.
+    - `species` or `density`, in kg/m³: either adds biomass to the fit's `estimates`.
+    - `twig_diameter`, in mm: this corrects volume and biomass for twigs that the scan made too
+      thick.
+    - `year` and `age`: when the tree was measured.
+    - `jobs`: the number of processes. The default is one for each core.
+    - `set`: any other key of an experiment, as in `{"optimizer.simulations": 500}`, except those
+      that say how a file is read.
+
+    For one tree at several times, give a list of dicts like an experiment's `data`. A tree or a
+    DataFrame can take the place of a file:
 
     >>> ssmfit.fit([{"qsm": tree, "year": 2016, "age": 120}, {"measurements": "girths.csv"}])
-
-    `density` in kg/m³, or else `species`, adds biomass to the fit's `estimates`, and
-    `twig_diameter` in mm corrects it for a scan's overthick twigs.
-
-    `model` is a name, the `model` section of an experiment, or a function or class of your own.
-    `set` gives any other key of an experiment, as in {"optimizer.simulations": 500}. `jobs` is the
-    number of processes, by default one for each core. Nothing is written until `Fit.save`.
     """
     if isinstance(model, Model):
         raise InputError(
@@ -125,11 +134,14 @@ def run(
     scheduler: str | None = None,
     model: Callable[..., Any] | None = None,
 ) -> Fit:
-    """Run an experiment and write its folder, as `ssmfit run` does.
+    """Run an experiment and write its folder, as `ssmfit run` does. It returns a `Fit`.
 
-    `experiment` is a file, or a mapping of the same keys whose paths are relative to the working
-    folder. `set` replaces some of them, as in {"optimizer.population": 50}. `model` is a function
-    or class of your own, which takes the place of `model.name`.
+    - `experiment`: a file, or a dict with the same keys. The paths in a dict are relative to the
+      working folder.
+    - `set`: values that replace the experiment's, as in `{"optimizer.population": 50}`.
+    - `model`: your own function or class, which takes the place of `model.name`.
+
+    The other arguments are the options of `ssmfit run`.
     """
     if isinstance(experiment, Mapping):
         document = document_of(experiment, "experiment")

@@ -14,15 +14,17 @@ from ssmfit.tree import Tree
 
 
 class Model(BareModel):
-    """A growth model with a value for each of its parameters. `load_model` and a fit give one.
+    """A growth model with a value for each parameter. You get one from a fit or `load_model`.
 
     >>> model = ssmfit.load_model("models/vase.yaml")
     >>> taller = model.replace(height=25)
     >>> trees = taller.clones(10, seed=2)
+
+    A model never changes. `replace` returns a new one.
     """
 
     def clones(self, count: int = 5, seed: int = 1, age: int | None = None) -> list[Tree]:
-        """Grow so many trees, as `ssmfit clone` does. A tree that dies is replaced by another."""
+        """Grow a list of trees, as `ssmfit clone` does. A tree that dies is replaced."""
         check_whole("the number of clones", count)
         check_whole("a seed", seed)
         if age is not None:
@@ -31,7 +33,7 @@ class Model(BareModel):
         return [clone.tree for clone in CloneGrower([self], seed, age).grow(count)]
 
     def save(self, path: FilePath) -> None:
-        """Write a model file. An earlier file that may hold work of yours is kept as a backup."""
+        """Write a model file. An existing file that may be your own work is kept as a backup."""
         if Path(path).suffix.lower() not in (".yaml", ".yml"):
             raise InputError(f"{path}: the name of a model file ends in .yaml")
         write_model(self, Path(path), "")
@@ -45,5 +47,8 @@ def public(model: BareModel) -> Model:
 
 
 def load_model(path: FilePath, *, allow_code: bool = False) -> Model:
-    """Read a model file. One that names a Python function or a program needs `allow_code`."""
+    """Read a `Model` from a model file, or from the folder of a run.
+
+    If the model runs a Python function or a program, set `allow_code=True`.
+    """
     return public(read_model(Path(path), allow_code))

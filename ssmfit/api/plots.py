@@ -21,17 +21,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class PlotDifference:
-    """How two clouds of one plot differ."""
+    """How two clouds of one plot differ. You get one from `compare_plots`."""
 
     conclusion: str
+    """The result in a few sentences."""
     trees: "DataFrame"
-    """A row for each tree, with its number and sizes in A and in B."""
+    """A DataFrame with a row for each tree: its number and sizes in A and in B."""
     sizes: "DataFrame"
-    """The mean difference of the paired trees in each size, with its interval."""
+    """A DataFrame of the mean difference of the paired trees in each size, with its interval."""
     canopy: "DataFrame"
-    """The gap fraction of A and of B, and the heights below which shares of the canopy lie."""
+    """A DataFrame of the gap fraction of A and of B, and of the quantiles of canopy height."""
     profile: "DataFrame"
-    """The share of each canopy in each layer, by the layer's lowest height."""
+    """A DataFrame of the share of each canopy in each layer, by the layer's lowest height."""
     _found: dict[str, Any]
 
     def __repr__(self) -> str:
@@ -47,7 +48,10 @@ class PlotDifference:
 
 
 def compare_plots(a: str | PathLike[str], b: str | PathLike[str]) -> PlotDifference:
-    """Pair the trees of two cloud files of one plot, and compare their sizes and canopies."""
+    """Pair the trees of two cloud files of one plot, and compare their sizes and canopies.
+
+    It returns a `PlotDifference`.
+    """
     from pandas import DataFrame
 
     if not all(isinstance(name, str | PathLike) for name in (a, b)):

@@ -32,10 +32,10 @@ if TYPE_CHECKING:
 
 
 class Fit:
-    """A finished fit: its model, how good that is, and how sure its parameters are.
+    """A finished fit. You get one from `fit`, `run` or `load_fit`.
 
-    A batch (`each: true`) has no one model. Its `table` has a row for each tree, and `load_fit`
-    opens the folder of any of them.
+    A batch (`each: true`) has no single model. Its `table` has a row for each tree, and `load_fit`
+    opens any folder under its `trees/`.
     """
 
     def __init__(
@@ -48,7 +48,7 @@ class Fit:
         self.folder = folder
         """Its run folder, or None if it has not been saved."""
         self.summary = summary
-        """All that result.json holds."""
+        """A dict with everything in `result.json`."""
         self._solved, self._unsaved = solved, unsaved
         self._model = public(solved.solution.model) if solved else None
         self._draws = solved.solution.estimate.draws() if solved else None
@@ -69,31 +69,32 @@ class Fit:
 
     @property
     def model(self) -> Model:
+        """The fitted `Model`."""
         if self._model is None:
             raise AttributeError(f"a batch has a model for each tree, in {self.folder}/trees")
         return self._model
 
     @property
     def distance(self) -> float:
-        """Ds from the data to fresh clones: 0 for the same, and 1 for nothing in common."""
+        """Ds from the data to new clones: 0 if identical, and 1 if they have nothing in common."""
         return float(self.summary["distance"])
 
     @property
     def parameters(self) -> dict[str, float]:
-        """The values that were searched for. `model.parameters` has all the others too."""
+        """The values that the search found. `model.parameters` has all the others too."""
         return ParameterCopy(self.summary["parameters"])
 
     @property
     def intervals(self) -> dict[str, list[float]] | None:
-        """The 90% interval of each, if `uncertainty` was asked for."""
+        """The 90% interval of each parameter, or None without `uncertainty`."""
         return self.summary.get("intervals")
 
     @property
     def estimates(self) -> "DataFrame | None":
-        """A row for each figure of the real tree, such as `volume_m3`: `value`, `low` and `high`.
+        """A DataFrame of the real tree's sizes and traits, with `value`, `low` and `high`.
 
-        The ends are those of a 90% interval, and for a group all are of its mean. It is None if
-        the run has none, as that of a scan has none without `uncertainty`.
+        `low` and `high` are the ends of a 90% interval. For a group, the values describe its mean.
+        It is None if the fit made no estimates. `uncertainty` always adds them.
         """
         from pandas import DataFrame
 
@@ -103,14 +104,14 @@ class Fit:
 
     @property
     def verdict(self) -> str:
-        """How good the fit is, in the sentences that head its report."""
+        """The text that says how good the fit is, as at the top of its report."""
         return "\n".join((batch_verdict if self._is_batch else verdict)(self.summary).lines())
 
     @property
     def table(self) -> "DataFrame":
-        """A row for each fitted parameter: `value`, `unit`, `low`, `high`, `meaning` and `note`.
+        """A DataFrame of the fitted parameters, with `value`, `unit`, `meaning` and `note`.
 
-        `low` and `high` are the ends of its 90% interval, and are empty without `uncertainty`.
+        The columns `low` and `high` hold the 90% interval. They are empty without `uncertainty`.
         """
         from pandas import DataFrame
 
@@ -127,13 +128,16 @@ class Fit:
 
     @property
     def posterior(self) -> "DataFrame | None":
-        """A row for each draw of the parameters, if `uncertainty` was asked for."""
+        """A DataFrame of parameter sets that suit the data, or None without `uncertainty`."""
         from pandas import DataFrame
 
         return None if self._draws is None else DataFrame(self._draws)
 
     def plot(self) -> "Figure":
-        """Draw the data beside some clones, or for a batch the clones' sizes against the data's."""
+        """Draw the data beside some clones, and return the matplotlib Figure.
+
+        For a batch, it shows the clones' sizes against the data's.
+        """
         if self._is_batch:
             return picture.shown_in_notebooks(batch_figure(size_pairs(self.summary)))
         clones = self.model.clones(CLONES_SHOWN, self.summary["seed"])
@@ -152,10 +156,11 @@ class Fit:
         events: "FilePath | DataFrame | None" = None,
         seed: int = 1,
     ) -> Growth:
-        """Take these very trees to other years or ages, past or future, as `ssmfit grow` does.
+        """Follow the fitted trees to other `years` or `ages`, as `ssmfit grow` does.
 
-        `events` is a table of prunings, removals, thinnings and plantings. `seed` chooses among
-        likely branches and, in a plot's scenes, among the trees that may die.
+        It returns a `Growth`, or a `StandGrowth` for a mapped plot. `events` is a file or a
+        DataFrame of prunings, fellings, thinnings and plantings. Another `seed` gives other
+        branches in 3-D, and other trees die in the scenes of a plot.
         """
         check_whole("a seed", seed)
         with as_file(events, "events") as path:
@@ -172,7 +177,10 @@ class Fit:
         return growth
 
     def save(self, folder: FilePath) -> None:
-        """Write the run folder that `ssmfit run` would. An earlier run is never overwritten."""
+        """Write the run folder, as `ssmfit run` does. An earlier run is never overwritten.
+
+        A tree that came from no file is written into the folder's `data/`.
+        """
         if self._unsaved is not None and self._solved is not None:
             self._unsaved.save(self._solved, Path(folder))
         elif self.folder is not None:
@@ -183,7 +191,10 @@ class Fit:
 
 
 def load_fit(folder: FilePath, *, allow_code: bool = False) -> Fit:
-    """Open the folder of a finished run. A model that names your own code needs `allow_code`."""
+    """Open the folder of a finished run, from this release or an earlier one, as a `Fit`.
+
+    If its model runs your own code, set `allow_code=True`.
+    """
     found = Fit(path := Path(folder), read_summary(path))
     if not found._is_batch:
         found._model = found._trees.model = public(read_model(path, allow_code))

@@ -41,11 +41,14 @@ def traits(
     twig_diameter: float | None = None,
     labels: FilePath | None = None,
 ) -> "DataFrame":
-    """Give a table with a row for each tree, as `ssmfit traits` does.
+    """Measure trees, and return a DataFrame with a row for each, as `ssmfit traits` does.
 
-    `trees` is a tree, a cloud, a photo, a `Fit`, or the name of a file, a folder or a run, or a
-    list of those. `density` in kg/m³, or else `species`, adds biomass and carbon. `twig_diameter`
-    in mm corrects a scan's overthick twigs. `labels` is a table that gives these for each tree.
+    - `trees`: a tree, a cloud, a photo, a `Fit`, the name of a file, folder or run, or a list of
+      those.
+    - `species` or `density`, in kg/m³: either adds biomass and carbon. `density_sd` is the
+      density's standard deviation.
+    - `twig_diameter`, in mm: this corrects twigs that the scan made too thick.
+    - `labels`: the file of a table that gives these values for each tree.
     """
     from pandas import DataFrame
 

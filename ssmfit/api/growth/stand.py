@@ -42,7 +42,7 @@ MOST_CURVE_POINTS = 120
 
 
 class StandGrowth(Growth):
-    """The trees of a mapped plot in some years. `Fit.grow` gives one."""
+    """The `Growth` of a mapped plot. It has all that a `Growth` has, and the totals too."""
 
     _formats = (*WRITERS, *FOLDERS)
     _lives: StandLives
@@ -75,7 +75,7 @@ class StandGrowth(Growth):
 
     @property
     def stand(self) -> "DataFrame":
-        """A row for each year, with the columns of stand.csv."""
+        """A DataFrame with a row for each year, and the columns of `stand.csv`."""
         from pandas import DataFrame
 
         return DataFrame(self._totals)
@@ -193,7 +193,7 @@ class StandGrowth(Growth):
         return sorted({round(row.year) for row in self._lives.readings if row.year is not None})
 
     def plot(self, versus: Growth | None = None) -> "Figure":
-        """Draw the stand's totals against time. `versus` is the same fit under other events."""
+        """Draw the stand's totals against time. `versus` is a `Growth` with other events."""
         return self._curves(self._scenarios(versus))
 
     def _curves(self, scenarios: Mapping[str, "StandGrowth"]) -> "Figure":

@@ -47,7 +47,7 @@ class Scenario(NamedTuple):
 
 
 class Growth:
-    """The trees of a fit at some years or ages. `Fit.grow` gives one."""
+    """The trees of a fit in other years or at other ages. You get one from `Fit.grow`."""
 
     _formats: Sequence[str] = tuple(WRITERS)
 
@@ -119,7 +119,7 @@ class Growth:
 
     @cached_property
     def sizes(self) -> "DataFrame":
-        """A row for each tree and time, with the columns of sizes.csv."""
+        """A DataFrame with a row for each tree and time, and the columns of `sizes.csv`."""
         from pandas import DataFrame
 
         return DataFrame(self._rows)
@@ -127,7 +127,7 @@ class Growth:
     def tree(
         self, name: str | None = None, *, year: float | None = None, age: float | None = None
     ) -> Tree:
-        """Give one tree in 3-D, at any year or age. A single tree needs no name."""
+        """Return one `Tree` at any year or age. If the fit has only one tree, omit `name`."""
         names = list(self._fitted)
         if (name := names[0] if name is None and len(names) == 1 else str(name)) not in names:
             raise InputError(unknown("tree", name, names[:50]))
@@ -159,7 +159,7 @@ class Growth:
         return rows
 
     def plot(self, versus: "Growth | None" = None) -> "Figure":
-        """Draw the growth curves over the data. `versus` is the same fit under other events."""
+        """Draw the growth curves over the data. `versus` is a `Growth` with other events."""
         other = self._other(versus).events if versus or self._events else None
         figure = curves_figure(self._lives, self._rows, self._events, self._unit == "year", other)
         return picture.shown_in_notebooks(figure)
@@ -204,10 +204,11 @@ class Growth:
         versus: "Growth | None" = None,
         triangles: int | None = None,
     ) -> None:
-        """Write the tables and report.html, and with `format` the trees of each time in 3-D.
+        """Write the tables and `report.html`. With a `format`, write the trees in 3-D too.
 
-        `versus` is the same fit under other events. It is shown beside this, and its own files go
-        into the subfolder `versus`. `triangles` is the most that one mesh may have.
+        `versus` is a `Growth` of the same fit with other events. The report shows the two side by
+        side, and its files go into the subfolder `versus`. `triangles` limits the size of each
+        mesh.
         """
         list(self._write(Path(folder), format, Look.of(foliage, triangles=triangles), versus))
 
