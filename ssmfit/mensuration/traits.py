@@ -72,7 +72,7 @@ TRAITS = {
     "crookedness_deg": Trait("crookedness of the limbs", "°", is_amount=False),
     "main_limbs": Trait("number of main limbs"),
 }
-"""In the order of a table's columns. docs/guides/traits.md defines each."""
+"""In the order of a table's columns. docs/tables.md defines each."""
 WEIGHTS = ("biomass_kg", "carbon_kg")
 _OF_TREEQSM = {
     "CrownDiamAve": "crown_diameter_m",

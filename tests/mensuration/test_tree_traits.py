@@ -67,7 +67,7 @@ def test_traits_are_those_that_treeqsm_stored(shared, name):
 
 
 def test_the_manual_defines_every_column(sample):
-    page = (ROOT / "docs/guides/traits.md").read_text()
+    page = (ROOT / "docs/tables.md").read_text()
     columns = ssmfit.traits(sample, species="teak", twig_diameter=3).columns
     assert set(TRAITS) < set(columns)
     assert [c for c in columns if f"`{c}`" not in page and not c.endswith(("_low", "_high"))] == []
