@@ -89,7 +89,7 @@ def read_document(path: Path) -> Document:
     builder = _Builder(str(path), re.sub(r"(?m)(?<=[^\t\n])\t+|^\t+$", " ", text))
     content = builder.build()
     if not isinstance(content, dict):
-        raise InputError(f"{path}: expected lines of 'key: value', such as 'name: lignum'")
+        raise InputError(f"{path}: this must be a YAML file, with lines like 'key: value'")
     return Document(path, content, builder.origins)
 
 

@@ -100,7 +100,8 @@ def stems_of(stand: StandFile, base: Path, allow_code: bool) -> list[tuple[Stem,
     warn(f"no tree is of the species '{n}'" for n in stand.species if _folded(n) not in present)
     others = sorted({stem.species for stem in stems if stem.species.casefold() not in kinds})
     if stand.species and others and usual is not None:
-        warn([f"not under `species`, and so grown by `model`: {', '.join(others[:20])}"])
+        names = ", ".join(others[:20])
+        warn([f"the general `model` is used for {names}, which `species` does not list"])
     grown = []
     unknown: dict[str, None] = {}
     for stem in stems:
