@@ -11,11 +11,13 @@ import pytest
 from conftest import ROOT
 
 import ssmfit
+from ssmfit.api.growth import Growth, StandGrowth
 
 READMES = [ROOT / "README.md", *sorted(ROOT.glob("data/**/README.md"))]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"```(console|python|yaml|csv)\n(.*?)```", re.DOTALL)
 SIMULATIONS = 48
+ALL_BUT_TWO_PHOTOS = shutil.ignore_patterns("rendered_0[2-9].png", "rendered_1?.png")
 LARGEST_PICTURE = 150_000
 
 
@@ -53,7 +55,7 @@ def with_a_tiny_budget(words, folder):
     if words[0] not in ("run", "recover"):
         return words
     words = [*words, "--jobs", 1, "--set", f"optimizer.simulations={SIMULATIONS}"]
-    if "uncertainty: true" in (folder / words[1]).read_text("utf-8"):
+    if "\nuncertainty: true" in (folder / words[1]).read_text("utf-8"):
         words += ["--set", "uncertainty={simulations: 100}"]
     return words
 
@@ -69,9 +71,16 @@ def tiny_fits(monkeypatch):
     monkeypatch.setitem(vars(ssmfit), "fit", fit)
 
 
+@pytest.fixture
+def no_other_reports(monkeypatch):
+    monkeypatch.setattr("ssmfit.runs.batch.outputs.write_batch_report", lambda *_: None)
+    for kind in (Growth, StandGrowth):
+        monkeypatch.setattr(kind, "_write_page", lambda *_: None)
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
-@pytest.mark.usefixtures("no_report", "tiny_fits")
+@pytest.mark.usefixtures("no_report", "no_other_reports", "tiny_fits")
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.stem
 )
@@ -80,7 +89,7 @@ def test_the_examples_run(page, cli, tmp_path):
     if "$ ssmfit scan" in page.read_text("utf-8"):
         pytest.importorskip("open3d", exc_type=ImportError)
     for folder in ("data", "experiments", "models"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=ALL_BUT_TWO_PHOTOS)
     for language, text in BLOCK.findall(page.read_text("utf-8")):
         if named := re.match(r"# (\S+\.(yaml|py|csv))\n", text):
             (tmp_path / named[1]).write_text(text, "utf-8")
