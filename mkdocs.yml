@@ -11,7 +11,8 @@ theme:
   font: false # Nothing is loaded from other hosts.
   palette: {primary: teal, accent: teal}
   icon: {logo: material/pine-tree}
-  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+  features: [navigation.footer, navigation.sections, search.highlight]
+extra_css: [site.css]
 
 markdown_extensions:
   - toc: {permalink: true, toc_depth: 3}
