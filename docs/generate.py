@@ -152,7 +152,7 @@ def call(name, function):
 
 
 def code(text):
-    return f"```py\n{textwrap.fill(text, 88, subsequent_indent='    ')}\n```\n"
+    return f"```text\n{textwrap.fill(text, 88, subsequent_indent='    ')}\n```\n"
 
 
 def prose(docstring):
