@@ -159,7 +159,7 @@ def prose(docstring):
     """Turn a docstring into Markdown, in which its examples are blocks of code."""
     paragraphs = inspect.cleandoc(docstring).split("\n\n")
     return "\n".join(
-        f"```pycon\n{own}\n```\n" if own.startswith(">>>") else f"{own}\n" for own in paragraphs
+        f"```text\n{own}\n```\n" if own.startswith(">>>") else f"{own}\n" for own in paragraphs
     )
 
 
