@@ -3,10 +3,13 @@
 python benchmarks/signs.py FOLDER [--tuning] [SCAN ...]
 
 FOLDER holds a fitted model for each scan, as `form.py scans` leaves them. Each cell is the scan's
-sign less the mean of 30 clones, in the clones' standard deviations.
+sign less the mean of 30 clones, in the clones' standard deviations. A QSM's cylinders do not meet
+end to end, and its steps sideways look like bends, so the signs of bends are also taken with the
+gaps closed.
 """
 
 import argparse
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +29,7 @@ SHORTEST, LIMB = 0.03, 0.1
 """
 FAR = 2
 """A scan that lies more than this many deviations from its clones is told from them."""
+BENDS = ("winding", "hooks", "loops")
 
 
 class Axes:
@@ -105,11 +109,26 @@ def signs(wood: Any) -> dict[str, float]:
     }
 
 
+def with_gaps_closed(wood: Any) -> Any:
+    """Set each cylinder on its parent's tip. Its direction and its length stay."""
+    wood = copy(wood)
+    wood.start, wood.end = wood.start.copy(), wood.end.copy()
+    for i, parent in enumerate(wood.parent):
+        wood.start[i] = wood.end[parent] if parent >= 0 else wood.start[i]
+        wood.end[i] = wood.start[i] + wood.axis[i] * wood.length[i]
+    return wood
+
+
+def every_sign(wood: Any) -> dict[str, float]:
+    closed = signs(with_gaps_closed(wood))
+    return signs(wood) | {f"{name}, closed": closed[name] for name in BENDS}
+
+
 def deviations(scan: ssmfit.Tree, grown: list[ssmfit.Tree]) -> tuple[dict[str, float], float]:
     """Give each sign's deviation, and the form error."""
     wood = wood_of(scan)
     woods = [wood_of(tree, wood.thinnest) for tree in grown]
-    real, ours = signs(wood), np.array([list(signs(own).values()) for own in woods])
+    real, ours = every_sign(wood), np.array([list(every_sign(own).values()) for own in woods])
     off = (list(real.values()) - ours.mean(axis=0)) / (ours.std(axis=0, ddof=1) + 1e-9)
     return dict(zip(real, off, strict=True)), float(yardstick.compare(wood, woods).error.mean())
 
@@ -127,7 +146,9 @@ def main(folder: Path, names: list[str]) -> None:
     far = np.abs(found) > FAR
     row("median", *(f"{v:+.1f}" for v in np.median(found, axis=0)), f"{np.median(errors):.2f}")
     row(f"over {FAR}", *(f"{v:.0%}" for v in far.mean(axis=0)), "")
-    print(f"\nThe scan is over {FAR} deviations away in {far.mean():.0%} of the cases.")
+    plain, closed = far[:, : -len(BENDS)].mean(), far[:, [name not in BENDS for name in off]].mean()
+    print(f"\nThe scan is over {FAR} deviations away in {plain:.0%} of the cases.")
+    print(f"With the gaps closed, it is so in {closed:.0%}.")
     print(f"The mean form error is {np.mean(errors):.3f}.")
 
 
