@@ -70,6 +70,8 @@ class Conventions:
     """A model that cannot make the data gets fewer rounds, and early rounds get fewer draws."""
     packs_records: bool = True
     """The checkpoint's values are compressed, and have fewer digits if summaries are among them."""
+    twin_keeps_crowns: bool = True
+    """In a batch's twin, the trees keep their fitted crowns and do not compete a second time."""
     rounds_batch_clones: bool = True
     """A batch writes its clones with fewer digits, which more than halves their size."""
 

@@ -61,6 +61,7 @@ _SECOND = replace(
     refines_posterior=False,
     spares_rounds=False,
     packs_records=False,
+    twin_keeps_crowns=False,
     rounds_batch_clones=False,
     polishing_errors=_EarlierErrors,
     cloud_reader=read_clouds,

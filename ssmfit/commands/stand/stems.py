@@ -1,6 +1,7 @@
 """The stems of a plot, from an inventory or a batch, each with its models and its leaves."""
 
 import unicodedata
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,10 @@ from ssmfit.experiment.schema import ModelSection
 from ssmfit.formats.inventory import Stem, read_inventory
 from ssmfit.formats.labels import tree_named
 from ssmfit.formats.paths import locate
+from ssmfit.runs.folder import CHECKPOINT
 from ssmfit.runs.model_file import read_model
 from ssmfit.runs.stored import read_summary
+from ssmfit.runs.versions import conventions_of
 from ssmfit.scene.leaves import Leaves
 from ssmfit.tree.species import is_conifer
 
@@ -66,6 +69,13 @@ class Sources:
             )
         return stems
 
+    def keep_crowns(self) -> None:
+        """Let each tree keep the crown that was read from its scan, if all the models have one."""
+        assert self.folder is not None
+        has_crowns = all(model.type.in_the_open for model in self.any.models)
+        if has_crowns and conventions_of(self.folder / CHECKPOINT).twin_keeps_crowns:
+            self.named = {name: replace(own, as_fitted=True) for name, own in self.named.items()}
+
     def completed(self, stem: Stem) -> Stem:
         """With the size of its own scan, unless it has another."""
         name = self.name_of(stem)
@@ -94,6 +104,8 @@ def stems_of(stand: StandFile, base: Path, allow_code: bool) -> list[tuple[Stem,
     if stand.inventory is None:
         assert usual is not None
         stems = usual.stems()
+        if not any(section.model for section in stand.species.values()):
+            usual.keep_crowns()
     else:
         stems = read_inventory(locate(stand.inventory, base), stand.layout)
     present = {stem.species.casefold() for stem in stems}

@@ -32,6 +32,8 @@ class Stock:
     """The models that may grow a stem: one, or those of a group's members or a batch's trees."""
 
     models: Sequence[Model]
+    as_fitted: bool = False
+    """The tree stands among the neighbours that shaped its fitted crown, so it keeps that crown."""
 
     @cached_property
     def has_needles(self) -> bool:
@@ -52,6 +54,8 @@ class Stock:
 
     def grow(self, stem: Stem, seed: int) -> Tree:
         """From a model whose trees are near the stem's size, so that a sapling is no small oak."""
+        if self.as_fitted:
+            return _clone(self.models[0], seed)
         if len(self._single) == 1:
             return _clone(self._single[0], seed)
         gaps = np.log(self._sizes / np.array([stem.height, stem.dbh or None], float)) / ALIKE
@@ -79,7 +83,8 @@ def plant_twin(stand: StandFile, stems: Sequence[tuple[Stem, Stock, Leaves]]) ->
                 f"{stem.place}: with this tree the plot passes the limit of {MAX_SEGMENTS:,} "
                 "segments; grow it in parts"
             )
-    lights = grow_together(trees)
+    are_shaped = all(stock.as_fitted for _, stock, _ in stems)
+    lights: Sequence[np.ndarray | float] = [1.0] * count if are_shaped else grow_together(trees)
     return [
         Plant(
             tree,
