@@ -11,7 +11,7 @@ from ssmfit.errors import InputError, SettingError, unknown
 from ssmfit.models.shadow import shadow_by_cell
 from ssmfit.scene.mesh import LEAF, Colour, Material, Mesh, fan, normalised
 from ssmfit.tree import Tree
-from ssmfit.tree.loads import to_the_tips
+from ssmfit.tree.loads import sum_down, to_the_tips
 from ssmfit.tree.sampling import evenly
 
 
@@ -147,6 +147,10 @@ def _attachments(
     young = np.clip(YOUNG_WOOD * height - to_the_tips(tree), 0, tree.length)
     if tree.age is not None and tree.foliage is not None and tree.foliage.any():
         young = tree.length * (tree.foliage > 0)
+    elif tree.foliage is not None and tree.foliage.any():  # A dead stub has no foliage to bear.
+        borne = tree.foliage.copy()
+        sum_down(tree.parent, borne)
+        young = young * (borne > 0)
     young = young + 1e-12 * (tree.length == tree.length.max())
     shoots = np.flatnonzero(young)
     weight = np.zeros(len(tree))
