@@ -10,22 +10,36 @@ from ssmfit.experiment.locating import with_masks_found
 from ssmfit.experiment.measuring import comparison_for
 from ssmfit.experiment.schema import DataSection, Experiment
 from ssmfit.formats.files import write_text
+from ssmfit.formats.inventory import read_measurements
 from ssmfit.formats.ownership import keep_others
-from ssmfit.formats.paths import expand, relative
+from ssmfit.formats.paths import expand, lists_trees, relative
 from ssmfit.formats.trees import write_tree
 from ssmfit.models.cloning import CloneGrower
 from ssmfit.observations import Dataset
+from ssmfit.report.words import counted
 from ssmfit.runs.model_file import read_model
 from ssmfit.runs.settings import comparison_settings
 
 SCHEMA = "experiment.schema.json"
 SAMPLE = "simulated_pine.csv"
 
-_TEMPLATE = """\
+_HEAD = """\
 # yaml-language-server: $schema={schema}
 # Run it with: ssmfit run experiment.yaml
 # Paths are relative to this file. A line that begins with # shows a default or an example.
 
+"""
+_TABLE_TEMPLATE = """\
+data:
+  measurements: {path}  # {found}
+  # year: 2024  # If the table has no column of years.
+  # age: 80  # If it has no column of ages, and you know the age.
+
+model: {{name: auto}}
+{area}# species: Pinus sylvestris  # If the table has no column of species.
+seed: 1
+"""
+_TEMPLATE = """\
 data:
   {source}: {path}  # {found}
 {hints}
@@ -66,6 +80,25 @@ def write_starter(folder: Path, data_path: str | None) -> Path:
     if data_path is None:
         write_sample(folder / SAMPLE)
     name = str(folder / SAMPLE) if data_path is None else data_path
+    is_table = lists_trees(Path(name))
+    text = _for_table(folder, name) if is_table else _for_shapes(folder, name, data_path is None)
+    write_text(folder / SCHEMA, json_schema())
+    write_text(target, _HEAD.format(schema=SCHEMA) + text)
+    return target
+
+
+def _for_table(folder: Path, name: str) -> str:
+    rows = read_measurements(Path(name))
+    area = "# plot_area: 900  # In m². Without it, the area is judged from the trees' places.\n"
+    return _TABLE_TEMPLATE.format(
+        path=json.dumps(relative(Path(name), folder), ensure_ascii=False),
+        found=f"{counted(len({row.tree for row in rows}), 'tree')}.",
+        area=area * any(row.position for row in rows),
+    )
+
+
+def _for_shapes(folder: Path, name: str, is_sample: bool) -> str:
+    """Give the experiment for scans, clouds or photos."""
     section, data = _readable(with_masks_found(section_for([name], Path()), [folder, Path()]))
     warn(prepared(data, section).warnings)
     comparison = comparison_for(data.observations, with_form=True)
@@ -75,7 +108,7 @@ def write_starter(folder: Path, data_path: str | None) -> Path:
     as_named = [str(path.resolve()) for path in whole] == named
     paths = relative(Path(name), folder) if as_named else [relative(Path(p), folder) for p in named]
     count = len(data.observations)
-    found = f"{count} usable." if data_path else "A tree that ssmfit grew; not a scan."
+    found = "A tree that ssmfit grew; not a scan." if is_sample else f"{count} usable."
     hints = comparison.kind.advice
     if "masks" in comparison.kind.Options._fields:
         masks = json.dumps(relative(Path(section.masks or folder / "masks"), folder))
@@ -87,20 +120,16 @@ def write_starter(folder: Path, data_path: str | None) -> Path:
         hints += "  # same_tree: false  # Some are models of the same tree, and fitted as one.\n"
     if count > 1:
         hints += "# each: true  # Fit every tree on its own, instead of one model to the group.\n"
-    text = _TEMPLATE.format(
-        schema=SCHEMA,
+    return _TEMPLATE.format(
         source=section.source,
         path=json.dumps(paths, ensure_ascii=False),
         found=found,
         hints=hints,
-        model="auto" if data_path else "lignum",
+        model="lignum" if is_sample else "auto",
         features="\n".join(
             f"#   - {json.dumps(feature).replace(chr(34), '')}" for feature in features
         ),
     )
-    write_text(folder / SCHEMA, json_schema())
-    write_text(target, text)
-    return target
 
 
 def _readable(section: DataSection) -> tuple[DataSection, Dataset]:

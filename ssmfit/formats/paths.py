@@ -4,6 +4,7 @@ import glob
 import hashlib
 import os
 import re
+import warnings
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
@@ -11,12 +12,17 @@ from ssmfit.errors import InputError
 from ssmfit.formats import images
 from ssmfit.formats.clouds import points
 from ssmfit.formats.files import missing
+from ssmfit.formats.inventory.columns import Columns, Layout
 from ssmfit.formats.samples import SAMPLES
 from ssmfit.formats.trees import TreeFile
 
 TREE_ENDINGS = (".mat", ".csv", ".tsv", ".txt", ".json", ".mtg", ".qsm", ".dat")
 _ANY_ENDING = dict.fromkeys((*TREE_ENDINGS, *points.ENDINGS, *images.ENDINGS))
 _ABOUT = re.compile(r"(?i)(readme|source|manifest|licen[sc]e)\.(txt|tsv|csv)")
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+LARGEST_INVENTORY = 20_000_000
+"""A table of more bytes than this is not searched for measured trees, since that is slow."""
+_OF_A_STEM = ("dbh", "girth", "ring_width")
 _COMPANIONS = re.compile(r"(branch|treedata|tree_data)_.*\.txt")
 """What TreeQSM writes beside each table of cylinders."""
 
@@ -74,6 +80,11 @@ def data_files(name: str, base: Path) -> dict[str, list[Path]]:
     folder = locate(name, base)
     if (folder / "result.json").is_file() and (folder / "clones").is_dir():
         name = str(folder.resolve() / "clones")
+    if lists_trees(folder):
+        raise InputError(
+            f"{name}: this is a table of measured trees, and not a scan, a cloud or a photo. "
+            f"To fit it, start with: ssmfit init --data {name}"
+        )
     kinds: dict[str, list[Path]] = {"qsm": [], "cloud": [], "photos": []}
     for path in expand([name], base, _ANY_ENDING):
         try:
@@ -91,6 +102,25 @@ def _could_be_a_tree(path: Path) -> bool:
     except InputError:
         return path.suffix.lower() in (".mat", ".mtg")
     return True
+
+
+def lists_trees(path: Path) -> bool:
+    """Say whether this is a table with a row for each tree, which has a DBH, a girth or rings.
+
+    A stem map has x, y and height too, and would otherwise pass for a point cloud.
+    """
+    if not (path.is_file() and path.suffix.lower() in TABLE_ENDINGS):
+        return False
+    if path.stat().st_size > LARGEST_INVENTORY or _could_be_a_tree(path):
+        return False
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            table = Columns(path, Layout(), (*_OF_A_STEM, "height", "species", "year", "age"))
+    except InputError:
+        return False
+    # A cloud or a table of cylinders can have a column `d` too, but none of the others.
+    sizes = [table.heading(name).lower() for name in _OF_A_STEM if name in table]
+    return bool(sizes) and (len(table.found) > 1 or sizes[0].startswith(("dbh", "girth")))
 
 
 def _natural(path: Path) -> list[str]:

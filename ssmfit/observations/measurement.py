@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ssmfit.features import Feature, Specimen, Viewing
 from ssmfit.features.dimensions import DIMENSIONS
 from ssmfit.formats.inventory import Layout, read_measurements
+from ssmfit.formats.paths import TABLE_ENDINGS
 from ssmfit.life.reading import Reading
 from ssmfit.models.start_values import StartValues
 from ssmfit.observations.base import Dataset, Figures, Group, Observation
@@ -40,7 +41,7 @@ class Measurement(Observation):
 
     key = "measurements"
     noun = "measured tree"
-    endings = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+    endings = TABLE_ENDINGS
     Options = MeasurementOptions
     simulations = (160, 160)  # Three sizes are soon matched.
 
