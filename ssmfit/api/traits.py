@@ -16,9 +16,9 @@ from ssmfit.experiment.schema import DataSection
 from ssmfit.formats.files import FilePath
 from ssmfit.formats.labels import is_table_of_traits, read_traits, read_wood
 from ssmfit.formats.paths import data_files, locate
-from ssmfit.mensuration.density import density_of, known_names
+from ssmfit.mensuration.density import known_names
 from ssmfit.mensuration.rows import Row, header_of, twig_warnings, weighed
-from ssmfit.mensuration.wood import Wood
+from ssmfit.mensuration.wood import Wood, genus_warnings
 from ssmfit.observations import KINDS, Dataset, Observation, Scan, observed
 from ssmfit.observations.traits import of_fit, row_of, rows_of_fit
 from ssmfit.runs.stored import read_summary
@@ -234,13 +234,7 @@ def _lacks(rows: Sequence[Row], woods: dict[str, Wood]) -> Iterator[str]:
         yield f"no density is known for {named(some)}; give a Latin name, or the density"
     if weighing and (some := [name for name in bare if not woods[name].species]):
         yield f"no biomass for {named(some)}, for lack of a species or a density"
-    by_name = {wood.species for wood in woods.values() if wood.species and not wood.density}
-    for species in sorted(by_name):
-        if (density := density_of(species)) and " " not in density.source:
-            yield (
-                f"{species} gets the mean density of the genus {density.source}, "
-                f"{density.mean:g} kg/m³; give the density if you know it"
-            )
+    yield from genus_warnings(woods.values())
     thick = [row["tree"] for row in rows if not row.get("twig_diameter_mm")]
     if some := [name for name in thick if woods[name].twig_diameter]:
         yield (

@@ -1,5 +1,6 @@
 """What a user knows of a tree's wood that no scan shows."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
 from numbers import Real
 
@@ -48,3 +49,13 @@ class Wood:
         own = {field.name: getattr(self, field.name) for field in fields(self)}
         rest = {"density": None} if density_of(self.species) else {}
         return Wood(**vars(usual) | rest | {k: v for k, v in own.items() if v is not None})
+
+
+def genus_warnings(woods: Iterable[Wood]) -> Iterator[str]:
+    """Name each species whose own density is not known, as when its name is misspelt."""
+    for species in sorted({wood.species for wood in woods if wood.species and not wood.density}):
+        if (density := density_of(species)) and " " not in density.source:
+            yield (
+                f"{species} gets the mean density of the genus {density.source}, "
+                f"{density.mean:g} kg/m³; give the density if you know it"
+            )

@@ -15,7 +15,7 @@ from ssmfit.fitting.uncertainty.checking import TOLERANCE
 from ssmfit.fitting.uncertainty.diagnosis import diagnose
 from ssmfit.mensuration.biomass import mean_of
 from ssmfit.mensuration.rows import twig_warnings
-from ssmfit.mensuration.wood import Wood
+from ssmfit.mensuration.wood import Wood, genus_warnings
 from ssmfit.observations import Dataset
 from ssmfit.observations.base import Group
 from ssmfit.observations.traits import of_fit, row_of
@@ -130,6 +130,7 @@ def _with_traits(summary: dict[str, Any], problem: Problem) -> dict[str, Any]:
     rows = [row_of(one, own, alpha) for one, own in zip(problem.observations, woods, strict=True)]
     weighed = [row for row in rows if "biomass_kg" in row]
     summary["warnings"] += twig_warnings(weighed, "`twig_diameter`")
+    summary["warnings"] += genus_warnings(woods if weighed else ())
     found = of_fit(rows, woods[0] if len(set(woods)) == 1 else wood, summary.pop("estimates", {}))
     return summary | {key: value for key, value in found.items() if value}
 
