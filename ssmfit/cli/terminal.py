@@ -10,6 +10,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import timedelta
 from functools import cache
 from typing import Any
 
@@ -17,7 +18,7 @@ from ssmfit.errors import SsmfitWarning
 
 LINE_SECONDS = 5.0
 """Where there is no terminal, progress is a line this often."""
-_COMPILING = "on first use; this takes up to 20 seconds, and is kept"
+_COMPILING = "on first use; this can take half a minute, and is done only once"
 _signalled = False
 
 
@@ -153,7 +154,7 @@ def progress_bar() -> Iterator[Callable[[str, int, int, float | None], None]]:
         marks[:] = [*marks[-40:], (now, done)]
         if done > marks[0][1]:
             left = round((expected - done) * (now - marks[0][0]) / (done - marks[0][1]))
-            state += f"  {left // 60}:{left % 60:02d} left"
+            state += f"  {timedelta(seconds=left)} left"
         bar.update(task, description=stage, completed=done, total=expected, state=state)
         if not live and now - printed >= LINE_SECONDS:
             printed = now
