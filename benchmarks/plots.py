@@ -1,6 +1,6 @@
 """The twins of plots.
 
-python benchmarks/plots.py twin | hectare | picture
+python benchmarks/plots.py twin | hectare
 """
 
 import os
@@ -14,7 +14,7 @@ from unittest import mock
 
 import numpy as np
 import yaml
-from common import PICTURES, ROOT, SCANS, header, row
+from common import PICTURES, SCANS, header, row
 from scipy.spatial import ConvexHull, Delaunay
 from scipy.stats import qmc
 
@@ -101,21 +101,8 @@ def hectare(folder: Path) -> None:
         row(count, time.perf_counter() - begun, used.ru_maxrss / 2**20, size / 2**30)
 
 
-def picture(folder: Path) -> None:
-    import mitsuba as mi
-    from PIL import Image
-
-    command = ["stand", plot(folder, 70), "--out", folder / "scene", "--format", "mitsuba"]
-    subprocess.run([sys.executable, "-m", "ssmfit", *map(str, command)], check=True)
-    mi.set_variant("scalar_rgb")
-    image = mi.render(mi.load_file(str(folder / "scene/scene.xml")), spp=25)
-    Image.fromarray(np.array(mi.util.convert_to_bitmap(image))).save(
-        ROOT / "docs/plot.jpg", quality=85
-    )
-
-
 if __name__ == "__main__":
-    parts = {"twin": twins, "hectare": hectare, "picture": picture}
+    parts = {"twin": twins, "hectare": hectare}
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[part](Path(scratch))
