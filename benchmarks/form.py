@@ -79,7 +79,7 @@ def judged(scan: ssmfit.Tree, grown: list[ssmfit.Tree], others: list[np.ndarray]
     )
 
 
-def scans(names: list[str], model: str, seed: int) -> None:
+def scans(names: list[str], model: str, seed: int, simulations: int | None) -> None:
     trees = {name: replace(ssmfit.read_tree(path), name=name) for name, path in SCANS.items()}
     real = {name: traits(wood_of(tree)) for name, tree in trees.items()}
     columns = [field.replace("_", " ") for field in Figures._fields]
@@ -87,15 +87,16 @@ def scans(names: list[str], model: str, seed: int) -> None:
     found, sized = [], 0
     for name in names:
         experiment = {"data": {"qsm": str(SCANS[name])}, "model": {"name": model}}
-        result, seconds = fit(experiment, seed=seed)
+        result, seconds = fit(experiment | {"optimizer": {"simulations": simulations}}, seed=seed)
         scan, grown = trees[name], clones(result.model, 30)
         found.append(judged(scan, grown, [t for other, t in real.items() if other != name]))
         errors = size_errors(scan, grown)[:3]
         sized += bool((np.abs(errors) <= SIZE_AIMS).all())
         cells = [f"{v:.2f}" for v in found[-1]] + [f"{e:+.1%}" for e in errors]
         row(name, f"{len(scan):,}", *cells, _verdict(result), round(seconds))
-        result.model.save(PICTURES / model / f"{name}.yaml")
-        result.plot().savefig(PICTURES / model / f"{name}.png", bbox_inches="tight")
+        if simulations is None:
+            result.model.save(PICTURES / model / f"{name}.yaml")
+            result.plot().savefig(PICTURES / model / f"{name}.png", bbox_inches="tight")
     row("mean", "", *(f"{v:.2f}" for v in np.mean(found, axis=0)), *[""] * 5)
     print(f"\nAll three sizes are within their aims on {sized} of {len(names)} trees.")
 
@@ -105,7 +106,7 @@ def _verdict(result: ssmfit.Fit) -> str:
     return f"{form['error']:.2f}" + ", misfit" * form["misfit"]
 
 
-def regrown(names: list[str], model: str, seed: int) -> None:
+def regrown(names: list[str], model: str, seed: int, _: object) -> None:
     header(["a clone of", "form error", "verdict", "features that misfit"])
     for name in names:
         tree = ssmfit.load_model(PICTURES / model / f"{name}.yaml").grow(seed)
@@ -131,7 +132,7 @@ if __name__ == "__main__":
     parser.add_argument("--model", default="auto")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--tuning", action="store_true", help="the scans that were tuned on")
+    parser.add_argument("--simulations", type=int, help="a budget in place of the default")
     given = parser.parse_intermixed_args()
-    parts[given.part](
-        given.names or list(TUNING if given.tuning else HELD_OUT), given.model, given.seed
-    )
+    names = given.names or list(TUNING if given.tuning else HELD_OUT)
+    parts[given.part](names, given.model, given.seed, given.simulations)
