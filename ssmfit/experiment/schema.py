@@ -329,7 +329,12 @@ class OptimizerSection(Section):
 
 
 class UncertaintySection(Section):
-    simulations: Whole = key(5000, "How many trees are grown to estimate the intervals.", ge=100)
+    simulations: Whole = key(
+        5000,
+        "How many trees are grown to estimate the intervals. If you do not set it, `colonizing` "
+        "takes 1200 for one scan.",
+        ge=100,
+    )
 
 
 def _switched(value: Any) -> Any:
