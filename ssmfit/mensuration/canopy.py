@@ -34,14 +34,14 @@ class Canopy(NamedTuple):
         }
 
 
-def density_of(points: np.ndarray) -> float:
+def point_density(points: np.ndarray) -> float:
     """Give the points a square metre, where there are any."""
     return len(points) / (LAYER**2 * len(one_per_cell(points[:, :2], LAYER)))
 
 
 def cube_for(clouds: Sequence[np.ndarray]) -> float:
     """Give the size of cube that the sparsest of these clouds can fill."""
-    return max(FINEST_CUBE, (POINTS_A_COLUMN / min(map(density_of, clouds))) ** 0.5)
+    return max(FINEST_CUBE, (POINTS_A_COLUMN / min(map(point_density, clouds))) ** 0.5)
 
 
 def canopies_of(

@@ -6,7 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ssmfit.mensuration.canopy import LAYER, canopies_of, cube_for, density_of, profile_difference
+from ssmfit.mensuration.canopy import (
+    LAYER,
+    canopies_of,
+    cube_for,
+    point_density,
+    profile_difference,
+)
 from ssmfit.mensuration.traits import crown_traits
 from ssmfit.sensing.clouds.ground import Ground
 from ssmfit.sensing.clouds.matching import Match, match_trees
@@ -112,7 +118,7 @@ def _canopies(a: _Plot, b: _Plot, match: Match, middle: np.ndarray) -> Mapping[s
     canopies, area = canopies_of(clouds, (our_ground, laid(their_ground)), cube)
     if not canopies:
         return None
-    densities = list(map(density_of, clouds))
+    densities = list(map(point_density, clouds))
     return {
         side: own.figures() | {"profile": own.profile.round(5).tolist()}
         for side, own in zip("ab", canopies, strict=True)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssmfit.api.growth.times import checked_times
+from ssmfit.api.growth.times import times_within_lives
 from ssmfit.api.growth.trees import Growth
 from ssmfit.errors import InputError
 from ssmfit.experiment.dates import SIZES
@@ -146,7 +146,7 @@ class StandGrowth(Growth):
 
     def _scene(self, year: float, leaves: Leaves) -> Stand:
         plants, segments = [], 0
-        for row, radii in self._in_year(*checked_times(year, "year", self._lives)).values():
+        for row, radii in self._in_year(*times_within_lives(year, "year", self._lives)).values():
             plants.append(self._plant(row, radii, leaves))
             if (segments := segments + len(plants[-1].tree)) > MAX_SEGMENTS:
                 raise InputError(

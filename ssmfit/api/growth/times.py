@@ -15,7 +15,7 @@ Times = float | Iterable[float] | None
 MOST_ROWS = 2_000_000
 
 
-def checked_times(times: Any, unit: str, lives: Lives) -> list[float]:
+def times_within_lives(times: Any, unit: str, lives: Lives) -> list[float]:
     listed = list(times) if isinstance(times, Iterable) and not isinstance(times, str) else [times]
     if not listed or not all(isinstance(time, Real) and math.isfinite(time) for time in listed):
         raise InputError(f"the {unit}s must be one or more numbers, not {times!r}")

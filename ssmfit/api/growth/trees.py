@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ssmfit.api.growth.times import Times, checked_times
+from ssmfit.api.growth.times import Times, times_within_lives
 from ssmfit.api.subjects import FittedTrees
 from ssmfit.errors import InputError, unknown, warn
 from ssmfit.formats.files import FilePath, write_rows
@@ -64,7 +64,7 @@ class Growth:
         self._trees, self._scenario, self._seed = trees, scenario, seed
         self._lives, self._events = lives, events = trees.lives, scenario.events
         self._unit, times = ("year", years) if ages is None else ("age", ages)
-        when: dict[str, Any] = {f"{self._unit}s": checked_times(times, self._unit, lives)}
+        when: dict[str, Any] = {f"{self._unit}s": times_within_lives(times, self._unit, lives)}
         self._times = when[f"{self._unit}s"]
         self._rows = lives.sizes(**when, events=events)
         self._doubts = lives.far_from_data(**when) + list(self._unlikely())
@@ -134,7 +134,7 @@ class Growth:
         if (year is None) == (age is None):
             raise InputError("give either the year or the age at which the tree is wanted")
         unit, time = ("year", year) if age is None else ("age", age)
-        when: dict[str, Any] = {f"{unit}s": checked_times(time, unit, self._lives)}
+        when: dict[str, Any] = {f"{unit}s": times_within_lives(time, unit, self._lives)}
         (row,) = self._lives.sizes(**when, events=self._events, trees=[name])
         if not _stands(row):
             raise InputError(f"{name} does not stand at the {unit} {time:g}")
