@@ -11,6 +11,8 @@ LIMITS = {"dbh": (0.001, 15.0), "height": (0.01, 150.0)}
 """Metres. No tree is outside these."""
 LIKELY_SLENDERNESS = (9, 300)
 """Height over DBH, of any one tree."""
+_POSSIBLE_SLENDERNESS, _FEWEST_FOR_UNIT = (12, 400), 5
+"""The median of so many trees or more lies between these, unless a stated unit is wrong."""
 
 # A unit that is not stated is taken only if it gives a plot of ordinary trees.
 _USUAL_DBH = 0.3
@@ -78,6 +80,7 @@ def read_sizes(table: Columns) -> tuple[np.ndarray, np.ndarray]:
     slenderness = heights / np.where((diameters > 0) & ~short, diameters, np.nan)
     low, high = LIKELY_SLENDERNESS
     unlikely = (slenderness < low) | (slenderness > high)
+    _refuse_wrong_unit(table, slenderness)
     sheet.note(unlikely, "an unlikely DBH for its height")
     usual = _far_from_curve(heights, diameters, np.isfinite(slenderness) & ~unlikely)
     if far := [
@@ -87,6 +90,21 @@ def read_sizes(table: Columns) -> tuple[np.ndarray, np.ndarray]:
     ]:
         sheet.notes.append(f"a DBH and a height do not go together: {listed(far)}")
     return heights, diameters
+
+
+def _refuse_wrong_unit(table: Columns, slenderness: np.ndarray) -> None:
+    """A whole plot of impossible trees has a wrong unit in a heading. `units` overrules this."""
+    known = slenderness[np.isfinite(slenderness)]
+    if len(known) < _FEWEST_FOR_UNIT or table.layout.units.keys() & {"dbh", "girth"}:
+        return
+    if not _POSSIBLE_SLENDERNESS[0] < (middle := np.median(known)) < _POSSIBLE_SLENDERNESS[1]:
+        quantity = "dbh" if "dbh" in table else "girth"
+        raise InputError(
+            f"{table.path}: the typical tree would be {middle:.3g} times as tall as it is thick, "
+            f"where most are 30 to 120. Check the units of '{table.heading(quantity)}' and "
+            f"'{table.heading('height')}'. If they are right, confirm that with "
+            f"{setting('units', quantity, table.unit(quantity) or 'cm')}"
+        )
 
 
 def read_lengths(table: Columns, quantity: str) -> np.ndarray:
