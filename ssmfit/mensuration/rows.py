@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ssmfit.mensuration.biomass import USUAL_TWIG, Estimate, biomass_and_carbon, scanned_volume
-from ssmfit.mensuration.traits import TRAITS, tree_traits
+from ssmfit.mensuration.traits import TRAITS, form_traits, tree_traits
 from ssmfit.mensuration.twigs import with_real_twigs
 from ssmfit.mensuration.wood import Wood
 from ssmfit.tree.tree import Tree
@@ -33,6 +33,8 @@ def cylinder_row(tree: Tree, twig_diameter: float | None, alpha: bool = True) ->
     row: Row = tree_traits(corrected if twig else tree, alpha)
     row["excess_twig_share"] = 1 - corrected.volume / tree.volume
     if twig:
+        # Which twigs are too thin to count is the scan's affair, so form is measured on that.
+        row |= {name: own for name, own in form_traits(tree).items() if name != "timber_height_m"}
         row |= {"twig_diameter_mm": twig_diameter, "uncorrected_volume_m3": tree.volume}
     return row | columns_of({"volume_m3": scanned_volume(tree, twig)})
 

@@ -91,7 +91,7 @@ def tree_traits(tree: Tree, alpha: bool = True) -> Figures:
     """
     numbering = number_branches(tree)
     table = branch_table(tree, numbering, np.zeros(len(tree), bool))
-    found = metrics(tree) | _form(tree) | {"path_fraction": path_fraction(tree)}
+    found = metrics(tree) | form_traits(tree) | {"path_fraction": path_fraction(tree)}
     found |= {"stem_length_m": table["length"][0], "branch_length_m": table["length"][1:].sum()}
     found["branches"] = len(table["order"]) - 1
     if tree.radius.any():
@@ -127,7 +127,7 @@ def _by_class(tree: Tree) -> Figures:
     }
 
 
-def _form(tree: Tree) -> Figures:
+def form_traits(tree: Tree) -> Figures:
     if not tree.length[tree.order > 0].any():
         return {}
     thinnest = np.quantile(tree.radius, THINNEST_SHARE, weights=tree.length, method="inverted_cdf")

@@ -28,6 +28,7 @@ def notes(summary: Summary) -> Iterator[str]:
         )
     if "scan_faults" in summary:
         yield _on_scan(summary)
+    yield from _on_wood(summary)
     if summary.get("repeats"):
         yield _on_repeats(summary["repeats"])
     if others := [f"`{name}`" for name in summary.get("ranking", ()) if name != summary["model"]]:
@@ -37,6 +38,19 @@ def notes(summary: Summary) -> Iterator[str]:
             f"The data does not constrain {len(loose)} of the {len(summary['parameters'])} "
             "parameters that were searched for, so their values say nothing about the tree."
         )
+
+
+def _on_wood(summary: Summary) -> Iterator[str]:
+    first = next(iter(summary.get("traits", ())), {})
+    if "uncorrected_volume_m3" in first:
+        yield (
+            f"The real tree's volume and biomass are corrected to twigs of "
+            f"{first['twig_diameter_mm']:g} mm. The clones keep the scan's thicker twigs, so they "
+            "hold more wood."
+        )
+    if len(densities := {row.get("density_kg_m3") for row in summary.get("traits", ())}) == 1:
+        for density in filter(None, densities):
+            yield f"Biomass is worked out with a wood density of {density:g} kg/m³."
 
 
 def _on_scan(summary: Summary) -> str:
