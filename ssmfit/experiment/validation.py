@@ -47,5 +47,7 @@ def _explain(error: Any) -> tuple[str, tuple]:
     hint = "; use a decimal point" if isinstance(given, str) and "," in given else ""
     if name.endswith(("dbh", "height")) and error["type"] == "less_than_equal":
         hint = "; give it in metres"
+    elif name == "plot_area":
+        hint += "; give it in m²"
     complaint = re.sub(r"^(Input|List|String)", "", error["msg"])
     return f"{name}{complaint}, not {given!r}{hint}", place

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +69,7 @@ def read_wood(path: Path, trees: Sequence[str]) -> dict[str, tuple[str, dict[str
             columns[name] = [None if math.isnan(value) else value for value in values.tolist()]
     if table.find("twig radius") is not None and "twig_diameter" not in columns:
         raise InputError(f"{path}: double the twig's radius, and name that column twig_diameter")
+    _warn_of_misspelt(table, [name for name in ("species", *_WOOD) if name not in columns])
     if not columns:
         raise InputError(f"{path}: there is no column species, density or twig_diameter")
     warn(f"{path}: {note}" for note in table.notes)
@@ -79,6 +81,15 @@ def read_wood(path: Path, trees: Sequence[str]) -> dict[str, tuple[str, dict[str
                 f"{path}, {table.place(row)}: {tree} has other values on {found[tree][0]}"
             )
     return found
+
+
+def _warn_of_misspelt(table: Sheet, absent: Sequence[str]) -> None:
+    """Any other column may be a label, so only those that resemble an absent one are named."""
+    used = {table.find(*headings) for headings in (_SPECIES, *_WOOD.values())}
+    for name in (name for k, name in enumerate(table.names) if k not in used):
+        alike = [own for own in absent if own[:4] in name.lower()]
+        for meant in get_close_matches(name.lower(), absent, 1, 0.75) or alike[:1]:
+            warn([f"{table.path}: the column '{name}' was not used; did you mean {meant}?"])
 
 
 def _rows_of(table: Sheet, trees: Sequence[str]) -> Iterator[tuple[int, str]]:

@@ -80,6 +80,10 @@ def data_files(name: str, base: Path) -> dict[str, list[Path]]:
     folder = locate(name, base)
     if (folder / "result.json").is_file() and (folder / "clones").is_dir():
         name = str(folder.resolve() / "clones")
+    elif (folder / "result.json").is_file() and (folder / "trees").is_dir():
+        raise InputError(
+            f"{name} is the folder of a batch. Its clones are {Path(name, 'trees/*/clones/*.csv')}"
+        )
     if lists_trees(folder):
         raise InputError(
             f"{name}: this is a table of measured trees, and not a scan, a cloud or a photo. "

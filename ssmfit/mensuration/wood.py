@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
+from difflib import get_close_matches
 from numbers import Real
 
 from ssmfit.errors import SettingError
-from ssmfit.mensuration.density import BETWEEN_TREES, Density, density_of
+from ssmfit.mensuration.density import BETWEEN_TREES, Density, density_of, known_names
 
+NEARLY_THE_NAME = 0.9
+"""A misspelt name has at least this share of its letters in common with the right one."""
 _RANGES = {
     "density": (50, 1500, "kg/m³, so that 0.56 g/cm³ is 560"),
     "density_sd": (1, 300, "kg/m³"),
@@ -55,7 +58,10 @@ def genus_warnings(woods: Iterable[Wood]) -> Iterator[str]:
     """Name each species whose own density is not known, as when its name is misspelt."""
     for species in sorted({wood.species for wood in woods if wood.species and not wood.density}):
         if (density := density_of(species)) and " " not in density.source:
+            binomials = [name for name in known_names() if " " in name]
+            close = get_close_matches(species.casefold(), binomials, 1, NEARLY_THE_NAME)
+            advice = close and f"did you mean {close[0].capitalize()}?"
             yield (
                 f"{species} gets the mean density of the genus {density.source}, "
-                f"{density.mean:g} kg/m³; give the density if you know it"
+                f"{density.mean:g} kg/m³; {advice or 'give the density if you know it'}"
             )

@@ -15,7 +15,7 @@ from ssmfit.models.cloning import CloneGrower
 from ssmfit.observations import Observation
 from ssmfit.observations.traits import rows_of_fit
 from ssmfit.report.page import write_batch_report
-from ssmfit.report.verdict import badness, errors
+from ssmfit.report.verdict import badness, errors, grade_of
 from ssmfit.runs.model_file import read_model
 from ssmfit.runs.outputs import storing, write_summary
 from ssmfit.runs.stored import read_summary
@@ -102,6 +102,7 @@ def batch_rows(summary: dict[str, Any]) -> list[dict[str, Any]]:
 def _full_row(tree: str, fit: dict[str, Any]) -> dict[str, Any]:
     row = {"tree": tree, "error": ""} | {key: fit[key] for key in ("folder", "model", "distance")}
     row |= fit.get("labels", {})
+    row["verdict"] = grade_of(fit).word
     row["misfit"] = " ".join(fit["misfit"])
     if "intervals" in fit:
         row["intervals_conditional"] = fit["intervals_conditional"]
