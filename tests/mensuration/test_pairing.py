@@ -1,5 +1,6 @@
 """Two clouds of one plot, against the changes that were made between them."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from made_clouds import RNG, UTM, ground, plot_of
 import ssmfit
 from ssmfit.formats.clouds.writing import write_points
 from ssmfit.mensuration.canopy import canopies_of, profile_difference
+from ssmfit.sensing.clouds.reading import read_clouds
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
 PLACES = 7.0 * np.mgrid[:4, :2].reshape(2, -1).T + RNG(5).uniform(-0.9, 0.9, (8, 2))
@@ -27,6 +29,20 @@ def test_the_canopy_of_a_block_has_its_closed_form():
     assert a.figures()["height_50_m"] == pytest.approx(12)
     assert profile_difference(a, b) == pytest.approx(0.5)
     assert profile_difference(a, a) == 0
+
+
+@pytest.fixture(scope="module", autouse=True)
+def each_file_is_read_once():
+    """To find the trees takes far longer than to compare them."""
+    remembered = cache(read_clouds)
+
+    def read(path, unit=None, up=None):
+        return remembered(path.resolve(), unit, up)
+
+    with pytest.MonkeyPatch.context() as patch:
+        for user in ("api.plots", "commands.compare"):
+            patch.setattr(f"ssmfit.{user}.read_clouds", read)
+        yield
 
 
 @pytest.fixture(scope="module")
