@@ -1,21 +1,41 @@
+import compileall
+import gc
 import json
 import os
 import shutil
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 import yaml
 from hypothesis import settings
+from joblib import Memory
+from threadpoolctl import threadpool_limits
 
 import ssmfit
 from ssmfit.cli import main
+from ssmfit.report.page.images import Drawing
+from ssmfit.sensing.photos.photo import METHODS
 
 ROOT = Path(__file__).parents[1]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """Two test processes share the cores, and start many others."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    threadpool_limits(1)
+    gc.set_threshold(50_000)  # As in the command: the libraries make many objects and no garbage.
+    if sys.dont_write_bytecode:  # Or else each of those processes compiles the source anew.
+        compileall.compile_dir(Path(ssmfit.__file__).parent, quiet=2)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)
@@ -94,6 +114,42 @@ def browser():
 
 
 @pytest.fixture
-def no_report(monkeypatch):
-    """Drawing takes longer than a small fit."""
+def no_figures(monkeypatch):
+    """Drawing takes longer than a small fit. Pages are still written, with all their words."""
+    monkeypatch.setattr("ssmfit.report.page.drawn", lambda *_: Drawing({}, []))
+    monkeypatch.setattr("ssmfit.runs.batch.outputs._side_by_side", lambda *_: b"")
+
+
+@pytest.fixture
+def no_report(monkeypatch, no_figures):
     monkeypatch.setattr("ssmfit.runs.running.write_report", lambda *_: None)
+
+
+@contextmanager
+def with_few_clones():
+    """A small fit takes longer to judge, on fresh clones, than to find.
+
+    This leaves its parameters as they are. It is not for a test of the verdict, of a group's spread
+    or of a photo's scale, and it does not reach the workers of a batch.
+    """
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("FRESH_CLONES", "FRESH_CLONES_FOR_GROUPS", "group.TRIAL_CLONES"):
+            patch.setattr(f"ssmfit.experiment.solving.{name}", 6)
+        patch.setattr("ssmfit.fitting.assessment.STAND_INS", 3)
+        yield
+
+
+@pytest.fixture
+def few_clones():
+    with with_few_clones():
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def known_outlines(tmp_path_factory):
+    """To find a tree takes a second, so it is done once in a run for the same pixels and hint."""
+    base = tmp_path_factory.getbasetemp()
+    folder = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(METHODS, "scene", Memory(folder, verbose=0).cache(METHODS["scene"]))
+        yield

@@ -14,6 +14,8 @@ from ssmfit.models import MODELS
 
 SAMPLE = (ROOT / "data/qsm/simulated_pine.csv").as_posix()
 START = f"data: {{qsm: '{SAMPLE}'}}\nmodel:\n  name: lignum\n"
+BRIEF = {"population": 12, "simulations": 60}
+"""An optimizer for tests to which it does not matter how near a fit comes."""
 ARRAYS = ("parent", "start", "axis", "length", "radius", "order")
 
 

@@ -11,6 +11,7 @@ from made_up import SAMPLE, assert_same, model, quick_experiment, result
 
 import ssmfit
 
+pytestmark = pytest.mark.usefixtures("few_clones")
 SMALL = {"optimizer.simulations": 48, "clones": 2}
 PHOTO = ROOT / "data/rendered/rendered_03.png"
 QUICK = quick_experiment()["model"]
@@ -61,7 +62,9 @@ def test_fit_gives_the_model_and_the_folder_that_the_command_gives(cli, save, no
     assert result("python") == result("command") == fit.summary
 
 
-def test_a_tree_made_from_arrays_is_saved_with_its_fit_and_resumes(uncertain, cli, monkeypatch):
+def test_a_tree_made_from_arrays_is_saved_with_its_fit_and_resumes(
+    uncertain, cli, monkeypatch, no_figures
+):
     uncertain.save("r")
     assert Path("r/report.html").exists() and uncertain.folder == Path("r")
     with pytest.raises(ssmfit.InputError, match="already holds"):
@@ -117,7 +120,10 @@ def test_a_stored_run_opens_as_the_same_fit_and_can_be_saved_elsewhere(small, cl
     opened.save("copy")
     shutil.rmtree("runs")
     assert ssmfit.load_fit("copy").plot().axes[0].get_xticklabels()[0].get_text() == "t"
-    assert "done again" not in cli("run", "copy/experiment.yaml", "--out", "copy", "--resume").err
+    assert (
+        "done again"
+        not in cli("run", "copy/experiment.yaml", "--out", "copy", "--resume", "--jobs", 1).err
+    )
     Path("t.csv").unlink()
     with pytest.warns(ssmfit.SsmfitWarning, match="clones stand in for the data"):
         ssmfit.load_fit("copy").plot()

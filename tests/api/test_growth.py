@@ -11,7 +11,10 @@ from made_up import assert_same, model, result
 
 import ssmfit
 
-pytestmark = pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning"),
+    pytest.mark.usefixtures("few_clones"),
+]
 SMALL = {"optimizer.simulations": 32, "clones": 1}
 BRIEF = ("--jobs", 1, "--set", "optimizer.simulations=32", "--set", "clones=1")
 TAPE = pd.DataFrame(
@@ -51,7 +54,7 @@ def test_a_seed_is_one_individual_with_the_fitted_life(dated, tmp_path):
     assert young.axis[0] == pytest.approx(adult.axis[0]) != stored.grow(4, age=35).axis[0]
 
 
-def test_the_command_writes_what_python_gives_and_heeds_a_pruning(dated, cli, save):
+def test_the_command_writes_what_python_gives_and_heeds_a_pruning(dated, cli, save, request):
     dated.save("r")
     assert "Growth curves over" in Path("r/report.html").read_text()
     save("year,event,height (m)\n2025,prune,10\n", "events.csv")
@@ -74,6 +77,7 @@ def test_the_command_writes_what_python_gives_and_heeds_a_pruning(dated, cli, sa
     assert table.dbh_m[2030] < uncut.dbh_m[2030]
     assert_same(ssmfit.read_tree("g/trees/oak_2020.csv"), OAK, 1e-6)
     assert Path("g/report.html").read_text().count('alt="Growth curves') == 5
+    request.getfixturevalue("no_figures")
     assert "holds a fit" in cli("grow", "r", "--ages", 9, "--out", "r", status=2).err
     assert (
         "done again"
@@ -81,7 +85,7 @@ def test_the_command_writes_what_python_gives_and_heeds_a_pruning(dated, cli, sa
     )
 
 
-def test_an_assumed_age_is_told_in_every_output(cli, save):
+def test_an_assumed_age_is_told_in_every_output(cli, save, no_figures):
     ssmfit.write_tree(OAK, "oak.csv")
     said = cli("run", save("data: {qsm: oak.csv, year: 2020}\nmodel: auto"), "--out", "r", *BRIEF)
     grown = cli("grow", "r", "--years", "2000,2300", "--out", "g")
@@ -93,7 +97,7 @@ def test_an_assumed_age_is_told_in_every_output(cli, save):
     assert "2300 is far after" in grown.err
 
 
-def test_a_stored_run_with_no_dates_grows_by_age(cli):
+def test_a_stored_run_with_no_dates_grows_by_age(cli, no_figures):
     run = ROOT / "tests/stored/2/stopped_auto"
     assert (
         "not the folder of a finished run"
@@ -184,7 +188,7 @@ def test_a_dated_run_needs_nothing_outside_its_folder(cli, save, no_report):
     assert_same(ssmfit.load_fit(Path("r").rename("moved")).grow(ages=50).tree(age=50), OAK)
 
 
-def test_rings_alone_are_fitted_and_reported(cli, save):
+def test_rings_alone_are_fitted_and_reported(cli, save, no_figures):
     save("year,ring width (mm)\n" + "".join(f"{1980 + k},2\n" for k in range(40)), "rings.csv")
     said = cli("run", save("data: {measurements: rings.csv}\nmodel: auto"), "--out", "r", *BRIEF)
     assert result("r")["metrics"]["dbh_m"]["data"]["median"] == pytest.approx(0.16, rel=0.03)

@@ -6,13 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT
+from conftest import ROOT, with_few_clones
 from made_up import assert_same, model, moved
 
 import ssmfit
 from ssmfit.models.resizing import resized, usual_tree
 
-pytestmark = pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning"),
+    pytest.mark.usefixtures("few_clones"),
+]
 SURVEYS = pd.read_csv(ROOT / "data/plot_surveys.csv", dtype={"tree": str}).query(
     "x < 15 and y < 15"
 )
@@ -23,7 +26,8 @@ THIN = "year,event,from,basal area\n2025,thin,{},20\n"
 
 @pytest.fixture(scope="module")
 def plot():
-    return ssmfit.fit(SURVEYS, jobs=1, set=BRIEF)
+    with with_few_clones():
+        return ssmfit.fit(SURVEYS, jobs=1, set=BRIEF)
 
 
 def test_the_totals_at_a_survey_are_those_of_the_spreadsheet(plot):
@@ -33,7 +37,7 @@ def test_the_totals_at_a_survey_are_those_of_the_spreadsheet(plot):
     assert row.basal_area_m2_per_ha == pytest.approx(areas.sum() / hectares, rel=0.01)
 
 
-def test_two_thinnings_side_by_side_and_a_scene_of_the_thinned_plot(plot, cli, save):
+def test_two_thinnings_side_by_side_and_a_scene_of_the_thinned_plot(plot, cli, save, request):
     plot.save("r")
     below, above = (save(THIN.format(side), f"{side}.csv") for side in ("below", "above"))
     cli("grow", "r", "--years", "2026,2040", "--events", below, "--versus", above, "--out", "g")
@@ -47,6 +51,7 @@ def test_two_thinnings_side_by_side_and_a_scene_of_the_thinned_plot(plot, cli, s
     widths = [int(width) for width in re.findall(r"--width: (\d+)px", page)]
     assert len(widths) == 6 + 3 + 3 and min(widths) > 150, "curves, maps and strips, each whole"
 
+    request.getfixturevalue("no_figures")
     cli("stand", save("run: r\nyear: 2026\nevents: below.csv", "s.yaml"), "--out", "s.csv")
     scene = pd.read_csv("s.csv", dtype={"tree": str}).set_index("tree")
     sizes = pd.read_csv("g/sizes.csv", dtype={"tree": str}).query("year == 2026").set_index("tree")
@@ -98,7 +103,7 @@ def test_the_trees_of_a_past_survey_stand_in_it_even_if_they_died_later():
     assert abs(judged - clean) < abs(judged - slipped) / 3, "the slip must not count"
 
 
-def test_events_of_all_kinds_share_a_table_and_idle_ones_are_told_of(plot, cli, save):
+def test_events_of_all_kinds_share_a_table_and_idle_ones_are_told_of(plot, cli, save, no_figures):
     plot.save("r")
     first, second = LAST.index[:2]
     events = save(

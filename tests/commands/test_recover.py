@@ -9,7 +9,7 @@ pytestmark = pytest.mark.usefixtures("no_report")
 
 
 def test_recover_gives_errors_and_coverage(cli, save):
-    experiment = quick_experiment(uncertainty={"simulations": 300}, optimizer={"simulations": 100})
+    experiment = quick_experiment(uncertainty={"simulations": 100}, optimizer={"simulations": 100})
     experiment["data"]["synthetic"] = {"recut": 0.5, "radius_noise": 0.01}
     assert (
         "Mean relative error" in cli("recover", save(experiment), "--repeats", 4, "--out", "r").out

@@ -31,7 +31,7 @@ def test_a_run_folder_is_whole_repeatable_and_never_overwritten(cli, save):
     assert "already holds" in cli("run", "experiment.yaml", "--out", "a", status=2).err
 
 
-def test_lignum_gives_the_same_result_on_one_worker_and_two(save, tmp_path, no_report):
+def test_lignum_gives_the_same_result_on_one_worker_and_two(save, tmp_path, no_report, few_clones):
     path = save(START + "optimizer: {population: 8, generations: 14}\nclones: 0")
     one, two, other = (
         ssmfit.run(path, out=tmp_path / f"{jobs}{seed}", jobs=jobs, seed=seed)
@@ -41,7 +41,7 @@ def test_lignum_gives_the_same_result_on_one_worker_and_two(save, tmp_path, no_r
     assert one.summary["failed_simulations"] > 0 and isinstance(one.parameters["years"], int)
 
 
-def test_auto_ranks_models_and_fits_the_best(save, tmp_path, no_report, monkeypatch):
+def test_auto_ranks_models_and_fits_the_best(save, tmp_path, no_report, monkeypatch, few_clones):
     path = save(START.replace("lignum", "auto") + "optimizer: {simulations: 100}")
     assert list(ssmfit.run(path, out=tmp_path / "a", jobs=1).summary["ranking"]) == ["colonizing"]
     monkeypatch.setattr("ssmfit.fitting.search.selection.GOOD_START", 0)

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from made_up import model, quick_experiment, result
+from made_up import BRIEF, model, quick_experiment, result
 
 import ssmfit
 from ssmfit.mensuration.twigs import with_real_twigs
@@ -82,9 +82,12 @@ def test_a_cloud_has_the_traits_of_its_qsm(shared):
     assert table.biomass_kg_low[1] < table.biomass_kg[0] < table.biomass_kg_high[1]
 
 
-def test_a_batch_has_traits_and_biomass_and_can_be_weighed_anew(cli, plot, save, no_report):
+def test_a_batch_has_traits_and_biomass_and_can_be_weighed_anew(
+    cli, plot, save, no_report, few_clones
+):
     data = {"qsm": ["plot/t0.csv", "plot/t3.csv"]}
-    cli("run", save(quick_experiment(data=data, each=True, density=400)), "--out", "r", "--jobs", 1)
+    batch = quick_experiment(data=data, each=True, density=400, optimizer=BRIEF)
+    cli("run", save(batch), "--out", "r", "--jobs", 1)
     table, direct = pd.read_csv("r/trees.csv"), ssmfit.traits(data["qsm"], density=400)
     for name in ("biomass_kg", "biomass_kg_low", "crown_area_alpha_m2", "path_fraction"):
         assert list(table[name]) == pytest.approx(list(direct[name]), rel=1e-4), name

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from made_up import assert_same, model, quick_experiment
+from made_up import BRIEF, assert_same, model, quick_experiment
 from scipy.spatial import Delaunay
 
 import ssmfit
@@ -16,7 +16,7 @@ from ssmfit.models.model import of_members
 from ssmfit.models.neighbours import grow_together
 from ssmfit.runs.model_file import write_model
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = pytest.mark.usefixtures("no_report", "few_clones")
 SMALL = {"name": "colonizing", "parameters": {"twigs": 120}}
 RNG = np.random.default_rng(0)
 PLACES = 4.5 * np.mgrid[:6, :5].reshape(2, -1).T + RNG.uniform(-1, 1, (30, 2))
@@ -73,7 +73,8 @@ def test_a_batch_is_grown_where_its_scans_stood(cli, save):
     scans = [model("grown", layers=2, dimensions=3, trunk_length=3 + k).grow(k) for k in range(3)]
     for k, tree in enumerate(scans):
         ssmfit.write_tree(replace(tree, start=tree.start + [9 * k, 50, k]), f"plot/{k}.csv")
-    cli("run", save(quick_experiment(data={"qsm": "plot"}, each=True)), "--out", "r", "--jobs", 1)
+    batch = quick_experiment(data={"qsm": "plot"}, each=True, optimizer=BRIEF)
+    cli("run", save(batch), "--out", "r", "--jobs", 1)
     cli("stand", "r", "--out", "twin.csv")
     table = np.genfromtxt("twin.csv", delimiter=",", names=True)
     assert (*table["x_m"], *table["z_m"]) == pytest.approx((0, 9, 18, 0, 1, 2))
@@ -194,7 +195,8 @@ def test_keys_beside_a_model_file_are_applied_or_refused(cli, save, tmp_path):
 def test_an_unfinished_batch_is_called_so(cli, save):
     for k in range(2):
         ssmfit.write_tree(model("grown", layers=2, dimensions=3).grow(k), f"plot/{k}.csv")
-    cli("run", save(quick_experiment(data={"qsm": "plot"}, each=True)), "--out", "r", "--jobs", 1)
+    batch = quick_experiment(data={"qsm": "plot"}, each=True, optimizer=BRIEF)
+    cli("run", save(batch), "--out", "r", "--jobs", 1)
     Path("r/result.json").unlink()
     for source in ("r", save({"model": "r"}, "s.yaml")):
         assert "is not finished" in cli("stand", source, "--out", "s.csv", status=2).err

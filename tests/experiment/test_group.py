@@ -8,7 +8,7 @@ from ssmfit.experiment.representatives import matching
 pytestmark = pytest.mark.usefixtures("no_report")
 
 
-def test_a_group_spreads_as_its_trees_and_a_tall_clone_is_a_thick_one(cli, save):
+def test_a_group_spreads_as_its_trees_and_a_tall_clone_is_a_thick_one(cli, save, request):
     trees = [
         model("colonizing", height=h, slenderness=400 / h, twigs=40).grow(h) for h in (8, 11, 15)
     ]
@@ -27,6 +27,7 @@ def test_a_group_spreads_as_its_trees_and_a_tall_clone_is_a_thick_one(cli, save)
     )
     assert grown.std(axis=0) / real.std(axis=0, ddof=1) == pytest.approx([1, 1], abs=0.22)
     assert np.corrcoef(grown.T)[0, 1] > 0.9 and fit.summary["simulations"] < 2100
+    request.getfixturevalue("few_clones")
     cli("run", "r/experiment.yaml", "--out", "r", "--resume", "--jobs", 1)
     assert result("r")["parameters"] == fit.parameters
 

@@ -11,7 +11,7 @@ from ssmfit.experiment.solving.group import narrowing
 from ssmfit.features.starting.faults import roughness
 from ssmfit.sensing.degradation import recut
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = pytest.mark.usefixtures("no_report", "few_clones")
 GROWN = {"layers": 2, "dimensions": 3, "branches": 8, "angle_max": 30, "trunk_length": 6}
 
 

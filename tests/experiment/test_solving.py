@@ -27,7 +27,7 @@ def test_a_group_is_matched_in_mean_and_spread(save, tmp_path):
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize("uniform", [False, True])
-def test_ends_with_overlapping_bounds_are_found_in_order(save, tmp_path, seed, uniform):
+def test_ends_with_overlapping_bounds_are_found_in_order(save, tmp_path, seed, uniform, few_clones):
     free = {"fit": [2, 80]}
     truth, fitted = (
         {"first_angle_min": 20, "first_angle_max": {"distribution": "uniform"} | ends}
@@ -50,7 +50,9 @@ def test_ends_with_overlapping_bounds_are_found_in_order(save, tmp_path, seed, u
     assert ssmfit.load_model(tmp_path / "run/model.yaml").parameters == result.model.parameters
 
 
-def test_the_default_search_begins_with_the_ga_and_stops_when_it_has_settled(save, tmp_path):
+def test_the_default_search_begins_with_the_ga_and_stops_when_it_has_settled(
+    save, tmp_path, few_clones
+):
     path = save(quick_experiment(optimizer={"simulations": 10**6}))
     result = ssmfit.run(path, out=tmp_path / "r", jobs=1)
     with (tmp_path / "r/history.csv").open() as file:

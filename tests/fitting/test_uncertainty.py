@@ -44,7 +44,7 @@ def test_looks_that_the_model_gets_wrong_do_not_pull_the_posterior_away():
         assert (low < 0.5 < high) == holds and high - low < 0.05
 
 
-def test_intervals_diagnoses_and_clones_from_the_posterior(cli, save):
+def test_intervals_diagnoses_and_clones_from_the_posterior(cli, save, few_clones):
     experiment = quick_experiment(uncertainty={"simulations": 1200})
     experiment["model"]["parameters"]["leaf_size"] = {"fit": [0.01, 0.05]}
     result = ssmfit.run(save(experiment), out="r", jobs=1)
@@ -63,7 +63,7 @@ def test_intervals_diagnoses_and_clones_from_the_posterior(cli, save):
         assert len({ssmfit.read_tree(path).foliage.max() for path in paths}) == distinct
 
 
-def test_the_scale_reaches_synthetic_data_and_posterior_clones(cli, save):
+def test_the_scale_reaches_synthetic_data_and_posterior_clones(cli, save, few_clones):
     experiment = quick_experiment(uncertainty={"simulations": 300}, clones=1)
     experiment["model"]["scale"] = 3
     result = ssmfit.run(save(experiment), out="r", jobs=1)
@@ -102,7 +102,7 @@ def test_lignum_on_a_bifurcation_tree_is_a_misfit(cli, save):
     assert "The fit is poor" in said and "The intervals take the model to be true" in said
 
 
-def test_the_search_spares_the_posterior_its_first_round(save, tmp_path):
+def test_the_search_spares_the_posterior_its_first_round(save, tmp_path, few_clones):
     def first_round(method):
         optimizer = {"method": method, "population": 24, "simulations": 400}
         path = save(quick_experiment(optimizer=optimizer, uncertainty={"simulations": 600}))

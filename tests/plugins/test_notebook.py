@@ -20,6 +20,10 @@ class Double:
     def grow(self, parameters, seed):
         return pole(2 * parameters["half"])
 """
+SMALL_FITS = """
+import functools, ssmfit
+ssmfit.fit = functools.partial(ssmfit.fit, jobs=1, set={"optimizer.simulations": 100})
+"""
 RESUME = "ssmfit.run('e.yaml', model=grow, out='a', jobs=1, resume=True).folder"
 
 
@@ -80,6 +84,7 @@ def test_the_example_notebook_runs_and_shows_its_tree_its_fit_and_its_table(tmp_
     shutil.copytree(ROOT / "data/qsm", folder / "data/qsm")
     cells = json.loads((ROOT / "examples/scan_to_table.ipynb").read_text())["cells"]
     with kernel(folder / "examples") as cell:
+        cell(SMALL_FITS)
         told = [cell("".join(own["source"])) for own in cells if own["cell_type"] == "code"]
     assert not [own["error"] for own in told if "error" in own]
     tree, fit, table, model, conclusion = (own["execute_result"]["data"] for own in told)

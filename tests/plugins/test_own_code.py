@@ -76,7 +76,7 @@ def test_a_fault_costs_its_simulation_alone(cli, save, experiment, fault, messag
     assert all(own["parameters"]["height"] > 9 for own in found["failures"])
 
 
-def test_a_score_that_is_not_finite_is_a_failure(save, monkeypatch):
+def test_a_score_that_is_not_finite_is_a_failure(save, monkeypatch, few_clones):
     real = Residuals.__call__
 
     def spoilt(self, grown):
@@ -236,7 +236,7 @@ def test_a_program_that_fails(save, program, message):
 
 
 @pytest.mark.parametrize("name", ["function", "class", "program", "feature"])
-def test_the_shipped_examples_fit_and_clone_from_elsewhere(cli, tmp_path, name):
+def test_the_shipped_examples_fit_and_clone_from_elsewhere(cli, tmp_path, name, few_clones):
     for folder in ("models", "data"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     cli(

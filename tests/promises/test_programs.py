@@ -11,7 +11,7 @@ from promises import calls, surface
 from ssmfit.commands.stand import StandFile
 
 STORED = ROOT / "tests/stored"
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = pytest.mark.usefixtures("no_report", "few_clones")
 
 
 def pinned(name):

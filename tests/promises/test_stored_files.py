@@ -57,10 +57,12 @@ def test_a_stored_run_opens_and_clones(cli, run):
 
 @pytest.mark.parametrize("own_copy", [False, True])
 @pytest.mark.parametrize("run", RUNS, ids=short)
-def test_a_stored_run_resumes_to_the_result_of_its_release(cli, run, own_copy):
+def test_a_stored_run_resumes_to_the_result_of_its_release(cli, run, own_copy, request):
     """From the user's experiment, and from the copy in the run's folder."""
     if "cloud" in run.name:
         pytest.importorskip("laspy")
+    if own_copy:  # The other case grows the fresh clones in full.
+        request.getfixturevalue("few_clones")
     shutil.copytree(run.parent, "old")
     folder, typed = Path("old", run.name), {"run": "experiment"}.get(run.name, run.name)
     experiment = folder / "experiment.yaml" if own_copy else f"old/{typed}.yaml"

@@ -8,7 +8,10 @@ from made_up import quick_experiment
 
 import ssmfit
 
-pytestmark = pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning"),
+    pytest.mark.usefixtures("few_clones"),
+]
 WIDTHS = {"screen": 400, "print": 680}
 """A4 is 680 px wide within the page's margins."""
 BRIEF = {"model": {"name": "colonizing"}, "optimizer": {"simulations": 48}, "clones": 2}
@@ -29,7 +32,8 @@ FAULTS = """() => {
 
 
 def with_intervals(folder):
-    return ssmfit.run(quick_experiment(uncertainty={"simulations": 100}), out=folder, jobs=1)
+    experiment = quick_experiment(uncertainty={"simulations": 100}, optimizer=BRIEF["optimizer"])
+    return ssmfit.run(experiment, out=folder, jobs=1)
 
 
 def of_photos(folder):

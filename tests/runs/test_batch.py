@@ -3,25 +3,24 @@ import gc
 from pathlib import Path
 
 import pytest
-from made_up import assert_same, model, quick_experiment, result
+from made_up import BRIEF, assert_same, model, quick_experiment, result
 
 import ssmfit
 from ssmfit.experiment.data import load_data
 from ssmfit.experiment.reading import read_experiment
 from ssmfit.formats.trees.named_columns import write_rounded
 
-pytestmark = pytest.mark.usefixtures("no_report")
 
-
-def test_a_batch_goes_past_a_bad_tree_and_equals_single_fits(cli, save):
+def test_a_batch_goes_past_a_bad_tree_and_equals_single_fits(cli, save, request):
     for k in range(4):
         ssmfit.write_tree(model("grown", layers=2, trunk_length=3 + k).grow(k), f"plot/={k}.csv")
     save("id,parent\n", "plot/bad.csv")
-    path = save(quick_experiment(data={"qsm": "plot"}, each=True))
+    path = save(quick_experiment(data={"qsm": "plot"}, each=True, optimizer=BRIEF))
     assert "bad.csv was not fitted" in cli("run", path, "--out", "r", "--jobs", 2).err
     rows = list(csv.DictReader(Path("r/trees.csv").read_text().splitlines()))
     assert [row["tree"] for row in rows] == ["'=0", "'=1", "'=2", "'=3", "bad.csv"]
     assert rows[4]["error"] and "image/png" in Path("r/report.html").read_text()
+    request.getfixturevalue("no_report")
     single = ssmfit.run(path, out="one", jobs=1, set={"each": False, "data.qsm": "plot/=2.csv"})
     assert float(rows[2]["trunk_length"]) == single.parameters["trunk_length"]
     own = Path("r", rows[2]["folder"])
@@ -34,7 +33,9 @@ def test_a_batch_goes_past_a_bad_tree_and_equals_single_fits(cli, save):
     assert result("r")["trees"] == whole["trees"]
 
 
-def test_a_batch_that_is_fitted_in_turns_keeps_their_checkpoints(cli, save, monkeypatch):
+def test_a_batch_that_is_fitted_in_turns_keeps_their_checkpoints(
+    cli, save, monkeypatch, no_report, few_clones
+):
     for k in range(2):
         ssmfit.write_tree(model("grown", layers=2, trunk_length=3 + k).grow(k), f"plot/{k}.csv")
     path = save(quick_experiment(data={"qsm": "plot"}, each=True))

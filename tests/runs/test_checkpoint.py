@@ -8,7 +8,7 @@ from made_up import model, quick_experiment, result
 import ssmfit
 from ssmfit.fitting.journal import Record
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = pytest.mark.usefixtures("no_report", "few_clones")
 
 
 def test_resume_names_a_change_and_extends_a_budget(cli, save, monkeypatch):

@@ -34,7 +34,9 @@ def experiment(save):
     return save(quick_experiment(optimizer={"population": 12, "simulations": 36}))
 
 
-def test_a_finished_run_keeps_its_edits_in_place_and_gets_what_it_lacks(resume, experiment):
+def test_a_finished_run_keeps_its_edits_in_place_and_gets_what_it_lacks(
+    resume, experiment, few_clones
+):
     resume(experiment, "r")
     edit("r", "model.yaml", "experiment.yaml", "history.csv", "result.json", "clones/clone_000.csv")
     before = contents("r")
@@ -43,7 +45,7 @@ def test_a_finished_run_keeps_its_edits_in_place_and_gets_what_it_lacks(resume, 
     assert contents("r") == before
 
 
-def test_a_moved_run_that_is_extended_keeps_only_what_was_edited(resume, experiment):
+def test_a_moved_run_that_is_extended_keeps_only_what_was_edited(resume, experiment, few_clones):
     resume(experiment, "r")
     Path("r").rename("moved")
     edited = edit("moved", "model.yaml", "experiment.yaml", "clones/clone_001.csv")
@@ -54,7 +56,7 @@ def test_a_moved_run_that_is_extended_keeps_only_what_was_edited(resume, experim
     assert now == fresh | edited
 
 
-def test_a_batch_that_is_extended_keeps_only_what_was_edited(resume, save):
+def test_a_batch_that_is_extended_keeps_only_what_was_edited(resume, save, few_clones):
     shutil.copytree(STORED / "2/plot", "plot")
     small = {"features": ["size"], "optimizer": {"population": 12, "simulations": 36}}
     batch = save(quick_experiment(data={"qsm": "plot"}, each=True, **small))

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from made_up import quick_experiment, result
+from made_up import BRIEF, quick_experiment, result
 from running import alive, process, wait_for
 
 import ssmfit
@@ -39,7 +39,9 @@ def alone(tmp_path_factory):
     """The experiment, and its result when left alone on one worker."""
     path = tmp_path_factory.mktemp("alone") / "e.yaml"
     path.write_text(json.dumps(LONG))
-    return path, ssmfit.run(path, out=path.parent / "r", jobs=1).summary
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ssmfit.runs.running.write_report", lambda *_: None)
+        return path, ssmfit.run(path, out=path.parent / "r", jobs=1).summary
 
 
 def test_eight_kills_change_nothing(alone, tmp_path):
@@ -160,7 +162,7 @@ def test_a_busy_a_wrong_and_a_full_folder(cli, alone, save, monkeypatch):
     assert result("full") == alone[1]
 
 
-def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):
+def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch, few_clones):
     from ssmfit.experiment.data import load_data
     from ssmfit.experiment.problem import pose
     from ssmfit.experiment.reading import read_experiment
@@ -176,12 +178,12 @@ def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch):
 
 
 @pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
-def test_a_disk_without_locks_has_a_weaker_guard(cli, save, monkeypatch, code):
+def test_a_disk_without_locks_has_a_weaker_guard(cli, save, monkeypatch, code, few_clones):
     def refuse(*_):
         raise OSError(code, os.strerror(code))
 
     monkeypatch.setattr("fcntl.flock", refuse)
-    words = "run", save(quick_experiment()), "--out", "r", "--jobs", 1, "--resume"
+    words = "run", save(quick_experiment(optimizer=BRIEF)), "--out", "r", "--jobs", 1, "--resume"
     with pytest.warns(ssmfit.SsmfitWarning, match="without locks"), claimed(Path("r"), False):
         assert "another run" in cli(*words, status=2).err
     note = save("elsewhere 1", "r/.running")

@@ -144,7 +144,9 @@ def test_options_that_cannot_apply_are_refused(cli, save):
 
 
 @pytest.mark.parametrize("crown, stored", [((150, 60, 30), [150, 60, 30]), ((0, 0, 0), None)])
-def test_clones_take_the_colour_of_the_photos_leaves(cli, save, tmp_path, no_report, crown, stored):
+def test_clones_take_the_colour_of_the_photos_leaves(
+    cli, save, tmp_path, no_report, crown, stored, few_clones
+):
     pen = ImageDraw.Draw(photo := Image.new("RGBA", (300, 400)))
     pen.rectangle((140, 200, 160, 390), (70, 70, 70))
     pen.ellipse((30, 10, 270, 270), crown)

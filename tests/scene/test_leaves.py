@@ -110,7 +110,9 @@ def test_foliage_follows_the_species_or_else_the_form(cli, save, text, expected)
 
 
 @pytest.mark.parametrize(("more", "expected"), [({}, True), ({"species": "Betula"}, False)])
-def test_a_fit_keeps_the_foliage_of_its_scan_or_species(cli, save, no_report, more, expected):
+def test_a_fit_keeps_the_foliage_of_its_scan_or_species(
+    cli, save, no_report, more, expected, few_clones
+):
     experiment = {"data": {"qsm": SAMPLE}, "model": "auto", "optimizer": {"simulations": 16}}
     cli("run", save(experiment | more), "--out", "r", "--jobs", 1)
     assert has_needles(cli, "r") == expected

@@ -120,7 +120,7 @@ def test_what_is_no_tree_gives_no_traceback(read, cloud):
         assert all(reading.cloud.diameter is None for reading in read(cloud))
 
 
-def test_trees_are_taken_by_their_ids_and_ground_by_its_class(cli, save, points):
+def test_trees_are_taken_by_their_ids_and_ground_by_its_class(cli, save, points, few_clones):
     rows = [
         np.c_[points[::4] + [x, 0, 0], np.tile([1, k], (len(points[::4]), 1))]
         for x, k in ((0, 7), (2, 3))
@@ -232,7 +232,7 @@ def test_a_real_cloud_agrees_with_its_qsm(shared, cli):
         assert found["clouds"][0][name] == pytest.approx(found["trees"][0][name], rel=0.08)
 
 
-def test_a_fit_to_a_virtual_scan(cli, save):
+def test_a_fit_to_a_virtual_scan(cli, save, few_clones):
     ssmfit.write_tree(
         model("self_organizing", capacity=60, internode_length=0.2, twig_radius=0.005).grow(1),
         "t.csv",

@@ -72,7 +72,9 @@ def test_what_is_no_tree_is_no_second_tree_and_no_part_of_a_crown(read, other):
     assert np.quantile(np.hypot(*reading.cloud.points[:, :2].T), 0.999) < 2.6
 
 
-def test_a_pole_is_marked_as_doubtful_in_the_table_and_the_verdict(cli, save, no_report):
+def test_a_pole_is_marked_as_doubtful_in_the_table_and_the_verdict(
+    cli, save, no_report, few_clones
+):
     points = [tree([0, 0], 15, 0.3), stem([7, 0], 0.25, 10), ground([[0, 0], [7, 0]])]
     write_points(np.vstack(points), {}, Path("c.las"))
     found = cli("inspect", "c.las", "--json")

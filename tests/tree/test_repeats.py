@@ -48,7 +48,7 @@ def test_real_repeats_and_real_neighbours(shared):
     assert set(groups("pytreefile/raycloud_trees.txt", "wytham-wind/*.mat", "guyana/*")) == {1}
 
 
-def test_each_command_says_so_and_the_user_can_overrule(cli, save):
+def test_each_command_says_so_and_the_user_can_overrule(cli, save, few_clones):
     tree = model("grown", layers=2, dimensions=3).grow(1)
     for k, girth in enumerate((0.9, 1.1, 1)):
         ssmfit.write_tree(reconstructed(tree, k, girth), f"scans/m{k}.csv")
