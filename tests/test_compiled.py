@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 KERNEL = """
 import own.dotted
 from own import whole
@@ -17,6 +19,7 @@ def total():
 SCRIPT = "from own.kernels import total; print(total(), len(total.for_python.stats.cache_hits))"
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_anew_only_when_a_constant_that_it_imports_changes(tmp_path, save):
     def total_and_cache_hits():
         command = [sys.executable, "-B", "-c", SCRIPT]

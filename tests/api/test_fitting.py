@@ -32,6 +32,7 @@ def uncertain(small):
     return ssmfit.fit(small, QUICK, uncertainty=True, jobs=1, set=changes)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
 @pytest.mark.parametrize("kind", ["scan", "group", "cloud", "photo"])
 def test_fit_gives_the_model_and_the_folder_that_the_command_gives(cli, save, no_report, kind):
@@ -62,6 +63,7 @@ def test_fit_gives_the_model_and_the_folder_that_the_command_gives(cli, save, no
     assert result("python") == result("command") == fit.summary
 
 
+@pytest.mark.slow
 def test_a_tree_made_from_arrays_is_saved_with_its_fit_and_resumes(
     uncertain, cli, monkeypatch, no_figures
 ):
@@ -75,6 +77,7 @@ def test_a_tree_made_from_arrays_is_saved_with_its_fit_and_resumes(
     assert again.parameters == pytest.approx(uncertain.parameters, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_file_that_changed_since_it_was_read_is_not_named(small, cli, no_report):
     ssmfit.write_tree(small, "t.csv")
     tree = ssmfit.read_tree("t.csv")
@@ -84,6 +87,7 @@ def test_a_file_that_changed_since_it_was_read_is_not_named(small, cli, no_repor
     assert "data/t.csv" in Path("r/experiment.yaml").read_text()
 
 
+@pytest.mark.slow
 def test_a_tree_that_was_changed_in_place_is_saved_as_it_was_fitted(small, cli, no_report):
     ssmfit.write_tree(small, "t.csv")
     tree = ssmfit.read_tree("t.csv")
@@ -99,6 +103,7 @@ def test_a_stated_species_gives_a_clone_its_needles(small, tmp_path):
         assert ("conifer" in (tmp_path / f"{name}.mtl").read_text()) == (name == "clone")
 
 
+@pytest.mark.slow
 def test_the_tables_and_the_verdict(uncertain):
     table, draws = uncertain.table, uncertain.posterior
     assert list(table.index) == list(draws.columns) == ["angle_max", "trunk_length"]
@@ -109,6 +114,7 @@ def test_the_tables_and_the_verdict(uncertain):
     assert uncertain.plot().axes[0].get_xticklabels()[1].get_text() == "clone_000"
 
 
+@pytest.mark.slow
 def test_a_stored_run_opens_as_the_same_fit_and_can_be_saved_elsewhere(small, cli, no_report):
     ssmfit.write_tree(small, "t.csv")
     experiment = quick_experiment(data={"qsm": Path("t.csv")}, uncertainty={"simulations": 100})
@@ -129,6 +135,7 @@ def test_a_stored_run_opens_as_the_same_fit_and_can_be_saved_elsewhere(small, cl
         ssmfit.load_fit("copy").plot()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run", ["1/finished", "1/posterior", "1/batch", "2/group", "2/photo"])
 def test_the_runs_of_earlier_releases_open(run):
     fit = ssmfit.load_fit(ROOT / "tests/stored" / run)
@@ -136,6 +143,7 @@ def test_the_runs_of_earlier_releases_open(run):
     assert "data:image/png" in fit._repr_html_() and "clones" in fit.verdict
 
 
+@pytest.mark.slow
 def test_trees_models_and_fits_pickle(uncertain, small):
     fit, tree = pickle.loads(pickle.dumps((uncertain, small)))
     assert_same(tree, small)
@@ -146,6 +154,7 @@ def test_trees_models_and_fits_pickle(uncertain, small):
         assert pickle.loads(pickle.dumps(fit)).parameters == fit.parameters
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("call", "expected"),
     [

@@ -29,6 +29,7 @@ def dated():
     return ssmfit.fit(data, species="Quercus robur", jobs=1, set=SMALL)
 
 
+@pytest.mark.slow
 def test_the_life_passes_through_the_tape_and_the_scan_and_is_the_scan_in_its_year(dated):
     growth = dated.grow(years=[1990, 2000, 2010, 2020, 2040])
     sizes = growth.sizes
@@ -42,6 +43,7 @@ def test_the_life_passes_through_the_tape_and_the_scan_and_is_the_scan_in_its_ye
         assert (tree.height, tree.dbh) == pytest.approx((row.height_m, row.dbh_m), rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_seed_is_one_individual_with_the_fitted_life(dated, tmp_path):
     dated.model.save(tmp_path / "m.yaml")
     stored = ssmfit.load_model(tmp_path / "m.yaml")
@@ -54,6 +56,7 @@ def test_a_seed_is_one_individual_with_the_fitted_life(dated, tmp_path):
     assert young.axis[0] == pytest.approx(adult.axis[0]) != stored.grow(4, age=35).axis[0]
 
 
+@pytest.mark.slow
 def test_the_command_writes_what_python_gives_and_heeds_a_pruning(dated, cli, save, request):
     dated.save("r")
     assert "Growth curves over" in Path("r/report.html").read_text()
@@ -85,6 +88,7 @@ def test_the_command_writes_what_python_gives_and_heeds_a_pruning(dated, cli, sa
     )
 
 
+@pytest.mark.slow
 def test_an_assumed_age_is_told_in_every_output(cli, save, no_figures):
     ssmfit.write_tree(OAK, "oak.csv")
     said = cli("run", save("data: {qsm: oak.csv, year: 2020}\nmodel: auto"), "--out", "r", *BRIEF)
@@ -97,6 +101,7 @@ def test_an_assumed_age_is_told_in_every_output(cli, save, no_figures):
     assert "2300 is far after" in grown.err
 
 
+@pytest.mark.slow
 def test_a_stored_run_with_no_dates_grows_by_age(cli, no_figures):
     run = ROOT / "tests/stored/2/stopped_auto"
     assert (
@@ -109,6 +114,7 @@ def test_a_stored_run_with_no_dates_grows_by_age(cli, no_figures):
     assert list(pd.read_csv("g/sizes.csv").tree) == ["tree_1"] * 2 + ["tree_2"] * 2
 
 
+@pytest.mark.slow
 def test_a_table_alone_gives_each_tree_its_own_sizes_in_3d():
     rows = [
         (name, age, vigour * age / 2, vigour * age / 2.5)
@@ -130,6 +136,7 @@ def test_a_model_with_years_of_its_own_is_run_for_each_age(name):
     assert_same(model(name, years=9).grow(2, age=6), model(name, years=6).grow(2))
 
 
+@pytest.mark.slow
 def test_its_other_dates_steer_such_a_model():
     """The two tapes disagree on how fast the tree grew, and nothing else differs."""
     truth = model("self_organizing", years=12, capacity=40)
@@ -149,6 +156,7 @@ def test_its_other_dates_steer_such_a_model():
     assert found[0] / found[1] == pytest.approx(0.6, rel=0.25)
 
 
+@pytest.mark.slow
 def test_a_scan_finds_its_tree_in_a_table_and_a_batch_grows(cli, save, no_report):
     for name in "ab":
         ssmfit.write_tree(replace(OAK, start=OAK.start + 9 * (name == "b")), f"scans/{name}.csv")
@@ -170,7 +178,11 @@ def test_a_scan_finds_its_tree_in_a_table_and_a_batch_grows(cli, save, no_report
         ("[{qsm: oak.csv, year: 20}]", "line 1: data.year should be greater"),
         ("[{qsm: oak.csv, yaer: 2020}]", "did you mean 'year'"),
         ("{measurements: two.csv, year: 2001}", "its own year"),
-        (f"{{photos: '{ROOT}/data/rendered/rendered_03.png', age: 30}}", "give its `height`"),
+        pytest.param(
+            f"{{photos: '{ROOT}/data/rendered/rendered_03.png', age: 30}}",
+            "give its `height`",
+            marks=pytest.mark.slow,
+        ),
         ("[{synthetic: {}}]", "cannot be an entry"),
     ],
 )
@@ -181,6 +193,7 @@ def test_dates_that_cannot_be_used_are_refused_before_any_work(cli, save, data, 
     assert not Path("runs").exists()
 
 
+@pytest.mark.slow
 def test_a_dated_run_needs_nothing_outside_its_folder(cli, save, no_report):
     ssmfit.write_tree(OAK, "oak.csv")
     cli("run", save("data: {qsm: oak.csv, age: 50}\nmodel: auto"), "--out", "r", *BRIEF)
@@ -195,6 +208,7 @@ def test_rings_alone_are_fitted_and_reported(cli, save, no_figures):
     assert "DBH" in said.out
 
 
+@pytest.mark.slow
 def test_likely_slips_in_dates_and_events_are_pointed_out(dated):
     def pruning(year, height):
         return pd.DataFrame({"year": [year], "event": "prune", "height (m)": height})

@@ -30,6 +30,7 @@ def plot():
         return ssmfit.fit(SURVEYS, jobs=1, set=BRIEF)
 
 
+@pytest.mark.slow
 def test_the_totals_at_a_survey_are_those_of_the_spreadsheet(plot):
     (row,) = plot.grow(years=2020).stand.itertuples()
     hectares, areas = 225 / 1e4, np.pi * (LAST["dbh (cm)"] / 200) ** 2
@@ -37,6 +38,7 @@ def test_the_totals_at_a_survey_are_those_of_the_spreadsheet(plot):
     assert row.basal_area_m2_per_ha == pytest.approx(areas.sum() / hectares, rel=0.01)
 
 
+@pytest.mark.slow
 def test_two_thinnings_side_by_side_and_a_scene_of_the_thinned_plot(plot, cli, save, request):
     plot.save("r")
     below, above = (save(THIN.format(side), f"{side}.csv") for side in ("below", "above"))
@@ -64,6 +66,7 @@ def test_two_thinnings_side_by_side_and_a_scene_of_the_thinned_plot(plot, cli, s
     assert "ask for years" in cli("grow", "r", "--ages", 40, "--out", "a", status=2).err
 
 
+@pytest.mark.slow
 def test_a_scanned_tree_of_a_plot_is_itself_at_its_place():
     name, row = next(LAST.dropna().iterrows())
     values = {"height": row["height (m)"], "slenderness": 100 * row["height (m)"] / row["dbh (cm)"]}
@@ -73,6 +76,7 @@ def test_a_scanned_tree_of_a_plot_is_itself_at_its_place():
     assert_same(growth.tree(name, year=2020), moved(scan, by=(row.x, row.y, 0)), 1e-6)
 
 
+@pytest.mark.slow
 def test_a_plots_cloud_is_enough_and_is_paired_with_a_table(shared):
     cloud = {"cloud": shared / "hard-inputs/plot_seven_trees.xyz", "year": 2020}
     fit = ssmfit.fit([cloud], species="beech", jobs=1, set={"optimizer.simulations": 64})
@@ -89,6 +93,7 @@ def test_a_crown_reaches_farther_where_its_radii_do():
     )
 
 
+@pytest.mark.slow
 def test_the_trees_of_a_past_survey_stand_in_it_even_if_they_died_later():
     gone = SURVEYS.tree.unique()[:3]
     surveys = SURVEYS[~(SURVEYS.tree.isin(gone) & (SURVEYS.year == 2020))].copy()
@@ -103,6 +108,7 @@ def test_the_trees_of_a_past_survey_stand_in_it_even_if_they_died_later():
     assert abs(judged - clean) < abs(judged - slipped) / 3, "the slip must not count"
 
 
+@pytest.mark.slow
 def test_events_of_all_kinds_share_a_table_and_idle_ones_are_told_of(plot, cli, save, no_figures):
     plot.save("r")
     first, second = LAST.index[:2]
@@ -120,6 +126,7 @@ def test_events_of_all_kinds_share_a_table_and_idle_ones_are_told_of(plot, cli, 
     assert sizes.crown_base_m[second] > untouched.crown_base_m[second] + 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "words"),
     [

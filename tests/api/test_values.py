@@ -38,6 +38,7 @@ def test_traits_are_in_metres_and_follow_a_tree_that_is_enlarged(sample):
     assert list(second[names] / first[names]) == pytest.approx([2, 2, 8, 1], rel=0.01)
 
 
+@pytest.mark.slow
 def test_compare_finds_a_difference_that_is_there_and_none_that_is_not():
     def grown(height, seeds):
         return [model("colonizing", twigs=40, height=height).grow(seed) for seed in seeds]

@@ -90,6 +90,7 @@ def test_a_missing_open3d(monkeypatch, system, machine, python, said):
         libraries.library("open3d")
 
 
+@pytest.mark.slow
 def test_names_in_cjk_scripts_are_no_boxes(monkeypatch):
     if not pictures._fonts_with(frozenset(map(ord, "松あ한"))):
         pytest.skip("needs a CJK font")

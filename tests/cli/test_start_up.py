@@ -18,6 +18,7 @@ def test_help_imports_nothing_heavy():
 pytestmark = pytest.mark.usefixtures("no_report")
 
 
+@pytest.mark.slow
 def test_compiled_code_is_cached_with_no_writable_home(tmp_path, save):
     nowhere = str(save("", "a file") / "home")
     environment = {

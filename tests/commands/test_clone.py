@@ -41,6 +41,7 @@ def test_clone_replaces_the_dead_and_stops_if_all_die(cli, save):
     assert "respiration" in cli("clone", doomed, "--out", "b", status=1).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["growing", "lignum"])
 def test_a_gif_shows_growth(cli, save, name):
     cli(

@@ -1,8 +1,10 @@
 import numpy as np
+import pytest
 
 import ssmfit
 
 
+@pytest.mark.slow
 def test_compare_takes_models_folders_and_lists(cli, save, sample):
     save({"name": "grown"}, "a.yaml")
     save({"name": "growing"}, "b.yaml")

@@ -10,6 +10,7 @@ import ssmfit
 from ssmfit.formats.document import read_document
 
 
+@pytest.mark.slow
 def test_init_writes_an_experiment_that_runs(cli, no_report, few_clones):
     cli("init", "new")
     done = cli("run", "new/experiment.yaml", "--set", "optimizer.simulations=100", "--jobs", 1)
@@ -32,6 +33,7 @@ def test_init_passes_over_a_damaged_file_and_says_how_to_give_a_unit(cli, save, 
     assert "{qsm: PATH, unit: cm}" in cli("init", "other", "--data", "cm.csv", status=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ["outline first", "init first"])
 def test_corrected_outlines_reach_the_fit(cli, no_report, order, few_clones):
     """One photo's crown is cut by the frame, so it is left out until it has a mask."""

@@ -25,6 +25,7 @@ def editing(tmp_path, monkeypatch):
     editing.stop()
 
 
+@pytest.mark.slow
 def test_marks_their_order_and_redo_survive_a_restart_and_a_box(editing):
     for step in (BUSH_OFF, HOLE, "undo"):
         assert editing.do(FLAGGED, step) is None
@@ -115,6 +116,7 @@ def test_an_unreadable_mask_is_named_and_not_replaced(editing):
     assert files() == before
 
 
+@pytest.mark.slow
 def test_a_box_replaces_what_inspect_found_and_nothing_is_accepted_without_a_tree(editing, cli):
     Image.fromarray(RGB).save("photos/found.png")
     Image.new("RGB", (300, 300), (120, 170, 235)).save("photos/sky.png")
@@ -147,6 +149,7 @@ def test_only_the_page_itself_is_answered_and_no_file_can_be_named(editing):
     assert status("photos", accept) == 200 and files() != before
 
 
+@pytest.mark.slow
 def test_the_command_prints_its_address_and_ends_quietly(cli, editing):
     """Its usual port is taken, by the editor that is already open on this folder."""
     assert "would replace" in cli("outline", "photos", "--masks", "photos", status=2).err

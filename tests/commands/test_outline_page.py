@@ -11,6 +11,8 @@ from skies import iou
 
 from ssmfit.sensing.photos.segmentation import MERGES
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def editing(tmp_path, monkeypatch):

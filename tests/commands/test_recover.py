@@ -8,6 +8,7 @@ from made_up import quick_experiment
 pytestmark = pytest.mark.usefixtures("no_report")
 
 
+@pytest.mark.slow
 def test_recover_gives_errors_and_coverage(cli, save):
     experiment = quick_experiment(uncertainty={"simulations": 100}, optimizer={"simulations": 100})
     experiment["data"]["synthetic"] = {"recut": 0.5, "radius_noise": 0.01}

@@ -8,6 +8,7 @@ import ssmfit
 from ssmfit.formats.document import read_document
 
 
+@pytest.mark.slow
 def test_a_run_folder_is_whole_repeatable_and_never_overwritten(cli, save):
     features = ["size", {"name": "branching_angle", "order": 2}]
     assert (
@@ -31,6 +32,7 @@ def test_a_run_folder_is_whole_repeatable_and_never_overwritten(cli, save):
     assert "already holds" in cli("run", "experiment.yaml", "--out", "a", status=2).err
 
 
+@pytest.mark.slow
 def test_lignum_gives_the_same_result_on_one_worker_and_two(save, tmp_path, no_report, few_clones):
     path = save(START + "optimizer: {population: 8, generations: 14}\nclones: 0")
     one, two, other = (
@@ -41,6 +43,7 @@ def test_lignum_gives_the_same_result_on_one_worker_and_two(save, tmp_path, no_r
     assert one.summary["failed_simulations"] > 0 and isinstance(one.parameters["years"], int)
 
 
+@pytest.mark.slow
 def test_auto_ranks_models_and_fits_the_best(save, tmp_path, no_report, monkeypatch, few_clones):
     path = save(START.replace("lignum", "auto") + "optimizer: {simulations: 100}")
     assert list(ssmfit.run(path, out=tmp_path / "a", jobs=1).summary["ranking"]) == ["colonizing"]

@@ -22,6 +22,7 @@ def plot(cli):
     return trees
 
 
+@pytest.mark.slow
 def test_the_table_is_that_of_the_library_and_is_not_read_back_as_a_tree(cli, plot):
     for _ in range(2):
         cli("traits", "plot", "--density", 500, "--out", "plot/all.csv")
@@ -75,6 +76,7 @@ def test_overthick_twigs_are_warned_of_where_they_matter(cli, sample):
     assert "twig" not in cli("traits", "true.csv").err
 
 
+@pytest.mark.slow
 def test_a_cloud_has_the_traits_of_its_qsm(shared):
     table = ssmfit.traits([shared / "qsm/rtwig" / n for n in ("QSM.mat", "cloud.txt")], density=500)
     names = ["height_m", "crown_area_m2", "crown_area_alpha_m2", "path_fraction"]
@@ -82,6 +84,7 @@ def test_a_cloud_has_the_traits_of_its_qsm(shared):
     assert table.biomass_kg_low[1] < table.biomass_kg[0] < table.biomass_kg_high[1]
 
 
+@pytest.mark.slow
 def test_a_batch_has_traits_and_biomass_and_can_be_weighed_anew(
     cli, plot, save, no_report, few_clones
 ):
@@ -102,6 +105,7 @@ def test_a_batch_has_traits_and_biomass_and_can_be_weighed_anew(
     assert "moved or changed" in cli("traits", "r", "--twig-diameter", 2, status=2).err
 
 
+@pytest.mark.slow
 def test_scans_and_tables_are_compared_by_labels(cli, plot, save):
     lines = "".join(f"t{k},{'AB'[k // 3]},{400 + 200 * (k // 3)}\n" for k in range(6))
     save(f"tree,site,density\n{lines}", "sites.csv")

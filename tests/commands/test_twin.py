@@ -37,6 +37,7 @@ def shared(trees):
     return np.mean(sum(Delaunay(own).find_simplex(every, tol=1e-6) >= 0 for own in twigs) > 1)
 
 
+@pytest.mark.slow
 def test_a_twin_has_its_places_and_sizes_and_its_crowns_make_way(plot):
     trees = [plant.tree for plant in plant_stand(plot).plants]
     bases = np.column_stack([PLACES, PLACES[:, 0] / 5])
@@ -69,6 +70,7 @@ def test_a_stem_takes_after_the_member_of_its_size(save, tmp_path):
     assert [len(plant.tree) > 700 for plant in stand.plants] == [False, True, False]
 
 
+@pytest.mark.slow
 def test_a_batch_is_grown_where_its_scans_stood(cli, save):
     scans = [model("grown", layers=2, dimensions=3, trunk_length=3 + k).grow(k) for k in range(3)]
     for k, tree in enumerate(scans):
@@ -90,6 +92,7 @@ def test_a_batch_is_grown_where_its_scans_stood(cli, save):
     assert [p.height for p in placed] == pytest.approx([scans[2].height, scans[0].height], rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [["--airborne", 8], ["--position", "11,9,1.5", "--resolution", 1]])
 def test_a_scanned_plot_is_labelled_by_tree_and_material(cli, plot, how):
     pytest.importorskip("open3d", exc_type=ImportError)
@@ -192,6 +195,7 @@ def test_keys_beside_a_model_file_are_applied_or_refused(cli, save, tmp_path):
         assert words in cli("stand", stand(**keys), "--out", "s.csv", status=2).err
 
 
+@pytest.mark.slow
 def test_an_unfinished_batch_is_called_so(cli, save):
     for k in range(2):
         ssmfit.write_tree(model("grown", layers=2, dimensions=3).grow(k), f"plot/{k}.csv")

@@ -26,6 +26,7 @@ def test_the_thesis_procedure_equals_scipy(spread):
         )
 
 
+@pytest.mark.slow
 def test_two_samples_of_one_model_are_rejected_one_time_in_twenty():
     def measured(grown, seeds):
         trees = [grown.grow(seed) for seed in seeds]

@@ -8,6 +8,7 @@ from ssmfit.experiment.representatives import matching
 pytestmark = pytest.mark.usefixtures("no_report")
 
 
+@pytest.mark.slow
 def test_a_group_spreads_as_its_trees_and_a_tall_clone_is_a_thick_one(cli, save, request):
     trees = [
         model("colonizing", height=h, slenderness=400 / h, twigs=40).grow(h) for h in (8, 11, 15)

@@ -27,6 +27,7 @@ def holds(fit, name, truth):
     return fit.estimates.low[name] < truth < fit.estimates.high[name]
 
 
+@pytest.mark.slow
 def test_the_volume_is_that_of_the_tree_and_not_of_its_faulty_scan():
     tree = model("grown", **GROWN, trunk_radius=0.04).grow(5)
     scan, free = replace(tree, radius=tree.radius + 0.01), {"trunk_radius": {"fit": [0.02, 0.06]}}
@@ -38,6 +39,7 @@ def test_the_volume_is_that_of_the_tree_and_not_of_its_faulty_scan():
     assert holds(control, "volume_m3", scan.volume) and not holds(control, "volume_m3", tree.volume)
 
 
+@pytest.mark.slow
 def test_a_posterior_whose_trees_are_unlike_the_data_says_so_and_keeps_off_its_ends(cli):
     """The trunk cannot be as long as the data's, so its posterior lies against the bound."""
     fit = fitted(model("grown", **GROWN).grow(5), {"trunk_length": {"fit": [1, 2]}})
@@ -49,6 +51,7 @@ def test_a_posterior_whose_trees_are_unlike_the_data_says_so_and_keeps_off_its_e
         assert 0.05 < (fit.parameters[name] - low) / (high - low) < 0.95, name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [5, 30])
 def test_a_groups_interval_is_students_for_all_its_trees(count):
     lengths = np.random.default_rng(count).uniform(4, 8, count)
@@ -68,6 +71,7 @@ def test_trees_that_were_not_fitted_narrow_the_parameters_that_follow_their_size
     assert narrowing(points, list(range(8)), [sizes[:8]]).tolist() == [1, 1]
 
 
+@pytest.mark.slow
 def test_a_photo_gives_sizes_only_if_it_has_a_scale():
     photo, keys = str(ROOT / "data/rendered/rendered_03.png"), {"optimizer.simulations": 64}
     keys |= {"uncertainty": {"simulations": 100}}

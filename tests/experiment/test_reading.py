@@ -68,6 +68,7 @@ def test_a_wrong_experiment_is_refused_before_any_work(cli, save, text, expected
     assert not Path("runs").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("[em][xo]*s/*.yaml")), ids=lambda path: path.stem)
 def test_the_shipped_files_are_valid(path):
     content = read_document(path).content

@@ -5,7 +5,7 @@ from made_up import quick_experiment
 
 import ssmfit
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report")]
 
 
 def test_a_group_is_matched_in_mean_and_spread(save, tmp_path):

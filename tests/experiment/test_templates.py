@@ -38,6 +38,7 @@ def templates(save, leaning):
     return posed
 
 
+@pytest.mark.slow
 def test_what_the_user_does_not_name_is_still_read_from_the_scan(save, leaning, tmp_path):
     section = {"name": "colonizing", "parameters": {"sag": {"fit": [0, 2]}}}
     experiment = {"data": {"qsm": "tree.csv"}, "model": section, "optimizer": {"simulations": 40}}

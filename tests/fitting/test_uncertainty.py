@@ -44,6 +44,7 @@ def test_looks_that_the_model_gets_wrong_do_not_pull_the_posterior_away():
         assert (low < 0.5 < high) == holds and high - low < 0.05
 
 
+@pytest.mark.slow
 def test_intervals_diagnoses_and_clones_from_the_posterior(cli, save, few_clones):
     experiment = quick_experiment(uncertainty={"simulations": 1200})
     experiment["model"]["parameters"]["leaf_size"] = {"fit": [0.01, 0.05]}
@@ -63,6 +64,7 @@ def test_intervals_diagnoses_and_clones_from_the_posterior(cli, save, few_clones
         assert len({ssmfit.read_tree(path).foliage.max() for path in paths}) == distinct
 
 
+@pytest.mark.slow
 def test_the_scale_reaches_synthetic_data_and_posterior_clones(cli, save, few_clones):
     experiment = quick_experiment(uncertainty={"simulations": 300}, clones=1)
     experiment["model"]["scale"] = 3
@@ -74,6 +76,7 @@ def test_the_scale_reaches_synthetic_data_and_posterior_clones(cli, save, few_cl
         assert tree.length[tree.order == 0].sum() == pytest.approx(18, rel=0.1)
 
 
+@pytest.mark.slow
 def test_lignum_on_a_bifurcation_tree_is_a_misfit(cli, save):
     data = {
         "synthetic": {
@@ -102,6 +105,7 @@ def test_lignum_on_a_bifurcation_tree_is_a_misfit(cli, save):
     assert "The fit is poor" in said and "The intervals take the model to be true" in said
 
 
+@pytest.mark.slow
 def test_the_search_spares_the_posterior_its_first_round(save, tmp_path, few_clones):
     def first_round(method):
         optimizer = {"method": method, "population": 24, "simulations": 400}
@@ -139,6 +143,7 @@ def test_the_scatter_of_repeats_adds_its_variance():
         assert precision.item() ** -0.5 == pytest.approx(std, rel=0.05)
 
 
+@pytest.mark.slow
 def test_an_undeclared_fault_is_found_and_one_wrongly_declared_away_misleads(cli, save):
     experiment = quick_experiment(uncertainty={"simulations": 1000}, clones=1)
     experiment["data"]["synthetic"]["radius_bias"] = 0.02

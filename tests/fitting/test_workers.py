@@ -1,10 +1,12 @@
 import os
 
 import numpy as np
+import pytest
 
 from ssmfit.fitting.workers import CALLS_PER_WORKER, Workers
 
 
+@pytest.mark.slow
 def test_after_a_worker_dies_large_arrays_still_arrive_as_ordinary_ones():
     def described(values):
         return type(values), values.flags.writeable, os.environ["OMP_NUM_THREADS"]

@@ -67,6 +67,7 @@ def test_in_mitsuba_a_sparse_crown_follows_beers_law(mi, tmp_path):
     assert gaps[crown].mean() != pytest.approx(np.exp(-index[crown]).mean(), rel=0.05)
 
 
+@pytest.mark.slow
 def test_mitsuba_renders_a_tree(mi, tmp_path):
     ssmfit.write_tree(TREE, tmp_path / "t.obj", leaf_area=37)
     shape = {"type": "obj", "filename": str(tmp_path / "t.obj")}
@@ -87,6 +88,7 @@ def test_in_mitsuba_a_tree_in_map_coordinates_keeps_every_triangle(mi, tmp_path,
     np.testing.assert_allclose(far, areas(sample), rtol=0.01, atol=1e-8)
 
 
+@pytest.mark.slow
 def test_mitsuba_renders_a_plot(mi, cli, plot):
     assert "single precision" in cli("stand", plot, "--out", "m", "--format", "mitsuba").err
     scene = mi.load_file("m/scene.xml", optimize=False)
@@ -99,6 +101,7 @@ def test_mitsuba_renders_a_plot(mi, cli, plot):
     )
 
 
+@pytest.mark.slow
 def test_khronos_finds_no_fault_in_a_glb(cli, plot):
     probe = ["node", "-e", "require('gltf-validator')"]
     if not shutil.which("node") or subprocess.run(probe, capture_output=True).returncode:

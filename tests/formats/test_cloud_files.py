@@ -50,6 +50,7 @@ def test_what_open3d_writes_is_read(tmp_path, kind, options):
     assert_refused_when_halved(path)
 
 
+@pytest.mark.slow
 def test_e57_has_each_scan_at_its_pose(tmp_path):
     pye57 = pytest.importorskip("pye57")
     local = POINTS - POINTS[0]
@@ -93,6 +94,7 @@ QUARTER_TURN = {"z": 0.5**0.5, "x": 0.0, "w": 0.5**0.5, "y": 0.0}
 SHIFT = {"z": 120.0, "x": 385_000.0, "y": 6_700_000.0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pose", "spherical"),
     [

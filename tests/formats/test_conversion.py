@@ -92,6 +92,7 @@ def test_a_cloud_is_named_as_one(cli, save, kind):
     assert "point cloud, not a model of cylinders" in said and "no column" not in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["rtwig/QSM.mat", "treeqsm/qsm.mat", "itsme/qsm_tree_v230.mat"])
 def test_mat_to_mat_changes_nothing(shared, cli, name):
     said = cli("convert", shared / "qsm" / name, "t.mat").err

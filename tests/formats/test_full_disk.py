@@ -42,10 +42,12 @@ def test_a_cloud(tmp_path, kind):
     assert_fails_cleanly(lambda path: write_points(POINTS, {}, path), tmp_path / f"t.{kind}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", WRITERS)
 def test_a_tree(tmp_path, sample, kind):
     assert_fails_cleanly(lambda path: ssmfit.write_tree(sample, path), tmp_path / f"t.{kind}")
 
 
+@pytest.mark.slow
 def test_an_animation(tmp_path, sample):
     assert_fails_cleanly(lambda path: pictures.write_growth([sample], path), tmp_path / "t.gif")

@@ -54,6 +54,7 @@ def test_the_reference_tree_in_each_guise(inspected, name):
     assert bool(tree["warnings"]) == ("map" in name)
 
 
+@pytest.mark.slow
 def test_the_other_reference_inputs(inspected):
     found = inspected("one_empty_model.mat", "--json")
     assert [tree["name"][-2:] for tree in found.json["trees"]] == ["#1", "#3"]
@@ -73,6 +74,7 @@ def as_rows(columns):
     return np.rec.fromarrays(list(columns.values()), names=list(columns))
 
 
+@pytest.mark.slow
 def test_a_mat_file_is_read_by_what_it_holds(tmp_path, struct):
     names = f"radius length start axis parent extension {TAIL}".split()
     matrix = np.column_stack([struct[name] for name in names])
@@ -106,6 +108,7 @@ def test_an_empty_or_faulty_model_does_not_lose_the_others(cli, struct):
         ssmfit.read_tree("t.mat", tree=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "tail", ["branch added", TAIL, "added UnmodRadius branch BranchOrder PositionInBranch"]
 )
@@ -162,6 +165,7 @@ def test_a_raycloud_file_without_a_header(save, head, more, between):
         assert (tree.length.tolist(), tree.order.tolist()) == ([2, 2, 1], [0, 0, 1])
 
 
+@pytest.mark.slow
 @given(st.floats(1e5, 9e5), st.floats(1e6, 9e6), st.sampled_from(["text", "single"]))
 def test_rounded_map_coordinates_are_rebuilt(tmp_path_factory, east, north, kind):
     path = tmp_path_factory.mktemp("t") / "t.mat"
@@ -198,6 +202,7 @@ def test_a_tree_of_round_numbers_is_left_as_it_is(tmp_path, kind):
     assert_same(ssmfit.read_tree(tmp_path / f"t.{kind}"), tree)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("with_orders", [True, False])
 def test_a_crown_without_its_stem_has_no_dbh(cli, save, tmp_path, sample, with_orders):
     ssmfit.write_tree(sample, "t.csv")

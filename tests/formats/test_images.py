@@ -12,6 +12,7 @@ import ssmfit
 from ssmfit.formats.images import load_picture
 
 
+@pytest.mark.slow
 def test_the_pixel_limit(tmp_path):
     Image.new("1", (13_000, 12_000)).save(tmp_path / "huge.png")
     with pytest.raises(ssmfit.InputError, match="150 megapixels"):

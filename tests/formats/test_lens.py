@@ -103,6 +103,7 @@ def test_no_resizing_gives_a_wrong_length(width, updated):
     assert found == (None if updated else pytest.approx(29, rel=0.003))
 
 
+@pytest.mark.slow
 @given(
     st.dictionaries(
         st.sampled_from([*APS_C, *PHONE, *sized(0, 0), "DigitalZoomRatio", "Make"]),

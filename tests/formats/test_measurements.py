@@ -84,6 +84,7 @@ def test_what_is_unclear_is_refused(table, lines, words):
         read_measurements(table(*lines))
 
 
+@pytest.mark.slow
 def test_real_tables(shared):
     with warnings.catch_warnings(action="ignore"):
         rings = read_measurements(shared / "growth/series/pine_rings_patti.csv")

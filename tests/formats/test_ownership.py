@@ -43,6 +43,7 @@ def backups(folder="."):
     return {path.name: path.read_bytes() for path in Path(folder).glob("*.kept*")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_command_refuses_replaces_or_keeps(cli, save, name):
     if name.startswith("scan"):
@@ -173,6 +174,7 @@ def test_without_a_state_folder_a_rerun_keeps_a_backup(tmp_path, save, monkeypat
     assert backups(tmp_path) == {"a.kept": b"one"}
 
 
+@pytest.mark.slow
 def test_the_notes_are_bounded_and_survive_damage(tmp_path, state, monkeypatch):
     monkeypatch.setattr(ownership, "RECEIPTS_A_FILE", 1)
     (notes := state / "ssmfit/written").mkdir(parents=True)

@@ -19,6 +19,7 @@ from ssmfit.formats.trees import TreeFile
 pytestmark = pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning")
 
 
+@pytest.mark.slow
 def test_every_model_in_the_manifest(shared):
     with (shared / "qsm/MANIFEST.tsv").open() as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row["n_cylinders"]]
@@ -43,6 +44,7 @@ def test_every_model_in_the_manifest(shared):
         )
 
 
+@pytest.mark.slow
 def test_real_mtg_files(shared, cli):
     walnut = shared / "qsm/mtg/noylum2.mtg"
     assert "--unit cm" in cli("inspect", walnut, status=2).err
@@ -79,6 +81,7 @@ def test_foliage_and_age_are_kept(tmp_path, kind):
     assert (back.foliage == tree.foliage).all() and (back.age == tree.age).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "up"), [("ply", 2), ("obj", 2), ("glb", 1)])
 def test_meshes_have_the_wood_upright(tmp_path, sample, kind, up):
     ssmfit.write_tree(sample, tmp_path / f"t.{kind}")
@@ -98,6 +101,7 @@ def struct(tmp_path, sample):
     return loadmat(tmp_path / "whole.mat", simplify_cells=True)["QSM"]["cylinder"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "tail",
     [
@@ -178,6 +182,7 @@ def test_a_truncated_file_is_refused(shared, save, name):
         ssmfit.read_tree(save(whole[: len(whole) // 2 + 17], "half.dat"))
 
 
+@pytest.mark.slow
 def test_a_folder_hides_no_tree_and_a_plot_replaces_no_input(cli, save, struct, sample):
     for name in ("branch_pruned.mat", "Tree_data_1.mat"):
         ssmfit.write_tree(sample, f"d/{name}")

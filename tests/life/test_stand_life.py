@@ -65,6 +65,7 @@ def test_each_tree_goes_on_at_its_own_pace_which_one_survey_cannot_know(stand):
     assert "pace of growth" not in " ".join(stand.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("competition", [True, False])
 def test_felling_frees_the_neighbours_alone(competition):
     lives = fit_lives(surveys(), competition=competition)
@@ -84,6 +85,7 @@ def test_trees_at_the_edge_are_as_crowded_as_those_within():
     assert clearing[0, 0] > 1.25 * clearing[6, 6]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("side", "sign"), [("below", 1), ("above", -1)])
 def test_a_thinning_leaves_its_basal_area_and_counts_what_it_took(stand, side, sign):
     thin = [Event(None, "thin", 2010, side=side, basal_area=20)]
@@ -112,6 +114,7 @@ def test_pruning_lifts_the_crown(stand):
     assert lives[0].crown_base[-1] < 16 and lives[1].crown_base[-1] == pytest.approx(17)
 
 
+@pytest.mark.slow
 def test_a_stored_stand_gives_the_same_rows_whatever_else_is_asked(stand):
     events = [Event(None, "thin", 2015, basal_area=25), Event("n", "plant", 2016, position=(1, 1))]
     again = Lives.from_plain(json.loads(json.dumps(stand.as_plain(), allow_nan=False)))
@@ -143,6 +146,7 @@ def test_the_dead_stay_dead_and_crowns_lean_into_a_gap(stand):
         assert least < edge[0] / edge[4] < most
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", [7, len(XY) + 7, 2 * len(XY) + 7])
 @pytest.mark.parametrize("factor", [0.1, 10])
 def test_a_slip_is_set_aside(stand, row, factor):

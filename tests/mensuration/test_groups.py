@@ -43,6 +43,7 @@ def test_a_small_group_of_large_scatter_gives_no_false_certainty():
     assert np.mean([stats.ttest_ind(a, b).pvalue < 0.05 for a, b in pairs[:100]]) > 0.2
 
 
+@pytest.mark.slow
 def test_one_population_seldom_differs_from_itself_but_does_from_another():
     rng = np.random.default_rng(2)
     false = [any_differs(population(rng, 5), population(rng, 5)) for _ in range(200)]

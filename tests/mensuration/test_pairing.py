@@ -55,6 +55,7 @@ def years(tmp_path_factory):
     return folder / "a.laz", folder / "b.laz"
 
 
+@pytest.mark.slow
 def test_two_years_are_compared_tree_by_tree(years):
     found = ssmfit.compare_plots(*years)
     growth = 0.1 * HEIGHTS[1:].mean()
@@ -68,6 +69,7 @@ def test_two_years_are_compared_tree_by_tree(years):
     assert found.profile.sum().tolist() == pytest.approx([1, 1], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_command_pairs_one_plot_and_not_two(cli, years):
     shown = " ".join(cli("compare", *years, "--plot", "p.png").out.split())
     assert "7 trees could be paired" in shown and "gap fraction" in shown and Path("p.png").exists()

@@ -268,6 +268,7 @@ def anything(p):
     return st.integers(int(p.low), int(p.high)) if p.integer else st.floats(p.low, p.high)
 
 
+@pytest.mark.slow
 @given(st.fixed_dictionaries({}, optional={p.name: anything(p) for p in PARAMETERS}))
 def test_any_values_give_a_sound_tree_or_a_refusal(values):
     values |= {name: sorted(values[name]) for name in values.keys() & {"room_heights", "stem_z"}}

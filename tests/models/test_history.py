@@ -53,6 +53,7 @@ def off_stem(tree):
 both = pytest.mark.parametrize("conifer", [False, True])
 
 
+@pytest.mark.slow
 @both
 def test_the_sizes_follow_the_life(conifer):
     _, life, history = grown(conifer)
@@ -156,6 +157,7 @@ def test_a_reduced_crown_grows_again_from_its_cuts(age):
     assert later.length.sum() > 1.2 * after.length.sum()
 
 
+@pytest.mark.slow
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(trees, st.integers(1, 30), st.booleans(), st.booleans(), st.sampled_from([0.0, 1.0]))
 def test_any_tree_has_a_life(tree, age, conifer, loose, thick):

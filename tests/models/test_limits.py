@@ -16,6 +16,7 @@ def test_the_limit_of_work_refuses_or_changes_nothing(monkeypatch, module):
         grower.grow(2)
 
 
+@pytest.mark.slow
 def test_a_tree_without_end_is_refused_after_two_tries(cli, save):
     endless = {
         "years": 500,

@@ -184,6 +184,7 @@ def test_a_conifer_without_a_scan_has_the_usual_whorls(shows_crown):
     assert COLONIZING.propose(sizes)["whorl_spacing"] == 0.025
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("species", "whorled"), [("Pinus sylvestris", True), ("oak", False)])
 def test_the_species_overrules_the_look_of_the_scan(species, whorled, few_clones):
     brief = {"optimizer.simulations": 16}
@@ -191,6 +192,7 @@ def test_the_species_overrules_the_look_of_the_scan(species, whorled, few_clones
     assert (fitted.model.values["whorl_spacing"] is not None) == whorled
 
 
+@pytest.mark.slow
 def test_a_group_of_a_conifer_and_broadleaves_is_fitted_with_one_habit(few_clones):
     trees = [grow(1, "whorled", twigs=100), grow(2, twigs=100), grow(3, twigs=100, height=12)]
     fitted = ssmfit.fit(trees, "colonizing", set={"optimizer.simulations": 48}, jobs=1)

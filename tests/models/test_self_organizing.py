@@ -33,6 +33,7 @@ def test_self_organizing_responds_to_its_parameters():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("skew", [-0.4, 0, 0.6])
 def test_self_organizing_proposes_the_angles_that_grew_the_data(skew):
     angles = {"branching_angle": 70, "angle_noise": 14, "twig_angle": 55, "twig_angle_noise": 20}

@@ -50,6 +50,7 @@ class PacedShadow(Observation):
         return height, height / 100, height / 4, height / 3, 0.0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("length", [12, 30])
 def test_it_is_fitted_checked_and_reported(tmp_path, length):
     model = {"name": "colonizing", "parameters": {"height": {"fit": [2, 40]}, "twigs": 20}}

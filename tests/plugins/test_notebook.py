@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import pytest
 from conftest import ROOT
 
+pytestmark = pytest.mark.slow
 MODEL = """
 import numpy as np, ssmfit
 PARAMETERS, GIRTH = {"height": {"fit": [2, 10]}}, {"radius": 0.1}

@@ -51,6 +51,7 @@ def experiment(save):
     return write
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "message", "jobs"),
     [
@@ -88,6 +89,7 @@ def test_a_score_that_is_not_finite_is_a_failure(save, monkeypatch, few_clones):
     assert np.isfinite(found["distance"]) and "not finite" in found["failures"][0]["message"]
 
 
+@pytest.mark.slow
 def test_a_model_that_raises_has_failed_and_not_died(cli, save):
     save(POLE.format(fault="if seed % 2: raise KeyError('age')"), "pole.py")
     path = save({"name": "pole.py:grow", "parameters": {"height": 10}})
@@ -95,6 +97,7 @@ def test_a_model_that_raises_has_failed_and_not_died(cli, save):
     assert "trees failed" in said and "KeyError: 'age'" in said and "die" not in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("within", [False, True])
 def test_each_run_uses_the_code_as_it_stands(cli, save, experiment, within):
     """The second edit keeps the file's size and time, by which Python judges its own cache."""
@@ -114,6 +117,7 @@ def test_each_run_uses_the_code_as_it_stands(cli, save, experiment, within):
     cli("run", path, "--out", "b", "--resume", "--jobs", 1)
 
 
+@pytest.mark.slow
 def test_a_resume_sees_into_what_a_program_imports(cli, save, experiment):
     save("from unit import TABLE; open('tree.csv', 'w').write(TABLE)", "program.py")
     save(f"TABLE = {DATA!r}", "unit.py")
@@ -123,6 +127,7 @@ def test_a_resume_sees_into_what_a_program_imports(cli, save, experiment):
     assert "unit.py has changed" in cli("run", path, "--out", "r", "--resume", status=2).err
 
 
+@pytest.mark.slow
 def test_a_script_without_the_main_guard_is_refused(save, experiment, tmp_path):
     brake = "open('starts', 'a').write('x')\nassert len(open('starts').read()) < 4\n"
     run = "ssmfit.run('experiment.yaml', jobs=2)"
@@ -133,6 +138,7 @@ def test_a_script_without_the_main_guard_is_refused(save, experiment, tmp_path):
     assert (tmp_path / "starts").read_text() == "xx" and not (tmp_path / "runs").exists()
 
 
+@pytest.mark.slow
 def test_the_global_generators_are_seeded_and_others_are_noticed(cli, save, experiment):
     def fitted(draw, jobs):
         text = POLE.replace("> 9", "> 0").format(fault=f"parameters['height'] += {draw}")
@@ -151,6 +157,7 @@ def test_the_global_generators_are_seeded_and_others_are_noticed(cli, save, expe
         fitted("np.random.default_rng().random()", 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["function", "program"])
 def test_ctrl_c_leaves_no_temporary_folder_and_no_process(save, experiment, tmp_path, kind):
     (scratch := tmp_path / "scratch").mkdir()
@@ -174,6 +181,7 @@ def test_ctrl_c_leaves_no_temporary_folder_and_no_process(save, experiment, tmp_
     wait_for(lambda: not any(map(alive, children)), 20)
 
 
+@pytest.mark.slow
 def test_if_all_fail_the_first_error_is_shown(cli, save, experiment):
     save(POLE.format(fault="raise KeyError('age')"), "pole.py")
     assert (
@@ -205,6 +213,7 @@ def test_a_model_file_runs_no_code_unasked(cli, save, tmp_path):
     assert ssmfit.load_model(path, allow_code=True).grow().height == 3 and ran.exists()
 
 
+@pytest.mark.slow
 def test_an_entry_point(cli, save, tmp_path, monkeypatch):
     save(POLE.format(fault="pass") + "grow.parameters = {'height': 4.0}", "site/my_pole.py")
     save("Name: my-pole\nVersion: 1\n", "site/my_pole-1.dist-info/METADATA")
@@ -235,6 +244,7 @@ def test_a_program_that_fails(save, program, message):
     assert message in str(error.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["function", "class", "program", "feature"])
 def test_the_shipped_examples_fit_and_clone_from_elsewhere(cli, tmp_path, name, few_clones):
     for folder in ("models", "data"):
@@ -257,6 +267,7 @@ def test_the_shipped_examples_fit_and_clone_from_elsewhere(cli, tmp_path, name, 
     assert Path("again/result.json").read_bytes() == Path("far/r/result.json").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_package_with_data_a_slow_import_and_a_python_that_talks(save, tmp_path, monkeypatch):
     start = "import time; from importlib.resources import files; time.sleep(1); print('\\u03b1')\n"
     fault = "parameters['height'] = int((files('poles') / 'height.txt').read_text())"
@@ -270,6 +281,7 @@ def test_a_package_with_data_a_slow_import_and_a_python_that_talks(save, tmp_pat
     assert ssmfit.load_model(save(model), allow_code=True).grow().height == 7
 
 
+@pytest.mark.slow
 def test_a_function_takes_the_place_of_a_program_and_may_hold_a_cycle(experiment, tmp_path):
     node = {"radius": 0.1}
     node["parent"] = node

@@ -30,6 +30,7 @@ def test_no_name_flag_or_key_is_taken_away(save, tmp_path):
     assert pinned("interface.txt") - offered == set()
 
 
+@pytest.mark.slow
 def test_no_key_of_the_output_is_taken_away(cli, save):
     pytest.importorskip("open3d", exc_type=ImportError)
     assert pinned("output_keys.txt") - set(calls.output_keys(cli, save)) == set()
@@ -61,6 +62,7 @@ def without_box_counting(name, answer):
     return {key: value for key, value in answer.items() if key not in totals}
 
 
+@pytest.mark.slow
 def test_distance_and_compare_give_the_same_numbers(cli):
     first, second = (json.loads((STORED / f"{k}/numbers.json").read_text()) for k in (1, 2))
     first |= {name: without_box_counting(name, first[name]) for name in first.keys() - {"distance"}}

@@ -55,6 +55,7 @@ def test_a_stored_run_opens_and_clones(cli, run):
             cli("clone", fit, "--out", f"posterior{k}", "--posterior")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own_copy", [False, True])
 @pytest.mark.parametrize("run", RUNS, ids=short)
 def test_a_stored_run_resumes_to_the_result_of_its_release(cli, run, own_copy, request):

@@ -9,6 +9,7 @@ from made_up import quick_experiment
 import ssmfit
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.filterwarnings("ignore::ssmfit.SsmfitWarning"),
     pytest.mark.usefixtures("few_clones"),
 ]

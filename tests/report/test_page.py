@@ -1,6 +1,7 @@
 import os
 from pathlib import Path
 
+import pytest
 from made_up import model, quick_experiment
 
 import ssmfit
@@ -9,6 +10,7 @@ from ssmfit.report.page.viewer import packed
 NAME = "<img src=x onerror=alert(1)>$^$"
 
 
+@pytest.mark.slow
 def test_the_page_works_offline_and_keeps_text_as_text(cli, save, browser):
     ssmfit.write_tree(model("grown", layers=2, dimensions=3).grow(1), f"{NAME}.csv")
     cli(

@@ -133,6 +133,7 @@ def clones():
     return traits(range(40))
 
 
+@pytest.mark.slow
 def test_a_models_own_trees_are_seldom_a_misfit(clones):
     assert np.mean([judge([own], clones)["misfit"] for own in traits(range(100, 200))]) < 0.1
 
@@ -152,6 +153,7 @@ def test_a_misfit_is_named_in_a_foresters_words(clones, change, words, amount):
     assert "1. Form: " in text(summary) and "and form" not in verdict(summary).headline
 
 
+@pytest.mark.slow
 def test_a_fit_has_the_form_of_its_tree_and_a_poor_model_is_told_so(cli, save, no_report):
     lopsided = {"room_x": [0.05, 0.1, 0.15, 0.2, 0.2, 0.2], "bole": 0.55, "pruning": 0.55}
     lopsided |= {"room_heights": [0.6, 0.65, 0.72, 0.8, 0.88, 0.95], "fork_height": 0.55}

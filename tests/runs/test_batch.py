@@ -11,6 +11,7 @@ from ssmfit.experiment.reading import read_experiment
 from ssmfit.formats.trees.named_columns import write_rounded
 
 
+@pytest.mark.slow
 def test_a_batch_goes_past_a_bad_tree_and_equals_single_fits(cli, save, request):
     for k in range(4):
         ssmfit.write_tree(model("grown", layers=2, trunk_length=3 + k).grow(k), f"plot/={k}.csv")
@@ -33,6 +34,7 @@ def test_a_batch_goes_past_a_bad_tree_and_equals_single_fits(cli, save, request)
     assert result("r")["trees"] == whole["trees"]
 
 
+@pytest.mark.slow
 def test_a_batch_that_is_fitted_in_turns_keeps_their_checkpoints(
     cli, save, monkeypatch, no_report, few_clones
 ):
@@ -48,6 +50,7 @@ def test_a_batch_that_is_fitted_in_turns_keeps_their_checkpoints(
     assert Path("turns/trees/001_0/checkpoint.jsonl").read_bytes().count(b"\n") > 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("each", "held"), [(True, 3), (False, 12)])
 def test_a_batch_holds_few_of_its_trees_in_memory(save, tmp_path, monkeypatch, each, held):
     def count():

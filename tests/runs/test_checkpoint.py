@@ -11,6 +11,7 @@ from ssmfit.fitting.journal import Record
 pytestmark = pytest.mark.usefixtures("no_report", "few_clones")
 
 
+@pytest.mark.slow
 def test_resume_names_a_change_and_extends_a_budget(cli, save, monkeypatch):
     ssmfit.write_tree(model("grown", layers=2).grow(1), "t.csv")
     run = ["run", save(quick_experiment(data={"qsm": "t.csv"})), "--jobs", 1, "--resume", "--out"]

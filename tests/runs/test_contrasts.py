@@ -41,6 +41,7 @@ def test_two_runs_say_what_differs_and_what_cannot_be_told(cli):
     assert "They differ in y. The other 1 cannot" in out and Path("d.png").stat().st_size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("other", "words"),
     [({"model": "ifs"}, "do not mean the same"), ({"posterior": False}, "uncertainty: true")],

@@ -45,6 +45,7 @@ def test_a_finished_run_keeps_its_edits_in_place_and_gets_what_it_lacks(
     assert contents("r") == before
 
 
+@pytest.mark.slow
 def test_a_moved_run_that_is_extended_keeps_only_what_was_edited(resume, experiment, few_clones):
     resume(experiment, "r")
     Path("r").rename("moved")
@@ -56,6 +57,7 @@ def test_a_moved_run_that_is_extended_keeps_only_what_was_edited(resume, experim
     assert now == fresh | edited
 
 
+@pytest.mark.slow
 def test_a_batch_that_is_extended_keeps_only_what_was_edited(resume, save, few_clones):
     shutil.copytree(STORED / "2/plot", "plot")
     small = {"features": ["size"], "optimizer": {"population": 12, "simulations": 36}}
@@ -69,6 +71,7 @@ def test_a_batch_that_is_extended_keeps_only_what_was_edited(resume, save, few_c
     assert contents("b", "*.kept*") == edited
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run", ["1/posterior", "1/stopped", "2/batch", "2/stopped"])
 def test_a_run_of_a_release_gets_no_backup(resume, run):
     shutil.copytree((STORED / run).parent, "old")

@@ -44,6 +44,7 @@ def alone(tmp_path_factory):
         return path, ssmfit.run(path, out=path.parent / "r", jobs=1).summary
 
 
+@pytest.mark.slow
 def test_eight_kills_change_nothing(alone, tmp_path):
     rng, out, total = random.Random(1), tmp_path / "r", records(alone[0].parent / "r")
     for moment in [*sorted(rng.sample(range(1, total - 8), 5)), total - 7, total - 4, total]:
@@ -60,6 +61,7 @@ def test_eight_kills_change_nothing(alone, tmp_path):
     assert ssmfit.run(alone[0], out=out, resume=True, jobs=1).summary == alone[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["ctrl-c", "term", "kill"])
 def test_a_stopped_run_leaves_a_model_and_no_worker(save, tmp_path, how):
     path = save(quick_experiment(optimizer={"method": "ga", "stall": 10**6, "simulations": 10**7}))
@@ -79,6 +81,7 @@ def test_a_stopped_run_leaves_a_model_and_no_worker(save, tmp_path, how):
         assert ssmfit.load_model(tmp_path / "runs/experiment/model.yaml").grow().height > 0
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_replaced(alone, tmp_path):
     with process("run", alone[0], "--out", tmp_path, "--jobs", 2) as run:
         wait_for(lambda: records(tmp_path) > 10)
@@ -89,6 +92,7 @@ def test_a_killed_worker_is_replaced(alone, tmp_path):
     assert result(tmp_path) == alone[1]
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_as_workers_join_and_die(alone, tmp_path, cli, monkeypatch):
     distributed = pytest.importorskip("distributed")
     where = tmp_path / "scheduler.json"
@@ -130,6 +134,7 @@ def test_dask_gives_the_same_as_workers_join_and_die(alone, tmp_path, cli, monke
         )
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler(alone, cli, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr("ssmfit.fitting.cluster.CONNECT_SECONDS", 0.5)
@@ -142,6 +147,7 @@ def test_an_unreachable_scheduler(alone, cli, monkeypatch):
         )
 
 
+@pytest.mark.slow
 def test_a_busy_a_wrong_and_a_full_folder(cli, alone, save, monkeypatch):
     with claimed(Path("busy"), False):
         assert "another run" in cli("run", alone[0], "--out", "busy", status=2).err
@@ -162,6 +168,7 @@ def test_a_busy_a_wrong_and_a_full_folder(cli, alone, save, monkeypatch):
     assert result("full") == alone[1]
 
 
+@pytest.mark.slow
 def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch, few_clones):
     from ssmfit.experiment.data import load_data
     from ssmfit.experiment.problem import pose
@@ -177,6 +184,7 @@ def test_a_fit_in_turns_equals_one_in_a_piece(alone, monkeypatch, few_clones):
     assert turns > 1 and solution.model.parameters.items() >= alone[1]["parameters"].items()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
 def test_a_disk_without_locks_has_a_weaker_guard(cli, save, monkeypatch, code, few_clones):
     def refuse(*_):

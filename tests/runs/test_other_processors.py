@@ -11,7 +11,7 @@ from made_up import quick_experiment, result
 
 from ssmfit.fitting.evaluator import Evaluator
 
-pytestmark = pytest.mark.usefixtures("no_report", "few_clones")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report", "few_clones")]
 
 
 @pytest.fixture

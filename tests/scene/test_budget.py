@@ -50,6 +50,7 @@ def twins():
     return [Plant(t, t.height, 0, 90 + 9 * k, leaves, species=s) for k, (t, s) in enumerate(trees)]
 
 
+@pytest.mark.slow
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.integers(0, 99), st.integers(1, 80), st.integers(24, 900), st.sampled_from(list(SHAPES)))
 def test_any_tree_keeps_any_budget_and_solid_leaves_keep_their_area(seed, count, budget, shape):
@@ -74,6 +75,7 @@ def test_a_budget_that_is_not_reached_changes_nothing(tmp_path):
     assert (tmp_path / "a.glb").read_bytes() == (tmp_path / "b.glb").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["t.glb", "t.obj"])
 @pytest.mark.parametrize("shape", ["oval", "needle"])
 def test_the_opaque_part_of_the_cards_is_about_the_leaf_area(tmp_path, name, shape):
@@ -95,6 +97,7 @@ def test_a_texture_leaves_another_programs_picture_alone(tmp_path):
     assert "map_Kd t-2_leaves.png" in (tmp_path / "t.mtl").read_text()
 
 
+@pytest.mark.slow
 def test_levels_of_detail_each_have_a_quarter_of_the_last(cli, tmp_path):
     cli("convert", SAMPLE, "t.glb", "--foliage", "--triangles", 4000, "--lod")
     gltf = described(tmp_path / "t.glb")
@@ -143,6 +146,7 @@ def test_options_that_cannot_apply_are_refused(cli, save):
     assert "for a mesh" in cli("stand", plot, "--out", "p.png", "--triangles", 999, status=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crown, stored", [((150, 60, 30), [150, 60, 30]), ((0, 0, 0), None)])
 def test_clones_take_the_colour_of_the_photos_leaves(
     cli, save, tmp_path, no_report, crown, stored, few_clones

@@ -28,6 +28,7 @@ def faces(tree=TREE, **options):
     return trimesh.Trimesh(mesh.vertices, mesh.faces, process=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["obj", "glb", "ply"])
 def test_a_file_has_the_leaf_area_once(cli, save, kind):
     save("name: colonizing\nparameters: {twigs: 50}", "m.yaml")
@@ -109,6 +110,7 @@ def test_foliage_follows_the_species_or_else_the_form(cli, save, text, expected)
     assert has_needles(cli, save(text, "m.yaml")) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("more", "expected"), [({}, True), ({"species": "Betula"}, False)])
 def test_a_fit_keeps_the_foliage_of_its_scan_or_species(
     cli, save, no_report, more, expected, few_clones

@@ -4,6 +4,7 @@ import trimesh
 from PIL import Image
 
 
+@pytest.mark.slow
 def test_a_stand_follows_its_clouds(cli, save):
     save({"name": "grown", "parameters": {"layers": 1}}, "plant.yaml")
     stand = {

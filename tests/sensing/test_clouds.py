@@ -58,6 +58,7 @@ def test_a_scan_sees_only_the_near_side_and_labels_it():
     assert order.any() and ((points[:, 0] < -0.9) == (order == 1)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("every", [1, 3])
 def test_features_agree_with_the_tree_whatever_the_density_and_strays(points, read, every):
     def figures(subject):
@@ -72,6 +73,7 @@ def test_features_agree_with_the_tree_whatever_the_density_and_strays(points, re
     assert (np.abs(figures(reading.cloud) / figures(TREE) - 1) < [0.02, 0.05, 0.25, 0.05]).all()
 
 
+@pytest.mark.slow
 def test_a_thin_top_and_sparse_points_are_kept(points, read):
     top = points[:, 2] > 7
     (reading,) = read(points[~top], points[top][np.argsort(-points[top, 2])][::60])
@@ -82,6 +84,7 @@ def test_a_thin_top_and_sparse_points_are_kept(points, read):
     assert reading.cloud.sensor == "airborne" and "no round stem" in reading.warning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("slope", "reach"), [(0, 8), (0.5, 8), (0.1, 1.2)])
 def test_heights_are_measured_from_the_ground(points, read, slope, reach):
     (reading,) = read(points[points[:, 2] > slope * points[:, 0]], ground(slope, reach))
@@ -91,6 +94,7 @@ def test_heights_are_measured_from_the_ground(points, read, slope, reach):
     assert read(points)[0].warning is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("with_ground", [True, False])
 def test_a_plot_is_split_into_its_trees(points, read, with_ground):
     places = np.array([[-5, 0, -1], [0, 5, 0], [5, -3, 1]])
@@ -103,6 +107,7 @@ def test_a_plot_is_split_into_its_trees(points, read, with_ground):
         assert found == pytest.approx((10 * size, TREE.dbh * size), 0.05)
 
 
+@pytest.mark.slow
 def test_a_plot_from_the_air_is_split_by_its_tops(read):
     turn, out = RNG(0).uniform(0, 7, 900), 3 * RNG(1).random(900) ** 0.5
     crown = np.column_stack([out * np.cos(turn), out * np.sin(turn), 12 - 0.6 * out**2])
@@ -112,6 +117,7 @@ def test_a_plot_from_the_air_is_split_by_its_tops(read):
     assert [r.cloud.height for r in readings] == pytest.approx([12] * 3, 0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cloud", [np.zeros((200, 3)), np.outer(range(200), [0, 0, 0.05]), ground(0.3)]
 )
@@ -120,6 +126,7 @@ def test_what_is_no_tree_gives_no_traceback(read, cloud):
         assert all(reading.cloud.diameter is None for reading in read(cloud))
 
 
+@pytest.mark.slow
 def test_trees_are_taken_by_their_ids_and_ground_by_its_class(cli, save, points, few_clones):
     rows = [
         np.c_[points[::4] + [x, 0, 0], np.tile([1, k], (len(points[::4]), 1))]
@@ -154,6 +161,7 @@ def test_leaves_widen_what_is_seen_from_above():
     assert len(leafy) > 1.1 * len(bare)
 
 
+@pytest.mark.slow
 def test_the_skeleton_has_the_volume_and_form_of_its_tree(points, read):
     skeleton = trace(read(points)[0].cloud).tree
     assert (skeleton.height, skeleton.dbh) == pytest.approx((10, TREE.dbh), 0.03)
@@ -163,6 +171,7 @@ def test_the_skeleton_has_the_volume_and_form_of_its_tree(points, read):
     assert errors[0] < 0.3 and errors[1] > 0.6
 
 
+@pytest.mark.slow
 def test_foliage_adds_no_wood_to_a_cloud(points, read):
     """Needles lie in a blur of 8 cm around the outer wood, and have most of the points."""
     tips = TREE.end[TREE.radius < 1.5 * TREE.radius.min()]
@@ -175,6 +184,7 @@ def test_foliage_adds_no_wood_to_a_cloud(points, read):
     assert abs(np.log(volume / TREE.volume)) < 1.645 * error < 0.4
 
 
+@pytest.mark.slow
 def test_a_clouds_verdict_has_its_volume_and_form(points, read):
     fit = ssmfit.fit(read(points)[0].cloud, "colonizing", jobs=1, set={"optimizer.simulations": 48})
     volume = fit.estimates.loc["volume_m3"]
@@ -207,6 +217,7 @@ def test_the_reference_cloud_in_each_guise(cli, shared, name):
     )
 
 
+@pytest.mark.slow
 def test_the_other_reference_clouds(cli, shared):
     def clouds(name):
         return [reading.cloud for reading in read_clouds(shared / "hard-inputs" / name).readings]
@@ -219,6 +230,7 @@ def test_the_other_reference_clouds(cli, shared):
     assert "longitude" in cli("inspect", shared / "hard-inputs/degrees.laz", status=2).err
 
 
+@pytest.mark.slow
 def test_a_real_cloud_agrees_with_its_qsm(shared, cli):
     found = cli(
         "inspect",
@@ -232,6 +244,7 @@ def test_a_real_cloud_agrees_with_its_qsm(shared, cli):
         assert found["clouds"][0][name] == pytest.approx(found["trees"][0][name], rel=0.08)
 
 
+@pytest.mark.slow
 def test_a_fit_to_a_virtual_scan(cli, save, few_clones):
     ssmfit.write_tree(
         model("self_organizing", capacity=60, internode_length=0.2, twig_radius=0.005).grow(1),

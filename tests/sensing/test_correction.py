@@ -42,11 +42,13 @@ def test_a_click_on_the_base_gives_the_stem_its_width():
     assert mask[300:350].sum(axis=1).mean() == pytest.approx(16, abs=1.5)
 
 
+@pytest.mark.slow
 def test_a_box_bounds_the_tree():
     mask = corrected(np.zeros_like(TREE), mark("box", (0.74, 0.9), (0.22, 0.08), method="scene"))
     assert not mask[:, 297:].any() and (mask & TREE).sum() > 0.93 * TREE.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pixels", [3, 8, 25])
 def test_a_trunk_is_as_wide_as_it_was_drawn(pixels):
     """It is drawn on the lawn, into which it could spread. A base on it does not trace another."""
@@ -63,6 +65,7 @@ def test_a_brush_takes_sky_only_if_asked():
     assert not solid[135:145, 195:205].any() and whole[125:155, 185:215].all()
 
 
+@pytest.mark.slow
 def test_a_second_base_or_box_replaces_the_first():
     base, slip = mark("base", (0.5, 0.9)), mark("base", (0.5, 0.4))
     dab = mark("tree", (0.1, 0.95), reach="all")
@@ -79,6 +82,7 @@ def test_a_traced_stem_does_not_overrule_a_brush():
     assert mask[300, 200] and not mask[236, 200]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("certainty", "doubt"), [(10, None), (0.9, MERGES)])
 def test_the_networks_votes_say_what_is_tree_and_the_sky_what_is_gap(monkeypatch, certainty, doubt):
     smooth = resized(ndimage.binary_fill_holes(TREE), sam.GRID) > 0.5

@@ -32,6 +32,7 @@ def places(file):
     return np.array([reading.cloud.origin for reading in file.readings])[:, :2] - UTM[:2]
 
 
+@pytest.mark.slow
 def test_stems_serve_where_they_show_and_tops_elsewhere(read):
     crowns = [crown(xy, 20, seed=k) for k, xy in enumerate(GRID)]
     file = read(*crowns, stem(GRID[0], 0.35, 14), stem(GRID[3], 0.3, 14), ground(GRID))
@@ -41,6 +42,7 @@ def test_stems_serve_where_they_show_and_tops_elsewhere(read):
     assert [r.cloud.height for r in file.readings] == pytest.approx([20] * 6, abs=0.5)
 
 
+@pytest.mark.slow
 def test_a_mobile_scanners_noisy_stems_are_found_and_measured(read):
     file = read(*(tree(xy, 20, 0.35, k, noise=0.025) for k, xy in enumerate(GRID)), ground(GRID))
     assert [r.cloud.diameter for r in file.readings] == pytest.approx([0.35] * 6, rel=0.1)
@@ -56,6 +58,7 @@ def box(low, high, count=6000):
     return points + RNG(5).normal(0, 0.004, points.shape)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "other",
     [
@@ -72,6 +75,7 @@ def test_what_is_no_tree_is_no_second_tree_and_no_part_of_a_crown(read, other):
     assert np.quantile(np.hypot(*reading.cloud.points[:, :2].T), 0.999) < 2.6
 
 
+@pytest.mark.slow
 def test_a_pole_is_marked_as_doubtful_in_the_table_and_the_verdict(
     cli, save, no_report, few_clones
 ):
@@ -88,6 +92,7 @@ def test_a_pole_is_marked_as_doubtful_in_the_table_and_the_verdict(
     assert "The confidence is low for c#2" in " ".join(batch.verdict.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("up", "columns", "signs"), [("y", [0, 2, 1], 1), ("-x", [2, 1, 0], -1)])
 def test_a_cloud_that_lies_on_its_side_is_turned_upright(tmp_path, up, columns, signs):
     points = np.vstack([tree([0, 0], 15, 0.3), ground([[0, 0]])])[:, columns] * signs
@@ -98,6 +103,7 @@ def test_a_cloud_that_lies_on_its_side_is_turned_upright(tmp_path, up, columns, 
         assert (reading.cloud.height, reading.cloud.diameter) == pytest.approx((15, 0.3), rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "ids",
     [range(6), [1, 2, 3, 1, 2, 3], 151234.5 + np.arange(6) / 8, 2**40 + np.arange(6)],
@@ -116,6 +122,7 @@ def test_ids_give_each_tree_once(tmp_path, ids):
     assert {r.found_by for r in readings} == {"id"}
 
 
+@pytest.mark.slow
 def test_a_stem_map_is_an_inventory_and_a_field_inventory_lends_species(cli, save):
     heights = np.array([14, 22, 17, 25, 19, 12.0])
     write_points(plot_of(GRID, heights, stems=False) + UTM, {}, Path("c.las"))
@@ -137,6 +144,7 @@ def field_map(seed):
     return np.column_stack([RNG(seed + 1).uniform(0, 40, (40, 2)), heights, heights / 60])
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.floats(-180, 180), st.floats(-500, 500))
 def test_a_map_in_its_own_coordinates_is_laid_on_the_other(seed, degrees, shift):
     ours = field_map(seed)
@@ -146,6 +154,7 @@ def test_a_map_in_its_own_coordinates_is_laid_on_the_other(seed, degrees, shift)
     assert np.sum(pairs.sum(axis=1) == 39) >= 38
 
 
+@pytest.mark.slow
 def test_maps_of_different_plots_are_not_paired():
     assert sum(bool(len(match_trees(field_map(k), field_map(k + 99)).pairs)) for k in range(10)) < 2
 
@@ -163,11 +172,13 @@ HARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", HARD)
 def test_the_reference_plots_have_their_trees(shared, name):
     assert len(read_clouds(shared / "hard-inputs/plots" / name).readings) == HARD[name]
 
 
+@pytest.mark.slow
 def test_a_house_and_a_turned_axis_leave_the_reference_tree_as_it_is(cli, shared):
     files = [shared / "hard-inputs/plots" / n for n in ("control.xyz", "house.xyz", "y_up.ply")]
     control, housed, turned = cli("inspect", *files, "--json").json["clouds"]

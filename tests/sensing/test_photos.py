@@ -21,6 +21,7 @@ def scene(seed=1, sky="graded", lawn=True):
     return Image.fromarray(rgb), truth
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sky", SKIES)
 def test_a_tree_is_found_with_its_gaps_and_base(tmp_path, sky):
     image, truth = scene(sky=sky)
@@ -36,6 +37,7 @@ def test_the_threshold_method_on_plain_sky():
     assert doubt is None and iou(mask, truth) > 0.98
 
 
+@pytest.mark.slow
 def test_street_outlines(shared):
     scores = []
     for path in sorted((shared / "photos/street").iterdir()):
@@ -50,6 +52,7 @@ def test_street_outlines(shared):
     assert np.median(scores) >= 0.88
 
 
+@pytest.mark.slow
 def test_photos_as_they_come(tmp_path):
     image, _ = scene()
     image.save(tmp_path / "plain.png")
@@ -87,6 +90,7 @@ def folder(tmp_path):
     return photos
 
 
+@pytest.mark.slow
 def test_doubts_are_flagged_and_masks_can_be_handed_back(cli, folder):
     def inspected():
         entries = cli("inspect", folder, "--json", "--masks", "m", "--plot", "sheet.png").json[
@@ -113,6 +117,7 @@ def test_doubts_are_flagged_and_masks_can_be_handed_back(cli, folder):
     assert (second["cut.png"]["usable"], second["cut.png"]["coverage"]) == (True, 1)
 
 
+@pytest.mark.slow
 def test_a_fit_to_photos_has_tests_a_sheet_and_a_scale(cli, save, folder):
     data = {"photos": "photos", "height": 17, "hints": {"cut.png": {"box": [60, 0, 300, 170]}}}
     done = cli(
@@ -131,6 +136,7 @@ def test_a_fit_to_photos_has_tests_a_sheet_and_a_scale(cli, save, folder):
     assert Path("r/figures/trees.png").exists()
 
 
+@pytest.mark.slow
 def test_photos_from_two_sides_are_one_tree_at_the_scale_of_its_dbh(cli, save, sample, no_report):
     Path("sides").mkdir()
     for degrees in (0, 90):

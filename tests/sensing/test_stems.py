@@ -51,6 +51,7 @@ def test_any_size_lean_and_side(diameter, arc, lean, seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clutter", [branches(), ivy()], ids=["branches", "ivy"])
 def test_clutter_does_not_move_it_and_is_no_stem(clutter):
     assert diameters(bark(0.3), clutter) == pytest.approx([0.3], 0.05)
@@ -63,6 +64,7 @@ def test_buttresses_and_several_stems():
     assert diameters(*stems) == pytest.approx([0.2, 0.15, 0.1], 0.05)
 
 
+@pytest.mark.slow
 def test_limbs_that_stand_in_a_ring_are_not_one_stem():
     vase = model(
         "colonizing", height=4, twigs=300, bole=0.05, pruning=0.05, stems=9, slenderness=150

@@ -33,11 +33,13 @@ def test_repeats_are_told_from_clones_and_neighbours():
     assert most_typical([reconstructed(a, 1, girth) for girth in (0.8, 1.3, 1)]) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["colonizing", "lignum", "self_organizing", "grown", "growing"])
 def test_no_two_clones_are_one_tree(name):
     assert len(find_repeats([model(name).grow(seed) for seed in range(6)])) == 6
 
 
+@pytest.mark.slow
 def test_real_repeats_and_real_neighbours(shared):
     def groups(*patterns):
         files = [path for pattern in patterns for path in sorted((shared / "qsm").glob(pattern))]
@@ -48,6 +50,7 @@ def test_real_repeats_and_real_neighbours(shared):
     assert set(groups("pytreefile/raycloud_trees.txt", "wytham-wind/*.mat", "guyana/*")) == {1}
 
 
+@pytest.mark.slow
 def test_each_command_says_so_and_the_user_can_overrule(cli, save, few_clones):
     tree = model("grown", layers=2, dimensions=3).grow(1)
     for k, girth in enumerate((0.9, 1.1, 1)):
