@@ -199,8 +199,8 @@ def _of_mean(
         if name.endswith("_deg") or name == "lopsidedness" or min(mean, centre) <= 0:
             figures[name] = _with_both_signs(mean + draws - centre, chance)
         else:
-            with np.errstate(divide="ignore"):  # A height may have been clipped to 0.
-                logs = np.log(mean * draws / centre)
+            with np.errstate(divide="ignore"):  # An error can take a height or a width to 0.
+                logs = np.log(mean * np.maximum(draws, 0) / centre)
             figures[name] = np.exp(_with_both_signs(logs, np.clip(chance / mean, -20, 20)))
     if "lopsidedness" in figures:
         figures["lopsidedness"] = np.maximum(figures["lopsidedness"], 0)
