@@ -319,7 +319,9 @@ class OptimizerSection(Section):
         None, "How many trees are grown for each set of values.", ge=1, le=1000
     )
     simulations: Count | None = key(
-        None, "How many trees the search may grow. Fewer is faster, but rougher."
+        None,
+        "How many trees the search may grow. Fewer is faster, but rougher. The last corrections "
+        "add up to half as many again.",
     )
     generations: Count | None = key(None, "How many generations the whole search may take.")
     max_segments: Whole | None = key(

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 OFF = "firebrick"
-MARKED = {"bole": "bole", "fork": "fork", "crown_base": "crown base", "crown_middle": "mid-crown"}
+MARKED = {"bole": "bole", "fork": "fork", "crown_base": "crown base", "crown_middle": "middle"}
 """The levels that are drawn, with labels short enough to stand between two trees."""
 
 

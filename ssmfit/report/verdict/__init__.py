@@ -57,7 +57,7 @@ def _with_remedy(summary: Summary, doubts: Sequence[Finding]) -> Iterator[Findin
     for finding in doubts:
         if finding.topic in _LIKENESS:
             yield finding._replace(advice=advice)
-            advice = "The same step should help here too."
+            advice = "The advice above should mend this too."
         else:
             yield finding
 

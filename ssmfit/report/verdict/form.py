@@ -29,7 +29,7 @@ TRAITS = {
         "The trunk divides {} too {}", _LEVEL, "fork_height"),
     "crown_base": Trait("crown base", "height", "The crown begins {} too {}", _LEVEL, "base_lift"),
     "crown_middle": Trait("middle of the crown", "height",
-        "The bulk of the twigs lies {} too {}", _LEVEL, "crown_lift"),
+        "The middle of the crown lies {} too {}", _LEVEL, "crown_lift"),
     "low_width": Trait("lower crown's width", "share",
         "The lower crown is too {1} by {0} of the crown's radius", _WIDTH, "low_width"),
     "middle_width": Trait("mid-crown's width", "share",
@@ -48,7 +48,7 @@ TRAITS = {
     "crookedness": Trait("bend of the limbs", "angle",
         "The limbs bend {} too {}", _AMOUNT, "crookedness"),
     "timber_height": Trait("centre of the timber", "height",
-        "The weight of the timber lies {} too {}", _LEVEL, "stem_taper"),
+        "The centre of the timber lies {} too {}", _LEVEL, "stem_taper"),
     "branch_length": Trait("length of all branches", "length",
         "There is {} too {} length of branch", _AMOUNT, "twigs"),
 }  # fmt: skip
@@ -129,7 +129,8 @@ def in_words(summary: Summary, name: str) -> str:
         by = excess(clones, data)
     else:
         by = _spelled(summary, abs(clones - data), unit)
-    both = instead(clones, data, unit, height_of(summary), figures=2)
+    figures = 3 if trait.kind == "height" else 2  # The two heights must differ by `by`.
+    both = instead(clones, data, unit, height_of(summary), figures)
     return f"{trait.sentence.format(by, trait.ways[clones > data])} ({both})."
 
 

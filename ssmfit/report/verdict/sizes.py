@@ -41,7 +41,7 @@ FIGURES = _Sizes(
         "",
         0.02,
         "The fractal dimension is {} too {}",
-        ("low, so the outline is too ragged", "high, so the outline is too solid"),
+        ("low, so the silhouette fills too little space", "high, so the silhouette is too solid"),
         False,
     ),
     crown_aspect=Size(
