@@ -1,5 +1,6 @@
 """`ssmfit inspect`: what was read from each file, and a picture of it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -157,7 +158,12 @@ class Inspection:
 
     def write_stem_map(self, path: Path) -> None:
         if self.clouds:
-            write_stem_map(path, list(map(self._cloud_entry, self.clouds)))
+            write_stem_map(path, list(map(self._mapped_stem, self.clouds)))
+
+    def _mapped_stem(self, reading: CloudReading) -> dict[str, Any]:
+        """A tree of several stems gets the DBH that has their basal area, as in an inventory."""
+        entry = self._cloud_entry(reading)
+        return entry | {"dbh_m": entry["dbh_m"] or math.hypot(*reading.cloud.stems) or None}
 
     def _cloud_entry(self, reading: CloudReading) -> dict[str, Any]:
         cloud = reading.cloud

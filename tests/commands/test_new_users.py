@@ -12,11 +12,12 @@ from made_up import SAMPLE, model
 
 import ssmfit
 from ssmfit.commands.stand import plant_stand
-from ssmfit.formats.inventory import Layout, read_measurements
+from ssmfit.formats.inventory import Layout, read_inventory, read_measurements
 from ssmfit.formats.labels import read_wood
 from ssmfit.formats.paths import lists_trees
 from ssmfit.mensuration.rows import cylinder_row
 from ssmfit.scene.leaves import Leaves, leaf_mesh
+from ssmfit.sensing.clouds.reading import read_clouds
 
 ROWS = "".join(f"{k % 7},{k // 7},{20 + k % 5},{30 + k % 9}\n" for k in range(49))
 
@@ -99,3 +100,17 @@ def test_a_fit_says_when_a_misspelt_species_gets_its_genus_density():
     with pytest.warns(ssmfit.SsmfitWarning) as said:
         ssmfit.fit(tree, "colonizing", species="Pinus sylvestri", jobs=1, set=brief)
     assert any("440 kg/m³; did you mean Pinus sylvestris?" in str(own.message) for own in said)
+
+
+@pytest.mark.slow
+def test_a_stem_map_keeps_the_basal_area_of_a_fork_and_its_doubts(cli, shared):
+    pytest.importorskip("CSF")
+    cloud = shared / "hard-inputs/fork_below_breast_height.xyz"
+    cli("inspect", cloud, "--stem-map", "map.csv")
+    row, stems = pd.read_csv("map.csv").iloc[0], read_clouds(cloud).readings[0].cloud.stems
+    assert row["stems"] == len(stems) == 2
+    assert row["dbh_m"] ** 2 == pytest.approx(stems[0] ** 2 + stems[1] ** 2, rel=1e-3)
+    pd.read_csv("map.csv").assign(doubtful="yes").to_csv("doubted.csv", index=False)
+    with pytest.warns(ssmfit.SsmfitWarning) as said:
+        read_inventory(Path("doubted.csv"))
+    assert any("marked as doubtful" in str(own.message) for own in said)

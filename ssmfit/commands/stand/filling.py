@@ -20,6 +20,10 @@ ORDINARY = {"height": 25.0, "dbh": 0.6}
 """A filled size is at most that multiple of the largest measured one, or this if it is more."""
 SEEDLING_HEIGHT = 1.0
 """Of a plant with a DBH of 0 and no height."""
+_A_GUESS = (
+    "They may be far stouter or more slender than yours, so basal area and volume are a guess. "
+    "Give both sizes for a few trees, or use a model that was fitted to such trees"
+)
 
 
 def fill_sizes(stems: Sequence[Stem]) -> list[Stem]:
@@ -49,7 +53,7 @@ def fill_sizes(stems: Sequence[Stem]) -> list[Stem]:
         for rows, source in (
             (on_curve, f"from the curve of the {measured.sum():,} with both height and DBH"),
             (seedlings, f"as {SEEDLING_HEIGHT:g} m, since a DBH of 0 is a seedling's"),
-            (lacking & ~on_curve & ~seedlings, "from the model's own trees"),
+            (lacking & ~on_curve & ~seedlings, f"from the model's own trees. {_A_GUESS}"),
         ):
             if rows.any():
                 warn([f"the {size} of {rows.sum():,} of {len(stems):,} trees was filled {source}"])

@@ -6,7 +6,10 @@ from typing import Any
 
 from ssmfit.formats.files import write_rows
 
-COLUMNS = ("x_m", "y_m", "z_m", "height_m", "dbh_m", "crown_radius_m", "confidence", "doubtful")
+COLUMNS = (
+    *("x_m", "y_m", "z_m", "height_m", "dbh_m", "crown_radius_m"),
+    *("confidence", "doubtful", "stems"),
+)
 MATCHED = ("species", "field_tree")
 """These are written if a field inventory was matched."""
 

@@ -57,7 +57,10 @@ def read_inventory(path: Path, layout: Layout | None = None) -> list[Stem]:
     for size, own, other in (("height", heights, diameters), ("dbh", diameters, heights)):
         if columns := unread_sizes(table, size, own, other):
             questions[np.isnan(own)] = _question(table, size, [sheet.names[k] for k in columns])
-    if unused := [sheet.names[k] for k in table.unused()]:
+    if "doubtful" in sheet.names:  # As in a stem map that ssmfit wrote.
+        doubtful = np.array(sheet.text(sheet.names.index("doubtful"))) == "yes"
+        sheet.note(doubtful, "a tree is marked as doubtful, and is grown unless you delete it,")
+    if unused := [sheet.names[k] for k in table.unused() if sheet.names[k] != "doubtful"]:
         sheet.notes.append(f"these columns were not used: {', '.join(unused)}")
     warn(f"{path}: {note}" for note in dict.fromkeys(sheet.notes))
     species, names = table.text("species"), table.text("tree")

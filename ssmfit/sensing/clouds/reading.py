@@ -155,7 +155,8 @@ def _above_ground(
     if not kept.all():
         lower = np.ptp(points[:, 2]) - np.ptp(points[kept, 2])
         span = f", which spanned {lower:.1f} m more than the rest" * bool(lower > 0.05)
-        notes.append(f"{(~kept).sum():,} stray points ({np.mean(~kept):.1%}) were dropped{span}")
+        many = f"{(~kept).sum():,} stray points ({np.mean(~kept):.1%}) were dropped{span}"
+        notes.append(many if (~kept).sum() > 1 else "one stray point was dropped")
     if ground is None:
         return kept, None, heights, classed
     on_it = kept & (classed | (heights < THICKNESS))
@@ -236,7 +237,8 @@ def _summed_up(readings: list[CloudReading]) -> list[str]:
     found = " and ".join(f"{count} by the {way}" for way, count in sorted(ways.items()))
     notes = [found and f"it found {found}"]
     if bare := [reading for reading in readings if not reading.cloud.stems]:
-        notes.append(f"there is no DBH for {len(bare)}, since no round stem shows at breast height")
+        cause = "since no round stem shows at breast height"
+        notes.append(f"there is no DBH for {len(bare)} of them, {cause}")
     if forked := [reading for reading in readings if len(reading.cloud.stems) > 1]:
         notes.append(f"there is no one DBH for number {numbers(forked)}, with several stems")
     if doubtful := [reading for reading in readings if reading.doubtful]:

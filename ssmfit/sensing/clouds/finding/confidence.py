@@ -18,8 +18,10 @@ ENTANGLED = 0.15
 """A tree is doubtful if more than this share of its points are next to another tree's."""
 NARROWEST_CROWN = 0.4
 """A pole or a snag has next to no points farther than this many metres from its bark."""
-SLENDEREST, STOUTEST = 150, 12
+SLENDEREST, STOUTEST = 150, 15
 """Few trees are more, or less, than so many times as tall as they are thick."""
+LOW_TOP = 8.0
+"""Such a stout tree under this many metres is broken, or has lost its top to a neighbour."""
 
 Doubts = dict[str, float]
 
@@ -41,7 +43,7 @@ def doubts_of_size(points: np.ndarray, position: Position) -> Doubts:
         if height > LOWEST_TREE + SLENDEREST * stem.width:
             doubts["too tall for its stem"] = SERIOUS
         if height < STOUTEST * stem.width:
-            doubts["short for its stem"] = SLIGHT
+            doubts["short for its stem"] = SERIOUS if height < LOW_TOP else SLIGHT
     return doubts
 
 
