@@ -61,6 +61,8 @@ class Conventions:
     """Candidates are rounded and stored, so that another processor can resume the run."""
     leaves_mean_out: bool = True
     """The posterior's leave-one-out errors allow for the estimated mean."""
+    drops_mean: bool = True
+    """That mean is then taken out of each prediction, where it would give the parameter away."""
     estimate_within_intervals: bool = True
     """The estimate is moved to lie within the posterior's intervals."""
     refines_posterior: bool = True

@@ -58,6 +58,7 @@ _SECOND = replace(
     measures_unnamed=False,
     proposes_local_form=False,
     stops_early=False,
+    drops_mean=False,
     refines_posterior=False,
     spares_rounds=False,
     packs_records=False,

@@ -179,3 +179,17 @@ def test_leaving_one_out_equals_fitting_without_it_where_summaries_outnumber_row
     refitted = theta[1:].mean() + (s[0] - s[1:].mean(axis=0)) @ slopes
     assert likelihood.ridge(s, theta)[1][0] == pytest.approx(refitted)
     assert likelihood.ridge(s, theta, mean_counts=False)[1][0] != pytest.approx(refitted, 0.1)
+
+
+@pytest.mark.parametrize("drops_mean", [True, False])
+def test_summaries_that_are_noise_say_nothing_of_a_parameter(drops_mean):
+    """The flat prior has a precision of 12. The second case is the negative control."""
+    rng = np.random.default_rng(0)
+    found = []
+    for _ in range(20):
+        scaled = likelihood.standardise(rng.standard_normal((200, 2)), np.zeros(2))
+        precision, _ = likelihood.gaussian_likelihood(
+            rng.random((200, 1)), scaled, True, drops_mean
+        )
+        found.append(precision.item())
+    assert (np.median(found) < 1) == drops_mean

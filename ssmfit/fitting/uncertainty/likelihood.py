@@ -111,12 +111,17 @@ def blurred(
 
 
 def gaussian_likelihood(
-    points: np.ndarray, scaled: Scaled, mean_counts: bool = True
+    points: np.ndarray, scaled: Scaled, mean_counts: bool = True, drops_mean: bool = True
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Give P and h of the log likelihood -x'Px / 2 + h'x."""
+    """Give P and h of the log likelihood -x'Px / 2 + h'x.
+
+    A leave-one-out prediction includes the mean of the other rows, which is -theta / (n - 1). That
+    part is dropped, since it would reveal a parameter of which the summaries say nothing.
+    """
     centre = points.mean(axis=0)
     theta = points - centre
     coefficients, t = ridge(scaled.simulated, theta, mean_counts)
+    t += drops_mean * theta / (len(theta) - 1)
     t_mean, t_scale = t.mean(axis=0), t.std(axis=0) + 1e-12
     t = (t - t_mean) / t_scale
     slope = np.linalg.lstsq(theta, t, rcond=1e-9)[0]

@@ -123,7 +123,7 @@ def infer(
             likelihood.blurred(points, scaled, spread[scaled.kept], rng) if misspecified else scaled
         )
         precision, shift = likelihood.gaussian_likelihood(
-            points, used, evaluate.conventions.leaves_mean_out
+            points, used, evaluate.conventions.leaves_mean_out, evaluate.conventions.drops_mean
         )
         saves = evaluate.conventions.spares_rounds
         last = number + 1 >= (MISSPECIFIED_ROUNDS if misspecified and saves else len(ROUNDS))
