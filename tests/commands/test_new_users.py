@@ -108,8 +108,8 @@ def test_a_stem_map_keeps_the_basal_area_of_a_fork_and_its_doubts(cli, shared):
     cloud = shared / "hard-inputs/fork_below_breast_height.xyz"
     cli("inspect", cloud, "--stem-map", "map.csv")
     row, stems = pd.read_csv("map.csv").iloc[0], read_clouds(cloud).readings[0].cloud.stems
-    assert row["stems"] == len(stems) == 2
-    assert row["dbh_m"] ** 2 == pytest.approx(stems[0] ** 2 + stems[1] ** 2, rel=1e-3)
+    assert row["stems"] == len(stems) == 3
+    assert row["dbh_m"] ** 2 == pytest.approx(np.square(stems).sum(), rel=1e-3)
     pd.read_csv("map.csv").assign(doubtful="yes").to_csv("doubted.csv", index=False)
     with pytest.warns(ssmfit.SsmfitWarning) as said:
         read_inventory(Path("doubted.csv"))

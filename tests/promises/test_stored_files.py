@@ -6,6 +6,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from conftest import ROOT
 from made_up import assert_same
@@ -50,7 +51,9 @@ def test_a_stored_run_opens_and_clones(cli, run):
         if (fit / "result.json").exists():
             parameters = load(fit, "result.json")["parameters"]
             assert ssmfit.load_model(fit).parameters.items() >= parameters.items()
-            assert_same(clone, ssmfit.read_tree(fit / "clones/clone_000.csv"))
+            is_rounded = fit != run and load(fit, "result.json")["format_version"] > 2
+            stored = ssmfit.read_tree(fit / "clones/clone_000.csv")
+            assert_same(clone, stored, 1e-3 if is_rounded else 1e-9)
         if (fit / "posterior.csv").exists():
             cli("clone", fit, "--out", f"posterior{k}", "--posterior")
 
@@ -97,6 +100,15 @@ def test_a_stored_stand_file_gives_the_same_plants(cli, stand):
     now = table("plants.csv")
     for name, then in table(stand.with_suffix(".csv"), pytest.approx).items():
         assert now[name] == then, name
+
+
+@pytest.mark.parametrize("sizes", sorted(STORED.glob("*/grown/*.csv")), ids=short)
+def test_a_stored_run_gives_the_same_past_and_future(sizes):
+    then = pd.read_csv(sizes, dtype={"tree": str})
+    now = ssmfit.load_fit(sizes.parents[1] / sizes.stem).grow(years=sorted({*then["year"]})).sizes
+    assert now["tree"].tolist() == then["tree"].tolist()
+    for name in then.select_dtypes("float"):
+        assert now[name].tolist() == pytest.approx(then[name].tolist(), rel=1e-6, nan_ok=True), name
 
 
 @pytest.mark.parametrize("kind", ["csv", "mat", "mtg"])
