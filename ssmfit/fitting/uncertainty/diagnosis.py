@@ -24,7 +24,8 @@ def diagnose(posterior: Posterior, space: SearchSpace, estimate: np.ndarray) -> 
     ends = np.quantile(posterior.points, [0.05, 0.95], axis=0)
     ends = np.array([np.minimum(ends[0], estimate), np.maximum(ends[1], estimate)])
     low, high = (space.numbers(end) for end in ends)
-    correlation = np.atleast_2d(np.corrcoef(posterior.points.T))
+    with np.errstate(invalid="ignore"):  # A whole number may be the same in every draw.
+        correlation = np.atleast_2d(np.corrcoef(posterior.points.T))
     varies = np.array([low[name] != high[name] for name in names])
     loose = ends[1] - ends[0] > UNCONSTRAINED
     pairs = np.argwhere(np.triu(np.abs(correlation) > TRADE_OFF, 1) & np.outer(varies, varies))
