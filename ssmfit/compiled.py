@@ -48,6 +48,11 @@ def leaf_kernel(function: Function) -> Function:
     return cast(Function, _Kernel(function, _nrt=False, forceinline=True))
 
 
+def compile_for(function: Any, *arguments: Any) -> None:
+    """Compile a kernel for arguments like these, but do not run it."""
+    function.for_python.compile(tuple(map(numba.typeof, arguments)))
+
+
 class _Kernel:
     """A function that numba compiles in two ways, each only if it is needed.
 

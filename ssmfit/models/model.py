@@ -75,6 +75,8 @@ class ModelType:
     """What to tell the user of values that are valid but unlikely to be meant."""
     in_the_open: Callable[[Values], dict[str, Any]] | None = None
     """For a model with surroundings: the changes of values that take them away."""
+    compile_half: Callable[[Values, bool], None] | None = None
+    """For a model that is slow to compile: this compiles its first half, or else its second."""
     user_code: bool = False
     """It is a user's own code, which may be slow and may crash."""
     defaults: Values = field(default_factory=dict)

@@ -1,9 +1,9 @@
-"""Compile models on other cores, while the main process reads the data."""
+"""Compile a model on another core, while the main process reads the data."""
 
 import gc
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ssmfit.compiled import is_cached
@@ -11,27 +11,36 @@ from ssmfit.models import MODELS
 
 
 @contextmanager
-def compiling(names: Iterable[str]) -> Iterator[bool]:
-    """Compile these built-in models during the block. Yield whether any of them needs it.
+def compiling(name: str | None) -> Iterator[bool]:
+    """Compile this model during the block, if it is built in. Yield whether it needs that.
 
-    A process that fails does no harm: its model is then compiled on first use, as any kernel is.
+    A process that fails does no harm: the model is then compiled on first use, as any kernel is.
     """
-    cold = [n for n in names if n in MODELS and not is_cached(MODELS[n].grow.__module__)]
+    if name not in MODELS or is_cached((model := MODELS[name]).grow.__module__):
+        yield False
+        return
     quiet = subprocess.DEVNULL
-    processes = [
-        subprocess.Popen([sys.executable, "-P", "-m", __name__, name], stdout=quiet, stderr=quiet)
-        for name in cold
-    ]
+    other = subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__, name], stdout=quiet, stderr=quiet
+    )
     try:
-        yield bool(cold)
-        for process in processes:
-            process.wait()
+        yield True
+        if model.compile_half is not None:
+            model.compile_half(model.configure().values, False)
+        other.wait()
     finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+        other.kill()
+        other.wait()
+
+
+def _compile_in_this_process(name: str) -> None:
+    gc.disable()  # The compiler makes many objects, and this process soon ends.
+    usual = MODELS[name].configure()
+    if usual.type.compile_half is None:
+        usual.grow()
+    else:
+        usual.type.compile_half(usual.values, True)
 
 
 if __name__ == "__main__":
-    gc.disable()  # The compiler makes many objects, and this process soon ends.
-    MODELS[sys.argv[1]].configure().grow()
+    _compile_in_this_process(sys.argv[1])

@@ -149,8 +149,8 @@ def getting_ready(experiment: Experiment, conventions: Conventions, setup: Setup
     """Use the other cores during the block: start the workers, and compile the likeliest model."""
     if setup.scheduler is None:
         start_workers(setup.jobs)
-    first = model_names(experiment.model, conventions)[:1]
-    with compiling(first if setup.jobs != 1 else ()) as cold:
+    first = model_names(experiment.model, conventions)[0]
+    with compiling(first if setup.jobs != 1 else None) as cold:
         if cold and setup.progress is not None:
             setup.progress("compiling", 0, 0, None)
         yield

@@ -2,7 +2,7 @@
 
 from ssmfit.life import PARAMETERS as LIFE
 from ssmfit.models.colonizing.crown_envelope import check, in_the_open
-from ssmfit.models.colonizing.growth import grow
+from ssmfit.models.colonizing.growth import compile_half, grow
 from ssmfit.models.colonizing.parameters import PARAMETERS, PRESETS
 from ssmfit.models.colonizing.proposal import MEASURED, propose
 from ssmfit.models.model import ModelType
@@ -12,6 +12,7 @@ MODEL = ModelType(
     summary="Bole, forks, limbs and twigs that fill the tree's crown envelope",
     parameters=(*PARAMETERS, *LIFE),
     grow=grow,
+    compile_half=compile_half,
     propose=propose,
     measured=MEASURED,
     optional=[p.name for p in PARAMETERS if p.default is None],

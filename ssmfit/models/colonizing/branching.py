@@ -44,14 +44,14 @@ bole that each takes, and SPROUT_SLOPE is the cotangent of its angle."""
 @leaf_kernel
 def grow_skeleton(
     tree: Records,
-    count: int,
     apices: Records,
-    made: int,
     targets: np.ndarray,
     scores: np.ndarray,
     line: np.ndarray,
-    p: Record,
+    numbers: Records,
     rng: Generator,
+    count: int,
+    made: int,
 ) -> int:
     """Grow every branch, from `count` segments and `made` apices on. Return the new count.
 
@@ -59,7 +59,7 @@ def grow_skeleton(
     one thing: it climbs, or it ends, or it gives some targets to a branch and advances to where
     that branch leaves.
     """
-    current = sprouts = 0
+    p, current, sprouts = numbers[0], 0, 0
     if not p.whorl_spacing:
         sprouts = min(score_for_sprouts(targets, scores, line, p), len(targets) - 1)
         sprouts *= p.stems == 1

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ssmfit.compiled import Record, Records, kernel, leaf_kernel
+from ssmfit.compiled import Record, Records, compile_for, kernel, leaf_kernel
 from ssmfit.models.colonizing.branching import grow_skeleton
 from ssmfit.models.colonizing.crown_envelope import layers, scatter_targets
 from ssmfit.models.colonizing.finishing.bends import set_branch_bend, set_fork_turn, set_shoot_bend
@@ -24,7 +24,7 @@ from ssmfit.models.colonizing.shoots import add_short_shoots
 from ssmfit.models.colonizing.state import APEX, SEGMENT
 from ssmfit.models.colonizing.whorls import grow_whorled_stem
 from ssmfit.models.colonizing.wood import set_loads, swell_butt, thicken
-from ssmfit.models.model import Values, runaway
+from ssmfit.models.model import MAX_SEGMENTS, Values, runaway
 from ssmfit.tree.cloud import girth_height
 from ssmfit.tree.tree import LEAF_AREA, Tree, pruned
 
@@ -56,6 +56,29 @@ _NUMBERS = np.dtype([(name, "f8") for name in _DECLARED])
 
 def grow(values: Values, rng: Generator, max_segments: int) -> Tree:
     values = _varied(values, rng)
+    growing, envelope = _begin(values, rng, max_segments)
+    store, _, targets, _, _, numbers, _ = growing
+    scatter_targets(targets, *envelope, numbers, rng)
+    # Whorls are a step of their own, so that a fit to a broadleaf need not compile them.
+    begun = grow_whorled_stem(*growing) if values["whorl_spacing"] else (0, 1)
+    count, height = _complete(store, grow_skeleton(*growing, *begun), *envelope, numbers, rng)
+    if count > max_segments:
+        raise runaway(max_segments, 0.5 + 0.4 * min(1, max_segments / (10 * len(targets))))
+    return _finished(store[:count], height, values)
+
+
+def compile_half(values: Values, second: bool) -> None:
+    """Compile the growth of the skeleton, or else all that follows it."""
+    growing, envelope = _begin(values, rng := np.random.default_rng(0), MAX_SEGMENTS)
+    store, *_, numbers, _ = growing
+    if second:
+        compile_for(_complete, store, 1, *envelope, numbers, rng)
+    else:
+        compile_for(grow_skeleton, *growing, 0, 1)
+
+
+def _begin(values: Values, rng: Generator, max_segments: int) -> tuple[tuple, tuple]:
+    """Give the arguments that the steps of growth share, and the crown's envelope."""
     numbers = np.array([tuple(_number(values, name) for name in _DECLARED)], _NUMBERS)
     line = np.vstack([np.zeros(3), np.transpose([values[f"stem_{name}"] for name in "xyz"])])
     leans = STEM_DRIFT * values["variation"] * rng.standard_normal((3, 2))
@@ -65,16 +88,8 @@ def grow(values: Values, rng: Generator, max_segments: int) -> Tree:
         raise runaway(max_segments, 0.5 * max_segments / twigs)
     apices = np.zeros(twigs + 2, APEX)
     apices[["axis_z", "segment", "leader", "fresh"]][0] = 1.0, -1, True, True
-    store, envelope = np.empty(max_segments + 1, SEGMENT), layers(values, rng)
-    targets, scores = np.empty((twigs, 3)), np.empty(twigs)
-    growing = store, apices, targets, scores, line, numbers, rng
-    scatter_targets(targets, *envelope, numbers, rng)
-    # Whorls are a step of their own, so that a fit to a broadleaf need not compile them.
-    begun = grow_whorled_stem(*growing) if values["whorl_spacing"] else (0, 1)
-    count, height = _build(*growing, *begun, *envelope)
-    if count > max_segments:
-        raise runaway(max_segments, 0.5 + 0.4 * min(1, max_segments / (10 * twigs)))
-    return _finished(store[:count], height, values)
+    store, targets = np.empty(max_segments + 1, SEGMENT), np.empty((twigs, 3))
+    return (store, apices, targets, np.empty(twigs), line, numbers, rng), layers(values, rng)
 
 
 def _number(values: Values, name: str) -> float:
@@ -110,22 +125,16 @@ def in_a_stand(values: Values, rank: float) -> dict[str, float]:
 
 
 @kernel
-def _build(
+def _complete(
     store: Records,
-    apices: Records,
-    targets: np.ndarray,
-    scores: np.ndarray,
-    line: np.ndarray,
-    numbers: Records,
-    rng: Generator,
     count: int,
-    made: int,
     floors: np.ndarray,
     rows: np.ndarray,
+    numbers: Records,
+    rng: Generator,
 ) -> tuple[int, float]:
-    """Go on from `count` segments and `made` apices. Return the new count, and the height."""
+    """Make a tree of the skeleton in `store`. Return the new count of segments, and the height."""
     p = numbers[0]
-    count = grow_skeleton(store, count, apices, made, targets, scores, line, p, rng)
     if p.side_place:
         set_loads(store[:count])
         trace_branches(store[:count])
