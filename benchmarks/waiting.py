@@ -44,7 +44,8 @@ class Releases:
         self.sources, self.seeds, self.scratch = (unpacked(commit, scratch), ROOT), seeds, scratch
         brief = {"optimizer": {"simulations": 400}, "uncertainty": {"simulations": 200}}
         for source in self.sources:
-            measured(source, of_scan(TREE) | brief, scratch / "cache")
+            for name in (TREE, "pine-1"):  # A conifer has kernels of its own.
+                measured(source, of_scan(name) | brief, scratch / "cache")
 
     def measured(self, experiment: dict[str, Any], cold: bool = False) -> np.ndarray:
         """Give a row for each figure of `measured`, with the means then and now."""
