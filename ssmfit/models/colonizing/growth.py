@@ -52,6 +52,9 @@ LARGEST_RANK = 2.2
 
 _DECLARED = {p.name: p for p in PARAMETERS if p.numeric}
 _NUMBERS = np.dtype([(name, "f8") for name in _DECLARED])
+_Growing = tuple[Records, Records, np.ndarray, np.ndarray, np.ndarray, Records, Generator]
+"""The segments, apices, targets, their scores, the trunk's line, the parameters and chance."""
+_Envelope = tuple[np.ndarray, np.ndarray]
 
 
 def grow(values: Values, rng: Generator, max_segments: int) -> Tree:
@@ -77,7 +80,7 @@ def compile_half(values: Values, second: bool) -> None:
         compile_for(grow_skeleton, *growing, 0, 1)
 
 
-def _begin(values: Values, rng: Generator, max_segments: int) -> tuple[tuple, tuple]:
+def _begin(values: Values, rng: Generator, max_segments: int) -> tuple[_Growing, _Envelope]:
     """Give the arguments that the steps of growth share, and the crown's envelope."""
     numbers = np.array([tuple(_number(values, name) for name in _DECLARED)], _NUMBERS)
     line = np.vstack([np.zeros(3), np.transpose([values[f"stem_{name}"] for name in "xyz"])])

@@ -41,7 +41,7 @@ def notes(summary: Summary) -> Iterator[str]:
 
 
 def _on_wood(summary: Summary) -> Iterator[str]:
-    first = next(iter(summary.get("traits", ())), {})
+    first: Summary = next(iter(summary.get("traits", ())), {})
     if "uncorrected_volume_m3" in first:
         yield (
             f"The real tree's volume and biomass are corrected to twigs of "
