@@ -6,7 +6,8 @@ import os
 import re
 import signal
 import time
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from functools import partial
@@ -74,6 +75,9 @@ class Workers:
                     self.count, self._processes, batch_size=1, pre_dispatch="all", max_nbytes=None
                 )
                 self._parallel = stack.enter_context(parallel)
+                with warnings.catch_warnings(action="ignore"):  # joblib has just said it.
+                    if self._processes.effective_n_jobs(self.count) == 1:  # As in a daemon.
+                        self._parallel, self._jobs = None, 1
             self._stack = stack.pop_all()
         return self
 
@@ -116,11 +120,12 @@ class Workers:
 
     def as_completed(
         self, task: Task, next_input: Callable[[], tuple | None], lost: Callable[[str], Any]
-    ) -> Iterator[tuple[tuple, Any]]:
+    ) -> Generator[tuple[tuple, Any], None, None]:
         """Give each input with its result as soon as that is there. This is for many long calls.
 
         Inputs are asked for only as workers fall free, so few are in memory at a time. It ends
-        when there is no next input and no call is under way. `lost` is as in `map`.
+        when there is no next input and no call is under way. `lost` is as in `map`. To close it
+        sooner ends the calls that are under way.
         """
         if self._parallel is None:
             yield from ((arguments, task(*arguments)) for arguments in iter(next_input, None))

@@ -5,6 +5,7 @@ Only the trees that are being fitted are held in memory, and each is written as 
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
@@ -52,15 +53,16 @@ def fit_each(
         turns = workers.as_completed(take_turn, next_turn, lambda why: Turn([], failure=why))
     else:  # A few trees would leave workers idle, so all work on one tree at a time.
         turns = ((given, take_turn(*given, workers)) for given in iter(next_turn, None))
-    for (problem, _), turn in turns:
-        member = active.pop(id(problem))
-        for record in turn.records:
-            member.journal.add(record)
-            member.records.append(record)
-        if turn.solution or turn.failure:
-            outcomes[member.name] = turn.failure or _write(member, turn)
-        else:
-            unfinished.append(member)
+    with closing(turns):
+        for (problem, _), turn in turns:
+            member = active.pop(id(problem))
+            for record in turn.records:
+                member.journal.add(record)
+                member.records.append(record)
+            if turn.solution or turn.failure:
+                outcomes[member.name] = turn.failure or _write(member, turn)
+            else:
+                unfinished.append(member)
     return {name: why for name in posers if (why := outcomes[name])}
 
 
