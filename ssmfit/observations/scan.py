@@ -246,14 +246,8 @@ class Scan(Observation):
         return priors([one.subject for one in group])
 
     def errors(self) -> dict[str, float]:
-        """The DBH is that of one cylinder, which is as noisy as the others of its stem.
-
-        The whole volume is the less certain, the more of it lies in branches.
-        """
-        errors, tree = super().errors() | ERRORS, self.wood
-        share = np.average(tree.order > 0, weights=tree.radius**2 * tree.length + 1e-300)
-        parts = (1 - share) * ERRORS["stem_volume_m3"], share * ERRORS["branch_volume_m3"]
-        errors["volume_m3"] = max(errors["volume_m3"], float(np.hypot(*parts)))
+        """The DBH is that of one cylinder, which is as noisy as the others of its stem."""
+        errors = super().errors() | ERRORS
         if np.isfinite(noise := roughness(self.subject, highest_order=0)):
             errors["dbh_m"] = float(np.hypot(errors["dbh_m"], noise))
         return errors
