@@ -115,8 +115,9 @@ def _is_brief(
 ) -> bool:
     """Say whether the model reads so much from one scan that a brief search does the rest."""
     is_one_scan = comparison.kind.shows_every_view and not comparison.of_group
-    is_open = first.type.sized_by_parameters and len(free_parameters(first)) > MANY_PARAMETERS
-    return conventions.stops_early and search.by_errors and is_one_scan and is_open
+    has_many_free = len(free_parameters(first)) > MANY_PARAMETERS
+    suits = is_one_scan and first.type.sized_by_parameters and has_many_free
+    return conventions.stops_early and search.by_errors and suits
 
 
 def pose(

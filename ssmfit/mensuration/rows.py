@@ -33,7 +33,7 @@ def cylinder_row(tree: Tree, twig_diameter: float | None, alpha: bool = True) ->
     row: Row = tree_traits(corrected if twig else tree, alpha)
     row["excess_twig_share"] = 1 - corrected.volume / tree.volume
     if twig:
-        # Which twigs are too thin to count is the scan's affair, so form is measured on that.
+        # Form leaves out the thinnest wood. The correction would change which wood that is.
         row |= {name: own for name, own in form_traits(tree).items() if name != "timber_height_m"}
         row |= {"twig_diameter_mm": twig_diameter, "uncorrected_volume_m3": tree.volume}
     return row | columns_of({"volume_m3": scanned_volume(tree, twig)})

@@ -18,7 +18,7 @@ REUSED_ROUNDS = 12
 class GaussNewtonSearch(Search):
     by_errors = True
     usual_generations = 26
-    _correcting = 0
+    _trees_per_correction = 0
     """How many trees each of the last corrections grows."""
 
     @property
@@ -50,7 +50,8 @@ class GaussNewtonSearch(Search):
         space, seed = self.objective.space, self.evaluate.seed
         settings = plan.population, seed, len(space.priors), plan.brief
         newton = GaussNewton(self.guesses[0], space.steps, groups, *settings)
-        self._correcting = min(plan.population, BRIEF_CORRECTION if plan.brief else plan.population)
+        most = BRIEF_CORRECTION if plan.brief else plan.population
+        self._trees_per_correction = min(plan.population, most)
         for points, values in self._recent:
             newton.remember(self._as_simulated(points), self._errors(values))
         return newton
@@ -82,7 +83,7 @@ class GaussNewtonSearch(Search):
             return start
         newton.begin_corrections(start, low, high)
         for k in range(max(1, min(CORRECTION_ROUNDS, len(self.history) // 3))):
-            points = np.tile(newton.centre, (self._correcting, 1))
+            points = np.tile(newton.centre, (self._trees_per_correction, 1))
             points, values = self.evaluate(self.objective, points, stage, k)
             newton.correct(self._as_simulated(points), self._errors(values))
             self._score = float(values[:, 0].mean())

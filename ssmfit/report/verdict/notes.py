@@ -48,9 +48,9 @@ def _on_wood(summary: Summary) -> Iterator[str]:
             f"{first['twig_diameter_mm']:g} mm. The clones keep the scan's thicker twigs, so they "
             "hold more wood."
         )
-    if len(densities := {row.get("density_kg_m3") for row in summary.get("traits", ())}) == 1:
-        for density in filter(None, densities):
-            yield f"Biomass is worked out with a wood density of {density:g} kg/m³."
+    density = first.get("density_kg_m3")
+    if density and all(row.get("density_kg_m3") == density for row in summary["traits"]):
+        yield f"Biomass is worked out with a wood density of {density:g} kg/m³."
 
 
 def _on_scan(summary: Summary) -> str:
